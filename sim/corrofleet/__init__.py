@@ -1,0 +1,44 @@
+"""Simulate fleet corrosion and compare maintenance policies for availability and cost.
+
+The names here are the public API. They load on first use, so that `corrofleet --help` is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from corrofleet.errors import InputError as InputError
+from corrofleet.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from corrofleet.report.save import save as save
+    from corrofleet.scenario.examples import examples as examples
+    from corrofleet.scenario.examples import new as new
+    from corrofleet.scenario.load import load as load
+    from corrofleet.scenario.spec import Scenario as Scenario
+    from corrofleet.study.check import check as check
+    from corrofleet.study.result import Result as Result
+    from corrofleet.study.run import run as run
+    from corrofleet.study.trace import trace as trace
+
+_HOMES = {
+    "Result": "study.result",
+    "Scenario": "scenario.spec",
+    "check": "study.check",
+    "examples": "scenario.examples",
+    "load": "scenario.load",
+    "new": "scenario.examples",
+    "run": "study.run",
+    "save": "report.save",
+    "trace": "study.trace",
+}
+__all__ = ["InputError", "__version__", *_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'corrofleet' has no attribute {name!r}")
+    return getattr(import_module(f"corrofleet.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,45 @@
+"""The command line. It only parses and prints, and imports the rest when a command needs it."""
+
+import io
+import sys
+from typing import Any
+
+import click
+
+from corrofleet.cli import simulate
+from corrofleet.errors import InputError
+from corrofleet.version import __version__
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="replace")  # an old Windows console lacks some characters
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            click.echo("Stopped.", err=True)
+            ctx.exit(130)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
+@click.version_option(__version__, prog_name="corrofleet")
+def main() -> None:
+    """Simulate fleet corrosion and compare maintenance policies.
+
+    SCENARIO is a YAML file or the name of a shipped example. To begin:
+
+    \b
+      corrofleet run mixed-fleet
+      corrofleet new carrier-wing my-fleet.yaml
+    """
+
+
+for command in (simulate.run, simulate.check, simulate.new, simulate.trace):
+    main.add_command(command)

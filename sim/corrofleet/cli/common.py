@@ -1,0 +1,97 @@
+"""Options and output that commands share."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import corrofleet
+from corrofleet.errors import InputError, quote
+
+if TYPE_CHECKING:
+    from corrofleet.report.tables import Block
+
+Decorator = Callable[[Any], Any]
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def apply(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+changes = click.option(
+    "--set", "changes", multiple=True, metavar="KEY=VALUE", help="Override a key, such as horizon=5y."
+)
+scenario = together(click.argument("source", metavar="SCENARIO"), changes)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document and nothing else.")
+force = click.option("--force", is_flag=True, help="Replace files that already exist.")
+seed = click.option("--seed", type=int, default=1, help="The same seed gives the same numbers.")
+workers = click.option("--workers", type=int, show_default="all cores", help="Cores to use.")
+engine = click.option(
+    "--engine",
+    type=click.Choice(["compiled", "simpy"]),
+    default="compiled",
+    help="Both give the same result.",
+)
+output = together(
+    click.option(
+        "--out", type=click.Path(path_type=Path), metavar="DIR", help="Save results in this folder."
+    ),
+    force,
+    as_json,
+)
+
+
+def replications(default: int) -> Decorator:
+    return click.option("--replications", "-n", type=int, default=default, help="Histories to simulate.")
+
+
+def split_setting(option: str, text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not (equals and key.strip() and value.strip()):
+        raise InputError(f"{option} {quote(text)}: write it as KEY=VALUE, such as environments.deck.factor=4")
+    return key.strip(), value.strip()
+
+
+def load(source: str, settings: Iterable[str]) -> "corrofleet.Scenario":
+    from corrofleet.scenario.document import parse_value
+
+    pairs = [split_setting("--set", text) for text in settings]
+    return corrofleet.load(source, {key: parse_value(value, f"--set {key}") for key, value in pairs})
+
+
+def check_out(out: Path | None, force: bool) -> None:
+    from corrofleet.report.save import check_folder
+
+    if out:
+        check_folder(out, force)
+
+
+def print_json(document: Any) -> None:
+    from corrofleet.report.save import to_json
+
+    click.echo(to_json(document))
+
+
+def present(
+    result: Any,
+    describe: Callable[[Any], "list[Block]"],
+    as_json: bool,
+    out: Path | None = None,
+    force: bool = False,
+) -> None:
+    """Print first, so that a failure to save does not lose the answer."""
+    from corrofleet.report.terminal import show
+
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        show(describe(result))
+    if out:
+        files = corrofleet.save(result, out, force=force)
+        click.echo(f"\nSaved {len(files)} files in {out}", err=True)

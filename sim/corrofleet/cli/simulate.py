@@ -1,0 +1,86 @@
+"""Commands that run a scenario or look into one."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import corrofleet
+from corrofleet.cli import common
+
+
+@click.command()
+@common.scenario
+@common.replications(1000)
+@common.seed
+@common.engine
+@common.workers
+@common.output
+def run(
+    source: str, changes: list[str], out: Path | None, force: bool, as_json: bool, **options: Any
+) -> None:
+    """Compare a scenario's policies for availability and cost."""
+    scenario = common.load(source, changes)
+    common.check_out(out, force)
+    from corrofleet.report import tables, terminal
+
+    with terminal.progress_bar() as progress:
+        result = corrofleet.run(scenario, progress=progress, **options)
+    common.present(result, tables.describe_run, as_json, out, force)
+
+
+@click.command()
+@common.scenario
+@common.as_json
+def check(source: str, changes: list[str], as_json: bool) -> None:
+    """Check a scenario, and show its lives and intervals."""
+    scenario = common.load(source, changes)
+    from corrofleet.report import tables
+
+    common.present(corrofleet.check(scenario), tables.describe_check, as_json)
+
+
+@click.command()
+@click.argument("example")
+@click.argument("file", type=click.Path(path_type=Path))
+@common.force
+@common.as_json
+def new(example: str, file: Path, force: bool, as_json: bool) -> None:
+    """Copy a shipped example to FILE, to edit.
+
+    Examples include carrier-wing, coastal-missiles, rudders and mixed-fleet.
+    """
+    corrofleet.new(example, file, force=force)
+    if as_json:
+        common.print_json({"file": str(file)})
+    else:
+        click.echo(f"Wrote {file}. Edit it, then: corrofleet run {file}")
+
+
+@click.command()
+@common.scenario
+@click.option("--policy", show_default="the first", help="The policy to follow.")
+@click.option("--asset", help="Show one asset only, such as fighter-1.")
+@click.option("--replication", type=int, default=0, help="Which history of the run, counted from 0.")
+@click.option("--csv", "file", type=click.Path(path_type=Path), help="Write the events to this file.")
+@common.seed
+@common.force
+@common.as_json
+def trace(
+    source: str, changes: list[str], file: Path | None, force: bool, as_json: bool, **options: Any
+) -> None:
+    """List the events of one replication."""
+    scenario = common.load(source, changes)
+    from corrofleet.files import write_file
+    from corrofleet.report import export, tables, terminal
+    from corrofleet.study.jsonable import records
+
+    with terminal.progress_bar() as progress:
+        events = corrofleet.trace(scenario, progress=progress, **options)
+    if file:
+        write_file(file, export.to_csv(events), force)
+        click.echo(f"Wrote {len(events):,} events to {file}", err=True)
+    if as_json:
+        common.print_json({"events": records(events)})
+    elif not file:
+        click.echo("\n".join(tables.trace_lines(events)))

@@ -1,0 +1,1 @@
+"""How harsh a place is."""

@@ -1,0 +1,1 @@
+"""Inspection intervals from formulas. Nothing here uses the engines."""

@@ -1,0 +1,1 @@
+"""Showing results: in the terminal, as plots, and as saved files."""

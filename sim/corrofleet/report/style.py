@@ -1,0 +1,124 @@
+"""One look for every plot."""
+
+import io
+import textwrap
+import unicodedata
+import warnings
+from collections.abc import Callable, Iterable
+from functools import cache, wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+import matplotlib as mpl
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import Formatter
+
+Subject = TypeVar("Subject")
+Options = ParamSpec("Options")
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart. Markers and dashes repeat the message.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#8C8C8C")
+MARKERS = "osD^vPX*h"
+DASHES = ("-", "--", "-.", ":")
+INK = "#333333"
+SIZE = (7.2, 4.2)
+_CHINESE = (
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "Source Han Sans SC",
+    "Microsoft YaHei",
+    "SimHei",
+    "PingFang SC",
+    "Hiragino Sans GB",
+    "WenQuanYi Zen Hei",
+    "Arial Unicode MS",
+)
+
+
+@cache
+def settings() -> dict[Any, Any]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return {
+        "font.family": ["DejaVu Sans", *[name for name in _CHINESE if name in installed][:1]],
+        "font.size": 10,
+        "text.parse_math": False,  # a $ in a name is a dollar
+        "text.usetex": False,
+        "svg.fonttype": "none",
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "axes.formatter.useoffset": False,
+        "axes.titlelocation": "left",
+        "axes.titlesize": 11,
+        "grid.color": "#E6E6E6",
+        "legend.frameon": False,
+    }
+
+
+def plot(draw: Callable[Concatenate[Subject, Axes, Options], None]) -> Callable[..., Axes]:
+    """Make a drawing function take an optional `ax`, use the style, and return the axes."""
+
+    @wraps(draw)
+    def styled(subject: Subject, ax: Axes | None = None, **options: Any) -> Axes:
+        with mpl.rc_context(settings()):
+            if ax is None:
+                import matplotlib.pyplot as plt
+
+                ax = plt.subplots(figsize=SIZE, layout="constrained")[1]
+            draw(subject, ax, **options)  # type: ignore[call-arg]
+        return ax
+
+    return styled
+
+
+def render(draw: Callable[[Axes], object], kind: str = "png", size: tuple[float, float] = SIZE) -> bytes:
+    """Draw on a figure of its own, without touching pyplot."""
+    buffer = io.BytesIO()
+    with mpl.rc_context(settings()), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=size, layout="constrained")
+        draw(figure.add_subplot())
+        figure.savefig(buffer, format=kind, dpi=150, metadata={"Date": None} if kind == "svg" else None)
+    return buffer.getvalue()
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def line_style(index: int) -> dict[str, Any]:
+    return {"color": colour(index), "linestyle": DASHES[(index + index // len(COLOURS)) % len(DASHES)]}
+
+
+def point_style(index: int) -> dict[str, Any]:
+    return {"color": colour(index), "marker": MARKERS[index % len(MARKERS)], "linestyle": "none"}
+
+
+def wrap(text: str, width: int = 22) -> str:
+    """A name on at most two lines. Chinese characters are twice as wide."""
+    if any(unicodedata.east_asian_width(char) == "W" for char in text):
+        width = width * 3 // 5
+    lines = textwrap.wrap(text, width) or [""]
+    return "\n".join(lines if len(lines) <= 2 else [lines[0], "…" + text[1 - width :]])
+
+
+def legend(ax: Axes, handles: Iterable[Any], names: Iterable[str]) -> None:
+    """Beside the plot, where it covers nothing. Naming the entries keeps those that begin with _."""
+    labels = [wrap(name) for name in names]
+    ax.legend(list(handles), labels, loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=9, borderaxespad=0)
+
+
+class Amounts(Formatter):
+    """Ticks as 250k or 1.2M, with as many digits as it takes to tell them apart."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        size, suffix = next(
+            ((n, s) for n, s in ((1e9, "bn"), (1e6, "M"), (1e3, "k")) if abs(x) >= n), (1, "")
+        )
+        return f"{round(x / size, 12):,.8g}{suffix}"
+
+
+def cost_label(currency: str, what: str = "Cost a year") -> str:
+    return f"{what} ({currency or 'money units'})"

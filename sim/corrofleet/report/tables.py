@@ -1,0 +1,157 @@
+"""Results as small tables of text, for the terminal and the report alike."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from corrofleet.study.check import Check
+from corrofleet.study.metrics import COSTS
+from corrofleet.study.result import Result
+from corrofleet.units import show_duration, show_number
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The first `labels` columns hold names and the rest numbers."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    labels: int = 1
+
+
+Block = Sheet | str
+
+
+def plus_minus(estimate: Any, scale: float = 1.0, sign: str = "") -> str:
+    """A mean and the wider side of its interval, to the digits that the interval supports."""
+    mean = estimate["mean"] * scale
+    margin = max(estimate["high"] - estimate["mean"], estimate["mean"] - estimate["low"]) * scale
+    if not margin > 1e-9 * abs(mean):
+        return ("+" if sign and mean > 0 else "") + show_number(mean, 5)
+    digits = min(1 - math.floor(math.log10(margin)), 6)
+    mean, margin = round(mean, digits) + 0.0, round(margin, digits)
+    return f"{mean:{sign},.{max(digits, 0)}f} ± {margin:,.{max(digits, 0)}f}"
+
+
+def in_currency(words: str, currency: str) -> str:
+    return f"{words}, {currency}" if currency else words
+
+
+def describe_run(result: Result) -> list[Block]:
+    scenario = result.scenario
+    heading = (
+        f"{scenario.name}: {show_duration(scenario.horizon)}, {result.replications:,} replications, "
+        f"seed {result.seed}. ± gives the 95% interval."
+    )
+    baseline = next(iter(scenario.policies))
+    return [
+        heading,
+        comparison("Whole fleet", result.summary, scenario.currency),
+        comparison(f"Difference from {baseline}", result.differences, scenario.currency, "+"),
+        cost_split(result),
+        *([by_asset(result)] if len(scenario.assets) > 1 else []),
+        intervals_used(result.intervals),
+        *notes(result.warnings),
+        result.verdict,
+    ]
+
+
+def notes(warnings: Sequence[str]) -> list[str]:
+    return ["\n".join(f"Note: {warning}" for warning in warnings)] if warnings else []
+
+
+def comparison(title: str, table: pd.DataFrame, currency: str, sign: str = "") -> Sheet:
+    scales = {"availability": 100, "cost_per_year": 1, "failures_per_year": 1}
+    rows = [
+        [name, *(plus_minus(table.loc[name, metric], scale, sign) for metric, scale in scales.items())]
+        for name in table.index.unique("policy")
+    ]
+    uptime = "Availability, points" if sign else "Availability, %"
+    return Sheet(title, ["Policy", uptime, in_currency("Cost a year", currency), "Failures a year"], rows)
+
+
+def cost_split(result: Result) -> Sheet:
+    means = result.summary["mean"].unstack("metric").loc[list(result.scenario.policies)]
+    causes = [cause for cause in COSTS if means[cause].any()]
+    header = ["Cause", *means.index]
+    rows = [[cause_name(cause), *map(show_number, means[cause])] for cause in causes]
+    if causes and result.scenario.discount_rate:
+        rows.append(["present value, all years", *map(show_number, means["present_value"])])
+    return Sheet(in_currency("Cost a year by cause", result.scenario.currency), header, rows)
+
+
+def cause_name(metric: str) -> str:
+    return metric.removesuffix("_cost_per_year").replace("downtime", "down time")
+
+
+def by_asset(result: Result) -> Sheet:
+    table = result.estimates[result.estimates.scope == "asset"].set_index(["name", "policy", "metric"])
+    rows = [
+        [
+            asset,
+            policy,
+            plus_minus(table.loc[asset, policy, "availability"], 100),
+            plus_minus(table.loc[asset, policy, "cost_per_year"]),
+        ]
+        for asset in result.scenario.assets
+        for policy in result.scenario.policies
+    ]
+    header = ["Asset", "Policy", "Availability, %", in_currency("Cost a year", result.scenario.currency)]
+    return Sheet("By asset type", header, rows, 2)
+
+
+def intervals_used(intervals: pd.DataFrame) -> Sheet:
+    rows = []
+    for (policy, component), own in intervals.groupby(["policy", "component"], sort=False):
+        rows.append([policy, component, _every(own), _actions(own.iloc[0])])
+    return Sheet("What each policy does", ["Policy", "Component", "Inspect every", "Action"], rows, 4)
+
+
+def _every(own: pd.DataFrame) -> str:
+    texts = own.interval_hours.map(show_duration)
+    if texts.nunique() == 1:
+        return texts.iloc[0]
+    places = own.environment
+    if (texts.groupby(places).nunique() > 1).any() and own.asset.nunique() > 1:
+        places = own.asset + ", " + places
+    return "\n".join(dict.fromkeys(texts + " (" + places + ")"))
+
+
+def _actions(row: pd.Series) -> str:
+    return f"replace at {row.replace_at:.0%}" if row.replace_at > 0 else "replace if failed"
+
+
+def describe_check(check: Check) -> list[Block]:
+    scenario = check.scenario
+    rows = [
+        [row.asset, row.component, row.environment, show_number(row.factor), _life(row.mean_life_hours)]
+        for row in check.lives.itertuples()
+    ]
+    header = ["Asset", "Component", "Environment", "Factor", "Mean life"]
+    return [
+        Sheet("Life of a part that stayed in one environment", header, rows, 3),
+        intervals_used(check.intervals),
+        *notes(check.warnings),
+        f"{scenario.name} is valid. Assets: {sum(asset.count for asset in scenario.assets.values()):,}. "
+        f"Policies: {len(scenario.policies)}. Horizon: {show_duration(scenario.horizon)}.",
+    ]
+
+
+def _life(hours: float) -> str:
+    return show_duration(hours) if math.isfinite(hours) else "does not age"
+
+
+def trace_lines(events: pd.DataFrame) -> list[str]:
+    """Plain lines, since a trace can be long and is often piped."""
+    parts = events.component + ("[" + events.position.astype("string") + "]").fillna("")
+    widths = [max(map(len, column), default=0) for column in (events.asset, parts)]
+    lines = [f"{'Day':>10}  {'Asset':{widths[0]}}  {'Part':{widths[1]}}  Event"]
+    for row, part in zip(events.itertuples(), parts, strict=True):
+        what = f"{row.event}: {row.detail}" if row.detail else row.event
+        level = "" if math.isnan(row.level) else f" {row.level:.4g}"
+        lines.append(f"{row.day:10.3f}  {row.asset:{widths[0]}}  {part:{widths[1]}}  {what}{level}")
+    return lines

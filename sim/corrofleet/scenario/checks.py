@@ -1,0 +1,141 @@
+"""Checks across the sections of a scenario: every name refers to something, every setting can apply."""
+
+from collections.abc import Collection
+
+from corrofleet.errors import quote, suggest
+from corrofleet.models.lives import Fatigue
+from corrofleet.scenario.document import Keys
+from corrofleet.scenario.fleet import phases
+from corrofleet.scenario.policy import Policy, Rule
+from corrofleet.scenario.rules import resolve
+from corrofleet.scenario.spec import Asset, Scenario, fault
+from corrofleet.units import YEAR, show_duration
+
+MOST_PARTS = 2_000_000
+MOST_YEARS = 10_000
+MOST_POLICIES = 200
+
+
+def check_scenario(scenario: Scenario) -> None:
+    _check_size(scenario)
+    _check_changes(scenario)
+    for name, asset in scenario.assets.items():
+        _check_names(scenario, name, asset)
+        for component in asset.components:
+            _check_conditions(scenario, name, component)
+    for name in scenario.components:
+        _check_stresses(scenario, name)
+    for name, policy in scenario.policies.items():
+        _check_policy(scenario, name, policy)
+
+
+def scenario_warnings(scenario: Scenario) -> list[str]:
+    """What is allowed but may be a slip."""
+    carried = _carried(scenario)
+    found = [f"No asset carries the component {name}." for name in scenario.components if name not in carried]
+    materials = {component.material for component in scenario.components.values()} | {"default"}
+    for name, environment in scenario.environments.items():
+        if isinstance(environment.factor, dict):
+            found += [
+                f"Environment {name} has a factor for {material}, but no component is of that material."
+                for material in environment.factor
+                if material not in materials
+            ]
+    return [*scenario._document.notes, *found]
+
+
+def require(scenario: Scenario, keys: Keys, name: str, known: Collection[str], kind: str) -> None:
+    if name not in known:
+        raise fault(scenario, keys, f"there is no {kind} {quote(name)}; {suggest(name, known)}")
+
+
+def _carried(scenario: Scenario) -> list[str]:
+    return list(dict.fromkeys(name for asset in scenario.assets.values() for name in asset.components))
+
+
+def _check_size(scenario: Scenario) -> None:
+    if scenario.horizon > MOST_YEARS * YEAR:
+        message = f"{show_duration(scenario.horizon)} is over the limit of {MOST_YEARS:,} years"
+        raise fault(scenario, ("horizon",), message)
+    if len(scenario.policies) > MOST_POLICIES:
+        raise fault(scenario, ("policies",), f"over the limit of {MOST_POLICIES} policies")
+    parts = 0
+    for name, asset in scenario.assets.items():
+        parts += asset.count * sum(asset.components.values())
+        if parts > MOST_PARTS:
+            message = f"this brings the fleet to {parts:,} parts, over the limit of {MOST_PARTS:,}"
+            raise fault(scenario, ("assets", name, "count"), message)
+
+
+def _check_changes(scenario: Scenario) -> None:
+    """A slip in a name after --set would otherwise make a new environment that nothing uses."""
+    used = {stay[0] for asset in scenario.assets.values() for stay in phases(scenario, asset)}
+    document = scenario._document
+    for keys in document.changes:
+        if keys[0] == "environments" and len(keys) > 2 and document.lines and keys[:2] not in document.lines:
+            require(scenario, keys, str(keys[1]), sorted(used), "environment in use named")
+
+
+def _check_names(scenario: Scenario, name: str, asset: Asset) -> None:
+    here = ("assets", name)
+    for component in asset.components:
+        require(scenario, (*here, "components", component), component, scenario.components, "component")
+    if asset.environment:
+        require(scenario, (*here, "environment"), asset.environment, scenario.environments, "environment")
+    read = {_usage_read(scenario, component) for component in asset.components}
+    for number, phase in enumerate(asset.schedule or []):
+        keys = (*here, "schedule", number)
+        require(scenario, (*keys, "environment"), phase.environment, scenario.environments, "environment")
+        known = {*asset.usage, *filter(None, read)}
+        for usage in phase.usage if known else ():
+            require(scenario, (*keys, "usage", usage), usage, sorted(known), "usage")
+
+
+def _usage_read(scenario: Scenario, component: str) -> str | None:
+    model = scenario.components[component].model
+    return model.usage if isinstance(model, Fatigue) else model.clock
+
+
+def _check_conditions(scenario: Scenario, asset_name: str, name: str) -> None:
+    component, stays = scenario.components[name], phases(scenario, scenario.assets[asset_name])
+    given = {key for _, _, usage in stays for key in usage}
+    if (usage := _usage_read(scenario, name)) and usage not in given:
+        mend = suggest(usage, sorted(given)) if given else f"add usage: {{{usage}: 100/y}} to the asset"
+        keys = ("components", name, "model", "clock" if component.model.clock else "usage")
+        raise fault(scenario, keys, f"asset {asset_name} has no usage {quote(usage)}; {mend}")
+    for environment, _, _ in stays:
+        if scenario.environments[environment].factor_for(component.material) is None:
+            material = f"material {quote(component.material)}" if component.material else "no material"
+            message = f"no factor for component {name}, which has {material}; add one, or a default"
+            raise fault(scenario, ("environments", environment, "factor"), message)
+
+
+def _check_stresses(scenario: Scenario, name: str) -> None:
+    given = sorted({stress for place in scenario.environments.values() for stress in place.stress})
+    for number, law in enumerate(scenario.components[name].acceleration):
+        here = ("components", name, "acceleration", number)
+        require(scenario, (*here, "stress"), law.stress, given, "environment with the stress")
+        values: dict[Keys, float] = {(*here, "reference"): law.reference}
+        for key, place in scenario.environments.items():
+            values["environments", key, "stress", law.stress] = place.stress.get(law.stress, law.reference)
+        for keys, value in values.items():
+            if law.absolute(value) <= 0:
+                raise fault(
+                    scenario, keys, f"the Arrhenius law needs a value above absolute zero, got {value:g}"
+                )
+
+
+def _check_policy(scenario: Scenario, name: str, policy: Policy) -> None:
+    here = ("policies", name)
+    for component, rule in policy.components.items():
+        keys = (*here, "components", component)
+        require(scenario, keys, component, scenario.components, "component")
+        for key, reason in resolve(policy, component, scenario.components[component])[1].items():
+            if getattr(rule, key) is not None:
+                raise fault(scenario, (*keys, key), f"cannot apply to {component}: {reason}; remove it")
+    dropped = {part: resolve(policy, part, scenario.components[part])[1] for part in _carried(scenario)}
+    for key in Rule.model_fields:
+        if all(key in reasons for reasons in dropped.values()):
+            part, reasons = next(iter(dropped.items()))
+            message = f"cannot apply to any component ({part}: {reasons[key]}); remove it"
+            raise fault(scenario, (*here, key), message)

@@ -1,0 +1,99 @@
+"""The scenario format. Durations are held in hours and rates per hour."""
+
+import datetime
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
+
+from corrofleet.environment.spec import Acceleration, Environment
+from corrofleet.errors import InputError, quote
+from corrofleet.models.durations import Time
+from corrofleet.models.lives import Model
+from corrofleet.scenario.document import Document
+from corrofleet.scenario.policy import Policy
+from corrofleet.schema import Count, KeyProblem, Name, NonNegative, Number, Period, Rate, Section, Text
+
+FORMAT = 1
+
+
+class Job(Section):
+    cost: NonNegative = 0.0
+    duration: Time = 0.0
+
+
+class Component(Section):
+    material: Name | None = None
+    model: Model
+    failure: Literal["hidden", "evident"] = "hidden"
+    local_factor: NonNegative = 1.0
+    acceleration: list[Acceleration] = []
+    inspection: Job = Job()
+    preventive: Job = Job()
+    corrective: Job = Job()
+
+
+class Phase(Section):
+    environment: Name
+    duration: Period
+    usage: dict[Name, Rate] = {}
+
+
+class Asset(Section):
+    count: Count = 1
+    components: Annotated[dict[Name, Count], Field(min_length=1)]
+    downtime_cost: Rate = 0.0
+    usage: dict[Name, Rate] = {}
+    environment: Name | None = None
+    schedule: Annotated[list[Phase], Field(min_length=1)] | None = None
+
+    @model_validator(mode="after")
+    def _one_place(self) -> Self:
+        if self.environment is None and self.schedule is None:
+            raise KeyProblem("environment", "missing; name an environment or give a schedule")
+        if self.environment and self.schedule:
+            raise KeyProblem("environment", "give an environment or a schedule, not both")
+        return self
+
+
+def _date(value: Any) -> Any:
+    if isinstance(value, datetime.date):
+        return value
+    try:
+        year, month, day = str(value).removesuffix("T00:00:00").replace("/", "-").split("-")
+        if len(year) == 4:
+            return datetime.date(int(year), int(month), int(day))
+    except ValueError:
+        pass
+    raise ValueError(f"{quote(value)} is not a date; write it like 2027-01-31")
+
+
+class Scenario(Section):
+    """A fleet, where it serves, and the policies to compare. Get one from `corrofleet.load`."""
+
+    format: Annotated[Count, Field(le=FORMAT)] = FORMAT
+    name: Text = "Scenario"
+    horizon: Period
+    start: Annotated[datetime.date, BeforeValidator(_date)] | None = None
+    currency: Text = ""
+    discount_rate: Annotated[Number, Field(ge=0, lt=1)] = 0.0
+    environments: Annotated[dict[Name, Environment], Field(min_length=1)]
+    components: Annotated[dict[Name, Component], Field(min_length=1)]
+    assets: Annotated[dict[Name, Asset], Field(min_length=1)]
+    policies: Annotated[dict[Name, Policy], Field(min_length=1)]
+    _document: Document = PrivateAttr(Document("scenario", None))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The scenario with every default filled in. `corrofleet.load` reads it back."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+    def with_changes(self, changes: Mapping[str, Any]) -> "Scenario":
+        """A checked copy with values set by dotted key, as `--set` does."""
+        from corrofleet.scenario.load import build
+
+        return build(self._document.changed(changes))
+
+
+def fault(scenario: Scenario, keys: tuple[str | int, ...], message: str) -> InputError:
+    """An error that names the file, line and key."""
+    return scenario._document.error(keys, message)

@@ -1,0 +1,1 @@
+"""Running replications and turning them into answers."""

@@ -1,0 +1,90 @@
+"""What a scenario means, without running it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from corrofleet.engine.plan import Plan
+from corrofleet.scenario.checks import scenario_warnings
+from corrofleet.scenario.rules import resolve
+from corrofleet.scenario.spec import Scenario
+from corrofleet.study.jsonable import records
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """The mean life of each part in each environment, and the interval each policy gives it."""
+
+    scenario: Scenario
+    lives: pd.DataFrame
+    intervals: pd.DataFrame
+    warnings: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "ok": True,
+            "warnings": self.warnings,
+            "lives": records(self.lives),
+            "intervals": records(self.intervals),
+            "scenario": self.scenario.to_dict(),
+        }
+
+
+def check(scenario: Scenario) -> Check:
+    """Work out lives and intervals, and raise whatever a run would."""
+    plans = [Plan(scenario, policy) for policy in scenario.policies]
+    rows = [
+        (slot.asset_name, slot.component_name, stay.environment, stay.factor, slot.life(stay).mean)
+        for slot in plans[0].slots
+        for stay in slot.stays
+    ]
+    lives = pd.DataFrame(
+        dict.fromkeys(rows).keys(), columns=["asset", "component", "environment", "factor", "mean_life_hours"]
+    )
+    return Check(scenario, lives, interval_table(plans), plan_warnings(plans))
+
+
+def interval_table(plans: Sequence[Plan]) -> pd.DataFrame:
+    rows = [
+        (
+            plan.policy,
+            slot.asset_name,
+            slot.component_name,
+            stay.environment,
+            hours,
+            rule.replace_at or math.nan,
+        )
+        for plan in plans
+        for slot, rule, intervals in zip(plan.slots, plan.rules, plan.intervals, strict=True)
+        for stay, hours in zip(slot.stays, intervals, strict=True)
+    ]
+    columns = ["policy", "asset", "component", "environment", "interval_hours", "replace_at"]
+    return pd.DataFrame(rows, columns=columns).drop_duplicates(ignore_index=True)
+
+
+def plan_warnings(plans: Sequence[Plan]) -> list[str]:
+    found = scenario_warnings(plans[0].scenario)
+    for plan in plans:
+        found += _policy_warnings(plan)
+    return list(dict.fromkeys(found))
+
+
+def _policy_warnings(plan: Plan) -> list[str]:
+    found = []
+    for slot, rule, hours in zip(plan.slots, plan.rules, plan.intervals, strict=True):
+        name = slot.component_name
+        dropped = resolve(plan.scenario.policies[plan.policy], name, slot.component)[1]
+        found += [
+            f"Policy {plan.policy}: {key} is not applied to {name}: {why}." for key, why in dropped.items()
+        ]
+        where = f"{name} on {slot.asset_name}"
+        if rule.derived and min(hours) == math.inf:
+            found.append(
+                f"Policy {plan.policy}: by the formula, inspecting {where} never pays, so it is not inspected."
+            )
+        elif plan.horizon < min(hours) < math.inf:
+            found.append(f"Policy {plan.policy}: the first visit to {where} falls after the horizon.")
+    return found

@@ -1,0 +1,135 @@
+"""From replications to estimates with 95% intervals."""
+
+import numpy as np
+import pandas as pd
+
+from corrofleet.engine import state
+from corrofleet.engine.plan import Plan
+from corrofleet.engine.state import Table
+from corrofleet.study import rare
+from corrofleet.study.batch import Batch, Experiment
+from corrofleet.study.check import interval_table, plan_warnings
+from corrofleet.study.metrics import HEADLINE
+from corrofleet.study.moments import Moments
+from corrofleet.study.result import STATISTICS, Result
+from corrofleet.study.verdict import Estimate, decide
+from corrofleet.units import YEAR
+
+
+class Estimator:
+    """Estimates for each policy, and for the difference between any two."""
+
+    def __init__(self, experiment: Experiment, batch: Batch) -> None:
+        self.plans, self.metrics, self.batch = experiment.plans, experiment.metrics, batch
+        self.names = [plan.policy for plan in self.plans]
+        self.moves = [
+            rare.allowances(plan, self.metrics, totals, batch.values.count)
+            for plan, totals in zip(self.plans, batch.totals, strict=True)
+        ]
+
+    def estimates(self, policy: int) -> Table:
+        samples = np.ascontiguousarray(self.batch.headline[:, policy])
+        table = self._table(self.batch.values, policy, samples, *rare.stretch(self.moves[policy]))
+        table[:, 2:] = np.clip(table[:, 2:], 0, self.metrics.ceilings[:, None])
+        return table
+
+    def differences(self, policy: int) -> Table:
+        samples = self.batch.headline[:, policy] - self.batch.headline[:, 0]
+        return self._table(self.batch.differences, policy, samples, *self._stretch(policy, 0))
+
+    def between(self, policy: int, other: int, metric: str) -> Estimate:
+        """The paired difference in a headline metric."""
+        column = HEADLINE.index(metric)
+        gap = Moments.of(self.batch.headline[:, policy, column] - self.batch.headline[:, other, column])
+        down, up = (side[self.metrics.headline[column]] for side in self._stretch(policy, other))
+        return Estimate(
+            *map(float, (gap.mean, gap.se, gap.mean - gap.margin + down, gap.mean + gap.margin + up))
+        )
+
+    def _stretch(self, policy: int, other: int) -> tuple[Table, Table]:
+        """A component that both policies treat alike would meet the same rare event under both."""
+        differs = _differs(self.plans[policy], self.plans[other])
+        return rare.stretch(np.concatenate([self.moves[policy][differs], -self.moves[other][differs]]))
+
+    def _table(self, moments: Moments, policy: int, samples: Table, down: Table, up: Table) -> Table:
+        columns = np.array([moments.mean[policy], moments.se[policy], moments.margin[policy]])
+        # Taken from the replications themselves, the headline is the same to the last digit however chunked.
+        own = Moments.of(samples)
+        columns[:, self.metrics.headline] = own.mean, own.se, own.margin
+        mean, se, margin = columns
+        return np.column_stack([mean, se, mean - margin + down, mean + margin + up])
+
+    def frame(self, tables: dict[str, Table]) -> pd.DataFrame:
+        rows = [
+            (name, label.scope, label.name, label.metric, *numbers)
+            for name, table in tables.items()
+            for label, numbers in zip(self.metrics.labels, table.tolist(), strict=True)
+        ]
+        return pd.DataFrame(rows, columns=["policy", "scope", "name", "metric", *STATISTICS])
+
+
+def _differs(plan: Plan, other: Plan) -> list[bool]:
+    return [
+        (plan.rules[row], plan.intervals[row]) != (other.rules[row], other.intervals[row])
+        for row in range(len(plan.slots))
+    ]
+
+
+def summarise(experiment: Experiment, batch: Batch) -> Result:
+    estimator = Estimator(experiment, batch)
+    names = estimator.names
+    estimates = estimator.frame({name: estimator.estimates(n) for n, name in enumerate(names)})
+    best, verdict = decide(estimates, estimator.between, experiment.scenario.currency)
+    return Result(
+        scenario=experiment.scenario,
+        replications=batch.values.count,
+        seed=experiment.seed,
+        engine=experiment.engine,
+        estimates=estimates,
+        paired=estimator.frame({name: estimator.differences(n) for n, name in enumerate(names) if n}),
+        timeline=_timeline(experiment, batch),
+        intervals=interval_table(experiment.plans),
+        samples=_samples(names, batch),
+        best=best,
+        verdict=verdict,
+        warnings=plan_warnings(experiment.plans) + _run_warnings(experiment, batch),
+    )
+
+
+def _samples(names: list[str], batch: Batch) -> pd.DataFrame:
+    index = pd.MultiIndex.from_product([names, range(len(batch.headline))], names=["policy", "replication"])
+    return pd.DataFrame(batch.headline.swapaxes(0, 1).reshape(-1, len(HEADLINE)), index, list(HEADLINE))
+
+
+def _timeline(experiment: Experiment, batch: Batch) -> pd.DataFrame:
+    moments, plan = batch.availability, experiment.plans[0]
+    bins, assets = moments.mean.shape[1], len(plan.asset_names)
+    edges = np.linspace(0, plan.horizon / YEAR, bins + 1)
+    # Where few assets were ever down, allow for a few more down for the whole period.
+    trials = assets * moments.count
+    slack = np.vectorize(rare.unseen)(np.maximum(1 - moments.mean, 0) * trials) / trials
+    return pd.DataFrame(
+        {
+            "policy": np.repeat([plan.policy for plan in experiment.plans], bins),
+            "from_year": np.tile(edges[:-1], len(experiment.plans)),
+            "to_year": np.tile(edges[1:], len(experiment.plans)),
+            "mean": moments.mean.clip(0, 1).ravel(),
+            "low": (moments.mean - moments.margin - slack).clip(0, 1).ravel(),
+            "high": (moments.mean + moments.margin).clip(0, 1).ravel(),
+        }
+    )
+
+
+def _run_warnings(experiment: Experiment, batch: Batch) -> list[str]:
+    found = []
+    if batch.values.count < 30:
+        found.append(
+            f"With only {batch.values.count} replication(s) the intervals are rough; use 30 or more."
+        )
+    for plan, totals in zip(experiment.plans, batch.totals, strict=True):
+        if (failures := totals[:, state.FAILURES].sum()) < rare.FEW:
+            found.append(
+                f"Policy {plan.policy} saw {failures:.0f} failure(s) in all replications together, so its "
+                "intervals are widened for failures that the run may have missed."
+            )
+    return found

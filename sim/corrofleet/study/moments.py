@@ -1,0 +1,38 @@
+"""Means and standard errors gathered chunk by chunk, so that memory does not grow with replications."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from corrofleet.engine.state import Table
+
+
+@dataclass(frozen=True)
+class Moments:
+    count: int
+    mean: Table
+    squares: Table  # about the mean
+
+    @classmethod
+    def of(cls, samples: Table) -> "Moments":
+        """From samples along the first axis. Working from the first keeps a constant exact."""
+        shifted = samples - samples[0]
+        mean = shifted.mean(axis=0)
+        return cls(len(samples), samples[0] + mean, ((shifted - mean) ** 2).sum(axis=0))
+
+    def __add__(self, other: "Moments") -> "Moments":
+        count, gap = self.count + other.count, other.mean - self.mean
+        squares = self.squares + other.squares + gap**2 * (self.count * other.count / count)
+        return Moments(count, self.mean + gap * (other.count / count), squares)
+
+    @property
+    def se(self) -> Table:
+        if self.count < 2:
+            return np.full(np.shape(self.mean), np.nan)
+        return np.sqrt(self.squares / (self.count * (self.count - 1)))
+
+    @property
+    def margin(self) -> Table:
+        """Half the width of Student's 95% interval."""
+        return self.se * stdtrit(max(self.count - 1, 1), 0.975)

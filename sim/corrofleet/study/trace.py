@@ -1,0 +1,106 @@
+"""The events of one replication, in order."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from corrofleet.engine import state
+from corrofleet.engine.plan import Plan
+from corrofleet.engine.state import World
+from corrofleet.errors import InputError, quote, suggest
+from corrofleet.scenario.spec import Scenario
+from corrofleet.study.batch import simulate
+from corrofleet.study.run import MOST_REPLICATIONS, whole
+from corrofleet.study.workers import Progress, announce_compiling
+from corrofleet.units import DAY
+
+MOST_ROWS = 5_000_000
+_EVENTS = {
+    state.FAILED: "failed",
+    state.READ: "read",
+    state.FOUND: "found failed",
+    state.REQUESTED: "requested",
+    state.STARTED: "started",
+    state.FINISHED: "finished",
+    state.SKIPPED: "skipped",
+}
+_JOBS = {
+    state.NO_JOB: "",
+    state.INSPECTION: "inspection",
+    state.PREVENTIVE: "preventive",
+    state.CORRECTIVE: "corrective",
+}
+_CAUSES = {state.UP: "", state.UNDETECTED: "undetected failure", state.WORK: "being worked on"}
+
+
+def trace(
+    scenario: Scenario,
+    policy: str | None = None,
+    *,
+    seed: int = 1,
+    replication: int = 0,
+    asset: str | None = None,
+    engine: str = "simpy",
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """The events behind one replication of `run` with the same seed, for the whole fleet or one asset."""
+    policy = next(iter(scenario.policies)) if policy is None else policy
+    if policy not in scenario.policies:
+        raise InputError(f"there is no policy {quote(policy)}; {suggest(policy, scenario.policies)}")
+    plan = Plan(scenario, policy)
+    if asset is not None and asset not in plan.asset_names:
+        raise InputError(f"there is no asset {quote(asset)}; {suggest(asset, plan.asset_names[:5000])}")
+    watched = range(len(plan.asset_names)) if asset is None else [plan.asset_names.index(asset)]
+    seed, replication = whole("seed", seed, 0, 2**64), whole("replication", replication, 0, MOST_REPLICATIONS)
+    announce_compiling(engine, progress or Progress())
+    return watch(plan, watched, engine, seed, replication)
+
+
+def watch(plan: Plan, watched: Collection[int], engine: str, seed: int, replication: int) -> pd.DataFrame:
+    size = int(plan.events * len(watched) / len(plan.asset_names))
+    room = 4 * size + 10_000
+    while size <= MOST_ROWS:
+        world = plan.world(watched, min(room, MOST_ROWS))
+        simulate(plan, world, engine, seed, replication, 1)
+        size = room = int(world.settings["logged"][0])
+        if size <= len(world.log):
+            return _table(plan, world._replace(log=world.log[:size]))
+    raise InputError(
+        f"the trace would be over the limit of {MOST_ROWS:,} rows; pick one asset or a shorter horizon"
+    )
+
+
+def _table(plan: Plan, world: World) -> pd.DataFrame:
+    log = _in_order(world)
+    stations, changed = world.stations[log["station"]], log["event"] == state.CHANGED
+    detail, components = (
+        pd.Series(log["detail"]),
+        np.array([slot.component_name for slot in plan.slots], object),
+    )
+    return pd.DataFrame(
+        {
+            "day": log["time"] / DAY,
+            "asset": np.array(plan.asset_names, object)[stations["asset"]],
+            "component": np.where(changed, "", components[stations["slot"]]),
+            "position": pd.Series(log["part"] - stations["first"] + 1, dtype="Int64").mask(log["part"] < 0),
+            "event": np.where(
+                changed, np.where(detail == state.UP, "up", "down"), pd.Series(log["event"]).map(_EVENTS)
+            ),
+            "detail": np.where(changed, detail.map(_CAUSES), detail.map(_JOBS)),
+            "level": log["value"],
+        }
+    )
+
+
+def _in_order(world: World) -> state.Table:
+    """By time and asset, without the ups and downs that last no time."""
+    assets = world.stations["asset"][world.log["station"]]
+    order = np.lexsort((assets, world.log["time"]))
+    log, assets = world.log[order], assets[order]
+    changes = pd.DataFrame({"asset": assets, "time": log["time"], "cause": log["detail"]})
+    lasting = changes[log["event"] == state.CHANGED].drop_duplicates(["asset", "time"], keep="last")
+    lasting = lasting[lasting.cause != lasting.groupby("asset").cause.shift(fill_value=state.UP)]
+    keep = log["event"] != state.CHANGED
+    keep[lasting.index] = True
+    return log[keep]

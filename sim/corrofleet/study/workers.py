@@ -1,0 +1,96 @@
+"""Sharing replications among cores. Chunks depend on the scenario alone, so the workers change nothing."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+
+from corrofleet.engine import compiled, jit, rules
+from corrofleet.study.batch import Batch, Experiment
+
+_EVENTS_A_CHUNK = 4e6
+_VALUES_A_CHUNK = 1e6
+_SIMPY_SLOWER = 100
+
+
+class Progress:
+    """Hears how a run is going. This one says nothing."""
+
+    def compiling(self) -> None:
+        """The engine is about to be compiled, which happens once after installing."""
+
+    def advance(self, done: int, total: int) -> None:
+        """So many replications are done."""
+
+
+def cores() -> int:
+    from loky import cpu_count
+
+    return cpu_count()
+
+
+def chunk_size(experiment: Experiment) -> int:
+    events = experiment.events * (_SIMPY_SLOWER if experiment.engine == "simpy" else 1)
+    values = len(experiment.plans) * (len(experiment.metrics.labels) + 200)
+    return max(int(min(_EVENTS_A_CHUNK / events, _VALUES_A_CHUNK / values)), 1)
+
+
+def announce_compiling(engine: str, progress: Progress) -> None:
+    if not jit.is_ready(compiled.replicate if engine == "compiled" else rules.reset):
+        progress.compiling()
+
+
+def run_batches(experiment: Experiment, span: range, workers: int, progress: Progress) -> Batch:
+    size = chunk_size(experiment)
+    starts = span[::size]
+    workers = min(workers, len(starts))
+    announce_compiling(experiment.engine, progress)
+    done: list[Batch] = []
+    with _executor(experiment, workers) as executor:
+        tasks = ((first, min(size, span.stop - first)) for first in starts)
+        for number, batch in enumerate(_in_order(executor, experiment.batch, tasks, 3 * workers), 1):
+            done.append(batch)
+            if len(done) == 64:
+                done = [Batch.join(done)]
+            progress.advance(min(span.start + number * size, span.stop), span.stop)
+    return Batch.join(done)
+
+
+def _in_order(
+    executor: Executor, work: Callable[[int, int], Batch], tasks: Iterator[tuple[int, int]], ahead: int
+) -> Iterator[Batch]:
+    pending: deque[Future[Batch]] = deque()
+    for task in tasks:
+        pending.append(executor.submit(work, *task))
+        if len(pending) >= ahead:
+            yield _result(pending.popleft())
+    while pending:
+        yield _result(pending.popleft())
+
+
+def _result(future: Future[Batch]) -> Batch:
+    while not future.done():
+        wait([future], timeout=0.2)  # an endless wait would not hear Ctrl-C on Windows
+    return future.result()
+
+
+@contextmanager
+def _executor(experiment: Experiment, workers: int) -> Iterator[Executor]:
+    """Threads for the compiled engine, which releases the GIL; processes for SimPy, which cannot."""
+    if experiment.engine == "simpy" and workers > 1:
+        from loky import get_reusable_executor
+
+        processes = get_reusable_executor(workers)
+        try:
+            yield processes
+        except BaseException:
+            processes.shutdown(kill_workers=True)
+            raise
+    else:
+        with ThreadPoolExecutor(workers) as threads:
+            try:
+                yield threads
+            except BaseException:
+                experiment.stop()
+                threads.shutdown(cancel_futures=True)
+                raise

@@ -1,0 +1,46 @@
+"""Small scenarios and comparisons that many tests share."""
+
+from pathlib import Path
+
+import corrofleet
+
+ROOT = Path(__file__).parents[1]
+CASES = ROOT / "tests" / "cases"
+WIENER = {"type": "wiener", "time_unit": "d", "drift": 0.002, "sigma": 0.012, "limit": 1.5}
+
+
+def exponential(rate, unit="d"):
+    return {"type": "exponential", "time_unit": unit, "rate": rate}
+
+
+def case(name, changes=None):
+    return corrofleet.load(CASES / f"{name}.yaml", changes)
+
+
+def single(model, policy=None, *, horizon="10 y", part=None, asset=None, **top):
+    """One component on one type of asset, under a policy named plan."""
+    place = {} if "schedule" in (asset or {}) else {"environment": "site"}
+    return corrofleet.load(
+        {
+            "horizon": horizon,
+            "environments": {"site": {"factor": 1}},
+            "components": {"part": {"model": model, **(part or {})}},
+            "assets": {"unit": {"components": {"part": 1}, **place, **(asset or {})}},
+            "policies": {"plan": policy or {}},
+            **top,
+        }
+    )
+
+
+def mean(result, metric, policy="plan"):
+    return result.summary.loc[(policy, metric), "mean"]
+
+
+def assert_agrees(result, metric, truth, policy="plan", bias=0.0):
+    """Within four standard errors, plus a stated share where the truth is a long-run value."""
+    estimate = result.summary.loc[policy, metric]
+    assert abs(estimate["mean"] - truth) <= 4 * estimate["se"] + (bias + 1e-9) * abs(truth), (estimate, truth)
+
+
+def events(trace, event, detail=None):
+    return trace[(trace.event == event) & ((trace.detail == detail) if detail else True)]

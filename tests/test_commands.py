@@ -1,0 +1,113 @@
+"""The commands, as a planner uses them."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import corrofleet
+from corrofleet.study.metrics import HEADLINE
+from support import CASES, ROOT
+
+
+@pytest.mark.parametrize("name", corrofleet.examples())
+def test_examples_fit_80_columns_and_have_a_winner(cli, name):
+    text = cli("run", name, "-n", 200)
+    assert max(map(len, text.splitlines())) <= 80
+    assert " wins" in text
+
+
+def test_json_has_the_promised_keys(cli):
+    data = cli("run", "carrier-wing", "--replications", 30, "--seed", 5, "--json")
+    for metric in HEADLINE:
+        assert set(data["policies"]["adapted"][metric]) == {"mean", "se", "low", "high"}
+        gap = data["policies"]["adapted"][metric]["mean"] - data["policies"]["inland-plan"][metric]["mean"]
+        assert data["differences"]["adapted"][metric]["mean"] == pytest.approx(gap)
+
+
+def test_one_replication_has_no_interval(cli):
+    assert cli("run", "rudders", "-n", 1, "--json")["policies"]["yearly"]["availability"]["se"] is None
+    assert "cannot tell" in cli("run", "rudders", "-n", 1)
+
+
+def test_saved_results_reproduce_and_are_not_overwritten(cli):
+    cli("run", "rudders", "-n", 30, "--seed", 9, "--set", "horizon=5y", "--out", "out")
+    saved = json.loads(Path("out/results.json").read_text())
+    again = corrofleet.run(corrofleet.load(saved["scenario"]), saved["replications"], saved["seed"])
+    assert again.to_dict()["policies"] == saved["policies"]
+    assert Path("out/availability.png").read_bytes().startswith(b"\x89PNG")
+    assert "--force" in cli("run", "rudders", "--out", "out", code=2)
+    assert json.loads(Path("out/results.json").read_text()) == saved
+    cli("run", "rudders", "-n", 30, "--out", "out", "--force")
+
+
+def test_a_failed_save_leaves_nothing_behind(tmp_path, monkeypatch):
+    result, write = corrofleet.run(corrofleet.load("rudders"), 30), Path.write_bytes
+
+    def full(path, data):
+        if path.suffix == ".json":
+            raise OSError(28, "No space left on device")
+        write(path, data)
+
+    monkeypatch.setattr(Path, "write_bytes", full)
+    with pytest.raises(corrofleet.InputError, match="No space"):
+        corrofleet.save(result, tmp_path)
+    assert not list(tmp_path.iterdir())
+
+
+def test_names_stay_text(cli):
+    name = "=1+1 [red] $x^$"
+    text = cli(
+        "run", CASES / "wiener.yaml", "-n", 30, "--set", f"policies={{'{name}': {{}}}}", "--out", "out"
+    )
+    assert name in text
+    assert set(pd.read_csv("out/estimates.csv").policy) == {f"'{name}"}
+
+
+def test_new_copies_an_example_and_keeps_what_is_there(cli):
+    cli("new", "rudders", "mine.yaml")
+    assert cli("check", "mine.yaml", "--json")["ok"]
+    assert "already exists" in cli("new", "carrier-wing", "mine.yaml", code=2)
+    assert "Rudders" in Path("mine.yaml").read_text()
+    assert "did you mean rudders?" in cli("new", "rudder", "other.yaml", code=2)
+
+
+def test_trace_prints_one_asset(cli):
+    text = cli("trace", "carrier-wing", "--policy", "on-condition", "--asset", "fighter-2")
+    assert "started: preventive" in text and "fighter-1 " not in text
+    assert "did you mean adapted?" in cli("trace", "carrier-wing", "--policy", "adaptd", code=2)
+
+
+def python(code, **environment):
+    command = [sys.executable, "-c", code]
+    return subprocess.run(
+        command, env=os.environ | environment, capture_output=True, text=True, check=True
+    ).stdout
+
+
+def test_help_loads_no_heavy_library():
+    code = "import sys, corrofleet.cli; print(sorted({'numpy', 'pydantic', 'rich'} & set(sys.modules)))"
+    assert python(code).strip() == "[]"
+
+
+def test_an_edit_to_a_called_file_is_not_hidden_by_the_cache(tmp_path):
+    package = shutil.copytree(ROOT / "sim" / "corrofleet", tmp_path / "corrofleet")
+    code = (
+        "import numpy; from corrofleet.engine import jit, streams, clock, aging\n"
+        "print(jit.compiled(aging.probe)(1.3), jit.is_ready(aging.probe))"
+    )
+    with (package / "engine" / "aging.py").open("a") as file:
+        file.write("\n\ndef probe(time):\n    return snap(time)\n")
+    environment = {"PYTHONPATH": str(tmp_path), "CORROFLEET_CACHE": str(tmp_path / "cache")}
+    assert python(code, **environment).startswith("1.3")
+    assert list((tmp_path / "cache").rglob("*.nbc")) and not list(package.rglob("*.nbc"))
+    clock = package / "engine" / "clock.py"
+    clock.write_text(clock.read_text().replace("TICK = 2.0**-20", "TICK = 0.5"))
+    assert python(code, **environment).startswith("1.5")
+    # With nowhere to keep a cache, it still runs.
+    assert python(code, **environment | {"CORROFLEET_CACHE": str(clock / "cache")}).startswith("1.5")

@@ -1,0 +1,89 @@
+"""What must hold for any scenario."""
+
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import corrofleet
+from corrofleet.engine import state
+from corrofleet.engine.plan import Plan
+from corrofleet.study.batch import simulate
+from corrofleet.study.metrics import COSTS
+from strategies import scenarios
+from support import case, events, mean
+
+SEEDS = st.integers(0, 1000)
+
+
+@settings(max_examples=150)
+@given(scenarios(), SEEDS)
+def test_the_engines_agree_replication_by_replication(scenario, seed):
+    for policy in scenario.policies:
+        plan = Plan(scenario, policy)
+        fast, slow = (simulate(plan, plan.world(), engine, seed, 0, 3) for engine in ("compiled", "simpy"))
+        for ours, theirs in zip(fast, slow, strict=True):
+            np.testing.assert_allclose(ours, theirs, rtol=1e-9, atol=1e-9)
+        counts = [state.FAILURES, state.READINGS, *range(state.JOBS_DONE, state.JOB_COST)]
+        np.testing.assert_array_equal(fast[0][..., counts], slow[0][..., counts])
+
+
+@settings(max_examples=25)
+@given(scenarios(), SEEDS)
+def test_workers_chunks_and_other_policies_change_nothing(scenario, seed):
+    whole = corrofleet.run(scenario, 12, seed, workers=1)
+    with patch("corrofleet.study.workers.chunk_size", return_value=5):
+        one, three = (corrofleet.run(scenario, 12, seed, workers=workers) for workers in (1, 3))
+    assert one.to_dict() == three.to_dict()
+    pd.testing.assert_frame_equal(whole.samples, three.samples, check_exact=True)
+    pd.testing.assert_frame_equal(whole.estimates, three.estimates, rtol=1e-9, atol=1e-9)
+    alone = corrofleet.run(scenario.with_changes({"policies.a": None}), 12, seed)
+    pd.testing.assert_frame_equal(alone.samples.loc["b"], whole.samples.loc["b"], check_exact=True)
+
+
+@settings(max_examples=60)
+@given(scenarios(), SEEDS)
+def test_the_parts_add_up(scenario, seed):
+    result = corrofleet.run(scenario, 5, seed)
+    table = result.estimates[result.estimates.policy == "a"].pivot(
+        index=["scope", "name"], columns="metric", values="mean"
+    )
+    fleet, assets = table.loc["fleet", ""], table.loc["asset"]
+    np.testing.assert_allclose(table[list(COSTS)].sum(axis=1), table.cost_per_year)
+    counts = [scenario.assets[name].count for name in assets.index]
+    assert np.average(assets.availability, weights=counts) == pytest.approx(fleet.availability)
+    assert assets.cost_per_year.sum() == pytest.approx(fleet.cost_per_year)
+    assert table.loc["component"].failures_per_year.sum() == pytest.approx(fleet.failures_per_year)
+    assert fleet.downtime_cost_per_year == pytest.approx((1 - fleet.availability) * sum(counts) * 9 * 365.25)
+    assert result.timeline[result.timeline.policy == "a"]["mean"].mean() == pytest.approx(fleet.availability)
+    assert 0 <= fleet.availability <= fleet.apparent_availability <= 1
+
+
+@settings(max_examples=50)
+@given(scenarios(), SEEDS)
+def test_each_assets_up_time_and_down_time_fill_the_horizon(scenario, seed):
+    """Up time read off the trace, asset by asset, against down time from the books."""
+    trace, result = corrofleet.trace(scenario, "a", seed=seed), corrofleet.run(scenario, 1, seed)
+    horizon, up = scenario.horizon / 24, []
+    for name in Plan(scenario, "a").asset_names:
+        changes = trace[(trace.asset == name) & trace.event.isin(["up", "down"])]
+        up.append(np.diff([0, *changes.day, horizon])[[True, *(changes.event == "up")]].sum())
+    assert np.mean(up) / horizon == pytest.approx(mean(result, "availability", "a"))
+    assert len(events(trace, "failed")) == pytest.approx(
+        mean(result, "failures_per_year", "a") * horizon / 365.25
+    )
+
+
+def test_simpy_in_worker_processes_gives_the_same():
+    scenario = case("wiener")
+    with patch("corrofleet.study.workers.chunk_size", return_value=2):
+        shared = corrofleet.run(scenario, 4, engine="simpy", workers=2)
+    pd.testing.assert_frame_equal(shared.samples, corrofleet.run(scenario, 4).samples)
+
+
+def test_adding_assets_leaves_the_others_draws_alone():
+    few, many = (corrofleet.trace(case("wiener", {"assets.unit.count": n}), asset="unit-2") for n in (2, 9))
+    pd.testing.assert_frame_equal(few, many)

@@ -1,0 +1,80 @@
+"""The rules of a run, on parts whose lives are certain."""
+
+import pytest
+
+import corrofleet
+from support import events, exponential, mean, single
+
+
+def lasting(days):
+    return {"type": "power-law", "time_unit": "d", "coefficient": 1, "exponent": 1, "limit": days}
+
+
+def days(trace, event, detail=None):
+    return list(events(trace, event, detail).day.round(6))
+
+
+@pytest.mark.parametrize(
+    ("every", "horizon", "visits"), [("0.1 y", "0.7 y", 7), ("1 mo", "5 y", 60), ("7 min", "7 h", 60)]
+)
+def test_a_visit_on_the_horizon_is_made(every, horizon, visits):
+    trace = corrofleet.trace(single(lasting(1e5), {"inspect_every": every}, horizon=horizon))
+    assert len(events(trace, "started")) == visits
+
+
+def test_a_hidden_failure_waits_for_the_visit_and_the_new_part_for_the_job():
+    part = {"inspection": {"duration": "1 d"}, "corrective": {"duration": "2 d"}}
+    scenario = single(lasting(25), {"inspect_every": "10 d"}, horizon="59 d", part=part)
+    trace, result = corrofleet.trace(scenario), corrofleet.run(scenario, 2)
+    assert days(trace, "failed") == [25, 58]
+    assert days(trace, "started", "corrective") == [31]
+    assert mean(result, "availability") == pytest.approx(1 - (4 + 8 + 1) / 59)
+    assert mean(result, "apparent_availability") == pytest.approx(1 - (4 + 3) / 59)
+
+
+def test_a_failure_at_the_instant_of_a_visit_is_found():
+    trace = corrofleet.trace(single(lasting(10), {"inspect_every": "10 d"}, horizon="30 d"))
+    assert days(trace, "found failed") == [10, 20, 30]
+
+
+def test_a_visit_due_during_the_last_is_skipped():
+    scenario = single(
+        lasting(999), {"inspect_every": "10 d"}, horizon="50 d", part={"inspection": {"duration": "15 d"}}
+    )
+    assert days(corrofleet.trace(scenario), "started") == [10, 30, 50]
+
+
+def test_cost_is_per_position_read_and_a_position_in_work_is_not_read():
+    part = {"inspection": {"cost": 1}, "corrective": {"duration": "15 d"}}
+    scenario = single(
+        lasting(5), {"inspect_every": "10 d"}, horizon="30 d", part=part, asset={"components": {"part": 3}}
+    )
+    assert mean(corrofleet.run(scenario, 2), "cost_per_year") == pytest.approx(6 * 365.25 / 30)
+
+
+def test_a_part_that_fails_during_its_visit_gets_the_corrective_job():
+    policy = {"inspect_every": "9 d", "replace_at": 0.8}
+    trace = corrofleet.trace(
+        single(lasting(10), policy, horizon="12 d", part={"inspection": {"duration": "2 d"}})
+    )
+    assert days(trace, "requested", "preventive") == days(trace, "started", "corrective") == [11]
+
+
+def test_visits_come_closer_at_the_pace_of_each_phase():
+    schedule = [{"environment": "sea", "duration": "100 d"}, {"environment": "site", "duration": "100 d"}]
+    scenario = single(
+        exponential(0.001),
+        {"inspect_every": {"availability": 0.97}},
+        horizon="200 d",
+        asset={"schedule": schedule},
+        environments={"sea": {"factor": 2}, "site": {}},
+    )
+    sea, land = corrofleet.check(scenario).intervals.interval_hours / 24
+    assert land == pytest.approx(2 * sea)
+    expected = [sea, 2 * sea, 3 * sea, 100 + (4 - 100 / sea) * land]
+    assert days(corrofleet.trace(scenario), "started", "inspection") == pytest.approx(expected)
+
+
+def test_a_clock_that_stands_still_never_fails_a_part():
+    scenario = single(exponential(1), {"inspect_every": "cost-optimal"}, environments={"site": {"factor": 0}})
+    assert mean(corrofleet.run(scenario, 2), "availability") == 1
