@@ -19,7 +19,10 @@ components:
   skin:                    # pits deepen at random; a panel is unserviceable at 1.5 mm
     material: aluminium
     model: {type: wiener, time_unit: y, drift: 0.1, sigma: 0.12, limit: 1.5, drift_cv: 0.25}
-    inspection: {cost: 2500, duration: 6 h}
+    coating: {life: {distribution: lognormal, mean: 5 y, sd: 2 y}}
+    washing: {cost: 600, factor: 0.5, lasts: 14 d}
+    inspection: {cost: 2500, duration: 6 h, error: 0.04, detection: {a50: 0.15, a90: 0.35}}
+    repair: {cost: 9000, duration: 12 h, removes: 0.6}      # blend the pits out
     preventive: {cost: 30000, duration: 2 d}
     corrective: {cost: 120000, duration: {distribution: exponential, mean: 8 d}}
   gear-lock:               # seizes without warning, and only a test shows it
@@ -36,12 +39,15 @@ components:
     inspection: {cost: 15000, duration: 1 d}
     preventive: {cost: 300000, duration: 10 d}
     corrective: {cost: 900000, duration: 30 d}
+    spares: {stock: 4, lead_time: 6 mo, holding_cost: 15000/y}
 
 assets:
   fighter:
     count: 24
     components: {skin: 4, gear-lock: 2, spar: 1}
+    required: 20           # readiness: the share of time that this many are up
     downtime_cost: 500/h
+    setup_cost: 2000
     usage: {flight_hours: 200/y}
     schedule:
       - {environment: deck, duration: 6 mo, usage: {flight_hours: 280/y}}
@@ -55,3 +61,8 @@ policies:                  # the first is the baseline
     components:
       skin: {inspect_every: 6 mo, replace_at: 0.7}
       spar: {inspect_every: 2 y, replace_at: 0.85}
+  wash-and-blend:
+    inspect_every: cost-optimal
+    components:
+      skin: {inspect_every: 6 mo, stagger: true, repair_at: 0.55, replace_at: 0.8, wash_every: 14 d}
+      spar: {inspect_every: 2 y, stagger: true, replace_at: 0.85}

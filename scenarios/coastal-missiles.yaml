@@ -18,7 +18,8 @@ components:
   bracket:                 # pit depth in mm
     material: steel
     model: {type: wiener, time_unit: d, drift: 0.0003, sigma: 0.005, limit: 1.2}
-    inspection: {cost: 800, duration: 3 h}
+    coating: {life: {distribution: triangular, min: 1 y, mode: 3 y, max: 6 y}}
+    inspection: {cost: 800, duration: 3 h, error: 0.03, false_call: 0.005}
     preventive: {cost: 6000, duration: 8 h}
     corrective: {cost: 40000, duration: 5 d}
   canister:                # wall loss in mm, slowing as the rust layer builds
@@ -32,6 +33,7 @@ assets:
   missile:
     count: 40
     components: {bracket: 3, canister: 1}
+    needed: {bracket: 2}   # any two of the three will hold
     downtime_cost: 60/h
     schedule:
       - {environment: transport, duration: 0.5 mo}
@@ -47,3 +49,7 @@ policies:
     inspect_every: 1 y
     replace_at: 0.7
     components: {canister: {replace_at: 0.92}}
+  by-risk:                 # each reading sets the next visit
+    inspect_every: {risk: 0.02, shortest: 1 mo}
+    replace_at: 0.75
+    components: {canister: {inspect_every: 1 y, replace_at: 0.92}}

@@ -18,11 +18,15 @@ environments:
   site: {factor: 5}
   range: {stress: {launch_speed: 30}}            # speed published
 
+crews:
+  workshop: {count: 2, cost: 120000/y, shift: {days: mon-sat, hours: 06:00-22:00}}
+
 components:
   skin:
     material: aluminium
     model: {type: wiener, time_unit: y, drift: 0.1, sigma: 0.12, limit: 1.5, drift_cv: 0.25}
-    inspection: {cost: 2500, duration: 6 h}
+    inspection: {cost: 2500, duration: 6 h, error: 0.04}
+    coating: {life: {distribution: lognormal, mean: 5 y, sd: 2 y}}
     preventive: {cost: 30000, duration: 2 d}
     corrective: {cost: 120000, duration: {distribution: exponential, mean: 8 d}}
   spar:
@@ -37,20 +41,22 @@ components:
     material: steel
     model: {type: wiener, time_unit: d, drift: 0.0003, sigma: 0.005, limit: 1.2}
     inspection: {cost: 800, duration: 3 h}
-    preventive: {cost: 6000, duration: 8 h}
-    corrective: {cost: 40000, duration: 5 d}
+    preventive: {cost: 6000, duration: 8 h, crew: workshop}
+    corrective: {cost: 40000, duration: 60 h, crew: workshop}
   rudder:
     # exponent published
     model: {type: power-law, clock: launches, coefficient: 0.001, exponent: 1.987, coefficient_cv: 0.3, limit: 1}
     acceleration:
       - {stress: launch_speed, law: arrhenius, coefficient: 200, reference: 27}
     inspection: {cost: 1200, duration: 4 h}
-    preventive: {cost: 9000, duration: 1 d}
-    corrective: {cost: 45000, duration: 6 d}
+    preventive: {cost: 9000, duration: 12 h, crew: workshop}
+    corrective: {cost: 45000, duration: 72 h, crew: workshop}
+    spares: {stock: 8, lead_time: 45 d, holding_cost: 600/y}
 
 assets:
   fighter:
     count: 8
+    required: 6
     components: {skin: 4, spar: 1}
     downtime_cost: 500/h
     usage: {flight_hours: 240/y}

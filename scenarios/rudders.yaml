@@ -27,6 +27,7 @@ assets:
     count: 6
     components: {rudder: 5}
     downtime_cost: 80/h
+    setup_cost: 4000       # hoisting a vehicle into the shop
     usage: {launches: 6/y}
     environment: slow
   vehicle-30: {<<: *vehicle, environment: medium}
@@ -36,3 +37,5 @@ policies:
   yearly: {inspect_every: 1 y, replace_at: 0.7}
   formula: {inspect_every: cost-optimal}
   on-condition: {inspect_every: 6 mo, replace_at: 0.7}
+  grouped:                 # once a vehicle is in the shop, take its other worn rudders too
+    {inspect_every: 6 mo, replace_at: 0.7, opportunistic_at: 0.55}

@@ -38,9 +38,25 @@ def mean(result, metric, policy="plan"):
 
 def assert_agrees(result, metric, truth, policy="plan", bias=0.0):
     """Within four standard errors, plus a stated share where the truth is a long-run value."""
-    estimate = result.summary.loc[policy, metric]
+    assert_near(result.summary.loc[policy, metric], truth, bias)
+
+
+def assert_near(estimate, truth, bias=0.0):
     assert abs(estimate["mean"] - truth) <= 4 * estimate["se"] + (bias + 1e-9) * abs(truth), (estimate, truth)
 
 
 def events(trace, event, detail=None):
     return trace[(trace.event == event) & ((trace.detail == detail) if detail else True)]
+
+
+def lasting(days):
+    """A life that is certain."""
+    return {"type": "power-law", "time_unit": "d", "coefficient": 1, "exponent": 1, "limit": days}
+
+
+def days(trace, event, detail=None):
+    return list(events(trace, event, detail).day.round(6))
+
+
+def detail(result, scope, name, metric, policy="plan"):
+    return result.estimates.set_index(["policy", "scope", "name", "metric"]).loc[policy, scope, name, metric]

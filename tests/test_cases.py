@@ -14,9 +14,9 @@ EXPECTED = json.loads((CASES / "expected.json").read_text())
 LONG_RUN = {"crews", "spares", "age-replacement"}
 
 
-@pytest.mark.parametrize("name", sorted(EXPECTED.keys() - LONG_RUN - {"gamma"}))
+@pytest.mark.parametrize("name", EXPECTED)
 def test_known_answers(name):
-    result = corrofleet.run(case(name), 200 if name in {"speed", *LONG_RUN} else 4000)
+    result = corrofleet.run(case(name), 100 if name in {"speed", *LONG_RUN} else 4000)
     for metric, truth in EXPECTED[name].items():
         assert_agrees(result, metric, truth, bias=0.0003 if name in LONG_RUN else 0)
 

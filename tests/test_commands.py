@@ -98,7 +98,7 @@ def test_help_loads_no_heavy_library():
 def test_an_edit_to_a_called_file_is_not_hidden_by_the_cache(tmp_path):
     package = shutil.copytree(ROOT / "sim" / "corrofleet", tmp_path / "corrofleet")
     code = (
-        "import numpy; from corrofleet.engine import jit, streams, clock, aging\n"
+        "from corrofleet.engine import aging, jit\n"
         "print(jit.compiled(aging.probe)(1.3), jit.is_ready(aging.probe))"
     )
     with (package / "engine" / "aging.py").open("a") as file:

@@ -10,21 +10,24 @@ from hypothesis import strategies as st
 
 import corrofleet
 from corrofleet.engine import state
+from corrofleet.engine.layout import Layout
 from corrofleet.engine.plan import Plan
 from corrofleet.study.batch import simulate
-from corrofleet.study.metrics import COSTS
+from corrofleet.study.metrics import COSTS, DOWN_SHARES
 from strategies import scenarios
 from support import case, events, mean
 
 SEEDS = st.integers(0, 1000)
 
 
-@settings(max_examples=150)
+@settings(max_examples=200)
 @given(scenarios(), SEEDS)
 def test_the_engines_agree_replication_by_replication(scenario, seed):
     for policy in scenario.policies:
-        plan = Plan(scenario, policy)
-        fast, slow = (simulate(plan, plan.world(), engine, seed, 0, 3) for engine in ("compiled", "simpy"))
+        layout = Layout(Plan(scenario, policy))
+        fast, slow = (
+            simulate(layout, layout.world(), engine, seed, 0, 3) for engine in ("compiled", "simpy")
+        )
         for ours, theirs in zip(fast, slow, strict=True):
             np.testing.assert_allclose(ours, theirs, rtol=1e-9, atol=1e-9)
         counts = [state.FAILURES, state.READINGS, *range(state.JOBS_DONE, state.JOB_COST)]
@@ -48,18 +51,22 @@ def test_workers_chunks_and_other_policies_change_nothing(scenario, seed):
 @given(scenarios(), SEEDS)
 def test_the_parts_add_up(scenario, seed):
     result = corrofleet.run(scenario, 5, seed)
-    table = result.estimates[result.estimates.policy == "a"].pivot(
+    table = result.estimates.query("policy == 'a' and scope not in ['crew', 'spares']").pivot(
         index=["scope", "name"], columns="metric", values="mean"
     )
     fleet, assets = table.loc["fleet", ""], table.loc["asset"]
     np.testing.assert_allclose(table[list(COSTS)].sum(axis=1), table.cost_per_year)
+    np.testing.assert_allclose(table[list(DOWN_SHARES)].sum(axis=1) + table.availability, 1)
     counts = [scenario.assets[name].count for name in assets.index]
     assert np.average(assets.availability, weights=counts) == pytest.approx(fleet.availability)
-    assert assets.cost_per_year.sum() == pytest.approx(fleet.cost_per_year)
+    assert (
+        assets.cost_per_year.sum() + fleet.crew_cost_per_year + fleet.holding_cost_per_year
+        == pytest.approx(fleet.cost_per_year)
+    )
     assert table.loc["component"].failures_per_year.sum() == pytest.approx(fleet.failures_per_year)
     assert fleet.downtime_cost_per_year == pytest.approx((1 - fleet.availability) * sum(counts) * 9 * 365.25)
     assert result.timeline[result.timeline.policy == "a"]["mean"].mean() == pytest.approx(fleet.availability)
-    assert 0 <= fleet.availability <= fleet.apparent_availability <= 1
+    assert 0 <= fleet.availability <= fleet.apparent_availability + 1e-12 <= 1 + 1e-12
 
 
 @settings(max_examples=50)
@@ -75,6 +82,39 @@ def test_each_assets_up_time_and_down_time_fill_the_horizon(scenario, seed):
     assert len(events(trace, "failed")) == pytest.approx(
         mean(result, "failures_per_year", "a") * horizon / 365.25
     )
+
+
+@settings(max_examples=100)
+@given(scenarios(), SEEDS)
+def test_crews_and_spares_are_conserved_and_no_asset_stays_down_without_cause(scenario, seed):
+    layout = Layout(Plan(scenario, "a"))
+    plan, world = layout.plan, layout.world(range(len(layout.plan.asset_names)), 200_000)
+    simulate(layout, world, "compiled", seed, 0, 1)
+    log = world.log[: world.settings["logged"][0]]
+    log = log[np.argsort(log["time"], kind="stable")]
+    slot_of = world.stations["slot"][log["station"]]
+    work = (log["event"] == state.STARTED) * 1 - (log["event"] == state.FINISHED)
+    for index, (kind, _) in enumerate(plan.pools):
+        pool = world.pools[index]
+        if kind == "crew":
+            busy = np.cumsum(work * (world.jobs["crew"][slot_of, log["detail"]] == index))
+            assert busy.max(initial=0) <= pool["size"]
+            assert pool["free"] == pool["size"] - busy[-1:].sum()
+        else:
+            assert pool["free"] + pool["on_order"] - pool["waiting"] == pool["size"]
+            assert min(pool["free"], pool["waiting"]) == 0
+    for number, asset in enumerate(world.assets):
+        own = world.stations["asset"][log["station"]] == number
+        parts = world.parts[asset["first"] : asset["last"]]
+        if work[own].sum() == 0 and not parts["failed"].any():
+            assert log["detail"][own & (log["event"] == state.CHANGED)][-1:].sum() == state.UP
+
+
+@settings(max_examples=30)
+@given(scenarios(), SEEDS)
+def test_the_engines_trace_the_same_events(scenario, seed):
+    fast, slow = (corrofleet.trace(scenario, seed=seed, engine=engine) for engine in ("compiled", "simpy"))
+    pd.testing.assert_frame_equal(fast, slow)
 
 
 def test_simpy_in_worker_processes_gives_the_same():

@@ -3,15 +3,7 @@
 import pytest
 
 import corrofleet
-from support import events, exponential, mean, single
-
-
-def lasting(days):
-    return {"type": "power-law", "time_unit": "d", "coefficient": 1, "exponent": 1, "limit": days}
-
-
-def days(trace, event, detail=None):
-    return list(events(trace, event, detail).day.round(6))
+from support import days, events, exponential, lasting, mean, single
 
 
 @pytest.mark.parametrize(

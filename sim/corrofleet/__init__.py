@@ -10,6 +10,10 @@ from corrofleet.errors import InputError as InputError
 from corrofleet.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from corrofleet.engine.custom import CustomPolicy as CustomPolicy
+    from corrofleet.engine.custom import Decision as Decision
+    from corrofleet.engine.custom import Reading as Reading
+    from corrofleet.engine.custom import Visit as Visit
     from corrofleet.report.save import save as save
     from corrofleet.scenario.examples import examples as examples
     from corrofleet.scenario.examples import new as new
@@ -21,6 +25,10 @@ if TYPE_CHECKING:
     from corrofleet.study.trace import trace as trace
 
 _HOMES = {
+    "CustomPolicy": "engine.custom",
+    "Decision": "engine.custom",
+    "Reading": "engine.custom",
+    "Visit": "engine.custom",
     "Result": "study.result",
     "Scenario": "scenario.spec",
     "check": "study.check",

@@ -1,67 +1,109 @@
 """How a part ages. Its failure is drawn first; levels are drawn later, given that failure.
 
-All models work in wear: exposure to the model's exponent or, for fatigue, usage weighted by corrosion.
-A power law is a Wiener path without noise, and so is Miner's sum.
+A power law is a Wiener path without noise, and so are Miner's sum and a lognormal life.
 """
 
 import math
 
 from corrofleet.engine import streams
-from corrofleet.engine.clock import TICK, carry_load, snap, time_at, value_at
+from corrofleet.engine.clock import TICK, set_back, snap, time_of_wear, wear_at
 from corrofleet.engine.jit import inlined, rule
-from corrofleet.engine.state import EXPONENTIAL, FATIGUE, Record, Table
-from corrofleet.engine.streams import AMPLITUDE, LIFE, PATH, key_for
+from corrofleet.engine.state import GAMMA, WEIBULL, Record, Table
+from corrofleet.engine.streams import AMPLITUDE, COATING, LIFE, PATH, Key, branch, key_for
+
+_HALVINGS = 34
 
 
 @rule
 def begin(segments: Table, slot: Record, part: Record, now: float) -> None:
     """Draw a new part and the time at which it will fail."""
-    part.born = now
+    part.start.time, part.start.load = now, 0.0
+    part.start.exposure = -streams.duration(slot.coating, part.key, COATING, 0)
     part.wear = part.level = 0.0
-    part.amplitude = slot.amplitude
-    if slot.spread > 0:
-        part.amplitude *= math.exp(slot.spread * streams.normal(key_for(part.key, AMPLITUDE, 0)))
-    part.failure_wear = _failure_wear(slot, part)
-    part.fails_at = max(snap(_time_of(segments, slot, part, part.failure_wear)), now + TICK)
+    part.amplitude = slot.model.amplitude
+    if slot.model.spread > 0:
+        part.amplitude *= math.exp(slot.model.spread * streams.normal(key_for(part.key, AMPLITUDE, 0)))
+    _draw_failure(segments, slot, part, now)
 
 
-@inlined
-def _failure_wear(slot: Record, part: Record) -> float:
-    key, gap = key_for(part.key, LIFE, 0), slot.limit - part.level
-    if slot.model == EXPONENTIAL:
-        return streams.exponential(key) / part.amplitude
-    if slot.noise > 0:
-        return streams.inverse_gaussian(key, gap / part.amplitude, (gap / slot.noise) ** 2)
-    return gap / part.amplitude
+@rule
+def repair(segments: Table, slot: Record, part: Record, now: float) -> None:
+    """Remove a share of the damage. The part keeps its own amplitude, and does not age during the work."""
+    kept = 1 - slot.removes
+    part.level = level_at(segments, slot, part, now) * kept
+    part.wear = set_back(segments, slot.clock, slot.model, part.start, now, kept)
+    part.repairs += 1
 
 
-@inlined
-def _time_of(segments: Table, slot: Record, part: Record, wear: float) -> float:
-    if slot.model == FATIGUE:
-        return carry_load(segments, slot.clock, slot.beta, part.born, math.inf, wear)[0]
-    exposure = wear if slot.exponent == 1 else wear ** (1 / slot.exponent)
-    return time_at(segments, slot.clock, value_at(segments, slot.clock, part.born) + exposure)
+@rule
+def resume(segments: Table, slot: Record, part: Record, now: float) -> None:
+    part.start.time = now
+    _draw_failure(segments, slot, part, now)
 
 
-@inlined
-def _wear_at(segments: Table, slot: Record, part: Record, now: float) -> float:
-    if slot.model == FATIGUE:
-        return carry_load(segments, slot.clock, slot.beta, part.born, now, math.inf)[1]
-    exposure = max(value_at(segments, slot.clock, now) - value_at(segments, slot.clock, part.born), 0.0)
-    return exposure if slot.exponent == 1 else exposure**slot.exponent
+@rule
+def _draw_failure(segments: Table, slot: Record, part: Record, now: float) -> None:
+    model, key = slot.model, key_for(part.key, LIFE, part.repairs)
+    gap = model.limit - part.level
+    part.last_level = model.limit
+    if model.kind == WEIBULL:
+        hazard = streams.exponential(key)
+        extra = part.amplitude * (hazard if model.shape == 1 else hazard ** (1 / model.shape))
+    elif model.kind == GAMMA:
+        extra, rise = _gamma_passage(key, model.shape, gap / part.amplitude)
+        part.last_level = part.level + rise * part.amplitude
+    elif model.noise > 0:
+        extra = streams.inverse_gaussian(key, gap / part.amplitude, (gap / model.noise) ** 2)
+    else:
+        extra = gap / part.amplitude
+    part.failure_wear = part.wear + extra
+    part.fails_at = max(
+        snap(time_of_wear(segments, slot.clock, model, part.start, part.failure_wear)), now + TICK
+    )
+
+
+@rule
+def _gamma_passage(key: Key, shape: float, gap: float) -> tuple[float, float]:
+    """When a gamma process of unit scale jumps over `gap`, and from what height.
+
+    Stride until it is over, then halve the last stride with beta bridges until the time is exact to rounding.
+    """
+    width = (gap + 1) / shape
+    time = below = 0.0
+    while True:
+        key = branch(key, 0)
+        above = below + math.exp(streams.log_gamma(branch(key, 1), shape * width))
+        if above >= gap:
+            break
+        time, below = time + width, above
+    for halving in range(_HALVINGS):
+        width /= 2
+        middle = below + (above - below) * streams.beta(
+            branch(key, 2 + halving), shape * width, shape * width
+        )
+        if middle < gap:
+            time, below = time + width, middle
+        else:
+            above = middle
+    return time + width, below
 
 
 @rule
 def level_at(segments: Table, slot: Record, part: Record, now: float) -> float:
     """The true level of a part that has not failed."""
-    wear = min(_wear_at(segments, slot, part, now), part.failure_wear)
+    model = slot.model
+    wear = min(wear_at(segments, slot.clock, model, part.start, now), part.failure_wear)
     if wear > part.wear:
-        step = wear - part.wear
-        ahead = 1 - step / (part.failure_wear - part.wear)
-        gap = (slot.limit - part.level) * ahead
-        if slot.noise > 0:
-            gap = _bessel_bridge(part, gap, slot.noise * math.sqrt(step * ahead))
-        part.wear, part.level = wear, slot.limit - gap
+        step, rest = wear - part.wear, part.failure_wear - wear
+        if model.kind == GAMMA:
+            ahead = streams.beta(key_for(part.key, PATH, part.draws), model.shape * rest, model.shape * step)
+        else:
+            ahead = rest / (step + rest)
+        gap = (part.last_level - part.level) * ahead
+        if model.noise > 0:
+            gap = _bessel_bridge(part, gap, model.noise * math.sqrt(step * ahead))
+        part.wear, part.level = wear, part.last_level - gap
+        part.draws += 2
     return part.level
 
 
@@ -70,5 +112,4 @@ def _bessel_bridge(part: Record, mean: float, spread: float) -> float:
     """Given its failure time, a Wiener path's gap to the limit is a three-dimensional Bessel bridge."""
     along = mean + spread * streams.normal(key_for(part.key, PATH, part.draws))
     across = 2 * spread * spread * streams.exponential(key_for(part.key, PATH, part.draws + 1))
-    part.draws += 2
     return math.sqrt(along * along + across)

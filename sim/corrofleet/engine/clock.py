@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from corrofleet.engine.jit import inlined, rule
-from corrofleet.engine.state import Record, Table
+from corrofleet.engine.state import FATIGUE, Record, Table
 
 TICK = 2.0**-20  # hours; about 3 ms
 
 
 @inlined
-def snap(time: float) -> float:
+def snap(time: Table) -> Table:
     """Times are whole ticks, so that events meant to coincide do, and sums of times are exact."""
     return np.floor(time * (1 / TICK) + 0.5) * TICK
 
@@ -48,23 +48,64 @@ def time_at(segments: Table, clock: Record, value: float) -> float:
     return segment.start + (value - segment.value) / segment.rate if segment.rate > 0 else math.inf
 
 
+@inlined
+def exposure_at(segments: Table, clock: Record, start: Record, time: float) -> float:
+    return start.exposure + (value_at(segments, clock, time) - value_at(segments, clock, start.time))
+
+
 @rule
-def carry_load(
-    segments: Table, clock: Record, beta: float, since: float, until: float, most: float
+def wear_at(segments: Table, clock: Record, model: Record, start: Record, time: float) -> float:
+    """Wear is exposure to the model's exponent or, for fatigue, usage weighted by corrosion."""
+    if model.kind == FATIGUE:
+        return _carry_load(segments, clock, model.beta, start, time, math.inf)[1]
+    exposure = max(exposure_at(segments, clock, start, time), 0.0)
+    return exposure if model.exponent == 1 else exposure**model.exponent
+
+
+@rule
+def time_of_wear(segments: Table, clock: Record, model: Record, start: Record, wear: float) -> float:
+    if model.kind == FATIGUE:
+        return _carry_load(segments, clock, model.beta, start, math.inf, wear)[0]
+    exposure = wear if model.exponent == 1 else wear ** (1 / model.exponent)
+    if exposure <= start.exposure:
+        return start.time
+    return time_at(segments, clock, value_at(segments, clock, start.time) + (exposure - start.exposure))
+
+
+@rule
+def set_back(segments: Table, clock: Record, model: Record, start: Record, now: float, kept: float) -> float:
+    """Make a repaired part as young as one with that share of its wear. Gives its wear then."""
+    wear, exposure = (
+        wear_at(segments, clock, model, start, now) * kept,
+        exposure_at(segments, clock, start, now),
+    )
+    start.exposure = exposure * kept ** (1 / model.exponent) if exposure > 0 else exposure
+    start.time, start.load = now, wear
+    return wear
+
+
+@rule
+def _carry_load(
+    segments: Table, clock: Record, beta: float, start: Record, until: float, most: float
 ) -> tuple[float, float]:
-    """Add up usage × exp(−beta × exposure) from `since` until a time or an amount; give the time and the sum."""
-    index, time, total = segment_at(segments, clock, since), since, 0.0
-    origin = value_at(segments, clock, since)
-    while time < until:
+    """Add up usage × exp(−beta × exposure) until a time or an amount; give the time and the sum."""
+    index, time, total = segment_at(segments, clock, start.time), start.time, start.load
+    origin = value_at(segments, clock, time) - start.exposure
+    bare_from = time_at(segments, clock, origin) if start.exposure < 0 else time
+    while time < until and total < most:
         segment = segments[index]
-        end = until if index == clock.last else min(segments[index + 1].start, until)
-        if segment.load > 0:
+        boundary = math.inf if index == clock.last else segments[index + 1].start
+        end, rate, growth = min(boundary, until), segment.load, 0.0
+        if time < bare_from:
+            end = min(end, bare_from)
+        else:
             exposure = segment.value + segment.rate * (time - segment.start) - origin
-            rate, growth = segment.load * math.exp(min(-beta * exposure, 600.0)), -beta * segment.rate
+            rate, growth = rate * math.exp(min(-beta * exposure, 600.0)), -beta * segment.rate
+        if rate > 0:
             gain = rate * (math.expm1(growth * (end - time)) / growth if growth > 0 else end - time)
             if total + gain >= most:
                 hours = (most - total) / rate
                 return time + (math.log1p(growth * hours) / growth if growth > 0 else hours), most
             total += gain
-        index, time = index + 1, end
-    return math.inf, total
+        index, time = index + (end == boundary), end
+    return time, total

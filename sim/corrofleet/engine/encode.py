@@ -1,12 +1,15 @@
-"""Writing a scenario's models and jobs into the records that the rules read."""
+"""Writing a scenario's models, jobs and rules into the records that the engines read."""
 
 import math
+
+from scipy.special import ndtri
 
 from corrofleet.engine import state
 from corrofleet.engine.state import Record
 from corrofleet.models import lives
-from corrofleet.models.durations import ExponentialTime, Time
-from corrofleet.scenario.spec import Job
+from corrofleet.models.durations import ExponentialTime, LognormalTime, Time, TriangularTime
+from corrofleet.scenario.policy import Rule
+from corrofleet.scenario.work import DetectionCurve, Inspection
 
 
 def fill(record: Record, **fields: object) -> None:
@@ -14,18 +17,24 @@ def fill(record: Record, **fields: object) -> None:
         record[name] = value
 
 
-def encode_model(slot: Record, model: lives.LifeModel) -> None:
-    fill(slot, limit=model.failure_level, exponent=model.power)
+def encode_model(record: Record, model: lives.LifeModel) -> None:
+    fill(record, limit=model.failure_level, exponent=model.power, has_level=model.has_level)
     match model:
         case lives.Exponential():
-            fill(slot, model=state.EXPONENTIAL, amplitude=model.rate)
+            fill(record, kind=state.WEIBULL, amplitude=1 / model.rate, shape=1)
+        case lives.Weibull():
+            fill(record, kind=state.WEIBULL, amplitude=model.scale, shape=model.shape)
+        case lives.Lognormal():
+            fill(record, kind=state.WIENER, amplitude=math.exp(-model.log_mean), spread=model.log_sd)
         case lives.Wiener():
-            fill(slot, model=state.WIENER, noise=model.sigma, **_varying(model.drift, model.drift_cv))
+            fill(record, kind=state.WIENER, noise=model.sigma, **_varying(model.drift, model.drift_cv))
         case lives.PowerLaw():
-            fill(slot, model=state.WIENER, **_varying(model.coefficient, model.coefficient_cv))
+            fill(record, kind=state.WIENER, **_varying(model.coefficient, model.coefficient_cv))
+        case lives.Gamma():
+            fill(record, kind=state.GAMMA, amplitude=model.scale, shape=model.shape)
         case lives.Fatigue():
-            fill(slot, model=state.FATIGUE, amplitude=math.exp(-model.log_mean), spread=model.log_sd)
-            fill(slot, beta=model.beta)
+            fill(record, kind=state.FATIGUE, amplitude=math.exp(-model.log_mean), spread=model.log_sd)
+            fill(record, beta=model.beta)
 
 
 def _varying(mean: float, cv: float) -> dict[str, float]:
@@ -33,14 +42,36 @@ def _varying(mean: float, cv: float) -> dict[str, float]:
     return {"amplitude": mean * math.exp(-spread * spread / 2), "spread": spread}
 
 
-def encode_time(record: Record, time: Time) -> None:
+def encode_time(record: Record, time: Time, unit: float = 1.0) -> None:
     match time:
         case ExponentialTime():
-            fill(record, law=state.EXPONENTIAL_TIME, a=time.mean)
+            fill(record, law=state.EXPONENTIAL_TIME, a=time.mean / unit)
+        case LognormalTime():
+            fill(record, law=state.LOGNORMAL_TIME, a=time.median / unit, b=time.spread)
+        case TriangularTime():
+            fill(record, law=state.TRIANGULAR_TIME, a=time.min / unit, b=time.mode / unit, c=time.max / unit)
         case _:
-            fill(record, law=state.FIXED_TIME, a=time)
+            fill(record, law=state.FIXED_TIME, a=time / unit)
 
 
-def encode_job(record: Record, job: Job) -> None:
-    record["cost"] = job.cost
-    encode_time(record, job.duration)
+def encode_inspection(slot: Record, inspection: Inspection) -> None:
+    fill(slot, imperfect=not inspection.perfect, error=inspection.error, false_call=inspection.false_call)
+    if isinstance(curve := inspection.detection, DetectionCurve):
+        fill(slot, log_a50=math.log(curve.a50), detection_spread=math.log(curve.a90 / curve.a50) / ndtri(0.9))
+    else:
+        slot["detection"] = curve
+    slot["needs_level"] |= inspection.error > 0 or slot["detection_spread"] > 0
+
+
+def encode_rule(slot: Record, rule: Rule, limit: float) -> None:
+    fill(
+        slot,
+        # A part that reads past its limit comes out under any policy.
+        replace_level=min(rule.number("replace_at"), 1) * limit,
+        repair_level=rule.number("repair_at") * limit,
+        opportunity_level=rule.number("opportunistic_at") * limit,
+        replace_after=rule.number("replace_after"),
+        opportunity_after=rule.number("opportunistic_after"),
+        wash_every=rule.number("wash_every"),
+    )
+    slot["needs_level"] |= rule.reads_levels

@@ -15,8 +15,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.extending import register_jitable
 from platformdirs import user_cache_path
+
+from corrofleet.engine.linking import register
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,12 +28,14 @@ _LOCK = threading.Lock()
 
 def rule(function: Function) -> Function:
     """Mark a function that compiled code may call."""
-    return register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    register(function, inline=False)
+    return function
 
 
 def inlined(function: Function) -> Function:
     """A rule that is short and called often."""
-    return register_jitable(no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    register(function, inline=True)
+    return function
 
 
 @cache

@@ -4,11 +4,17 @@ import math
 
 from corrofleet.engine.jit import inlined, rule
 from corrofleet.engine.state import (
+    AWAITING_CREW,
+    AWAITING_SPARE,
     CAUSES,
     CHANGED,
     DOWN_HOURS,
     DOWNTIME_COST,
+    NONE,
     PRESENT_VALUE,
+    SETUP_COST,
+    SHORTFALL_HOURS,
+    SHORTFALLS,
     UNDETECTED,
     UP,
     WORK,
@@ -63,7 +69,13 @@ def present_hours(settings: Record, start: float, end: float) -> float:
 def review(w: World, s: int, now: float) -> None:
     """Bring the books up to date after a station's parts or work have changed."""
     station = w.stations[s]
-    cause = WORK if station.working > 0 or station.found > 0 else UNDETECTED if station.failed > 0 else UP
+    spare = w.slots[station.slot].spare_positions
+    if station.working > 0:
+        cause = WORK
+    elif station.found > spare:
+        cause = AWAITING_SPARE if station.short > spare else AWAITING_CREW
+    else:
+        cause = UNDETECTED if station.failed > spare else UP
     if cause != station.cause:
         change_cause(w, s, cause, now)
 
@@ -85,8 +97,31 @@ def change_cause(w: World, s: int, cause: int, now: float) -> None:
     while asset.holding[worst] == 0:
         worst -= 1
     if worst != asset.cause:
+        if asset.cause > UNDETECTED >= worst:
+            asset.returned = now
+        elif worst > UNDETECTED >= asset.cause and now > asset.returned:
+            asset.set_up = False
+        if w.types[asset.type].required > 0 and (asset.cause == UP or worst == UP):
+            _count_ready(w.tally, w.types[asset.type], 1 if worst == UP else -1, now)
         asset.cause = worst
-        note(w, now, CHANGED, s, -1, worst, math.nan)
+        note(w, now, CHANGED, s, NONE, worst, math.nan)
+
+
+@inlined
+def _count_ready(tally: Table, type: Record, change: int, now: float) -> None:
+    if type.up < type.required and now > type.since:
+        tally[type.row, SHORTFALLS] += 1
+        tally[type.row, SHORTFALL_HOURS] += now - type.since
+    type.up += change
+    type.since = now
+
+
+@inlined
+def set_up(w: World, asset: Record, now: float) -> None:
+    """The set-up cost falls once for each spell out of service, however many jobs it holds."""
+    if not asset.set_up:
+        asset.set_up = True
+        charge(w, w.types[asset.type].row, SETUP_COST, w.types[asset.type].setup_cost, now)
 
 
 @inlined
@@ -94,7 +129,7 @@ def _settle_asset(w: World, asset: Record, now: float) -> None:
     """Overlaps count once, and their cost is shared equally by the components that hold the asset down."""
     if asset.cause != UP and now > asset.since:
         settings, hours = w.settings[0], now - asset.since
-        w.tally[asset.row, DOWN_HOURS + asset.cause] += hours
+        w.tally[w.types[asset.type].row, DOWN_HOURS + asset.cause] += hours
         spread_over(w.down_series, settings.bin_hours, asset.since, now, 1.0)
         if asset.downtime_cost > 0:
             each = asset.downtime_cost / (asset.stations - asset.holding[UP])
@@ -105,7 +140,7 @@ def _settle_asset(w: World, asset: Record, now: float) -> None:
 
 
 @rule
-def close(w: World) -> None:
+def close_assets(w: World) -> None:
     """Count the down time still running at the horizon."""
     logged = w.settings[0].logged
     for s in range(len(w.stations)):

@@ -1,16 +1,12 @@
-"""A scenario under one policy, laid out for the engines."""
+"""A scenario under one policy: the rules and intervals in force, and whether the work is within bounds."""
 
 import math
-from collections.abc import Collection
+from collections import defaultdict
 
 import numpy as np
 
-from corrofleet.engine import state
 from corrofleet.engine.clock import snap
-from corrofleet.engine.encode import encode_job, encode_model, fill
-from corrofleet.engine.state import Record, Table, World
-from corrofleet.engine.streams import name_key
-from corrofleet.engine.timeline import Clocks, unroll
+from corrofleet.engine.custom import CustomPolicy
 from corrofleet.intervals.schedule import interval_in
 from corrofleet.scenario.document import Keys
 from corrofleet.scenario.fleet import Slot, slots
@@ -24,30 +20,26 @@ MOST_PHASES = 2e6
 
 
 class Plan:
-    """The rules and intervals in force, and a maker of worlds to run them in."""
-
-    def __init__(self, scenario: Scenario, policy: str) -> None:
-        self.scenario, self.policy = scenario, policy
+    def __init__(self, scenario: Scenario, policy: str, custom: CustomPolicy | None = None) -> None:
+        self.scenario, self.policy, self.custom = scenario, policy, custom
         self.slots = slots(scenario)
         self.horizon = float(snap(scenario.horizon))
+        # Whole years where that is enough to show a trend, since they even out seasons and visits.
+        self.bins = min(round(self.horizon / YEAR), 120) if self.horizon >= 8 * YEAR else 24
         self.rules = [
             resolve(scenario.policies[policy], s.component_name, s.component)[0] for s in self.slots
         ]
         self.intervals = [
             self._intervals(slot, rule) for slot, rule in zip(self.slots, self.rules, strict=True)
         ]
-        # Whole years where that is enough to show a trend, since they even out seasons and visits.
-        self.bins = min(round(self.horizon / YEAR), 120) if self.horizon >= 8 * YEAR else 24
+        self._check_phases()
         self.events = self._count_events()
         self.asset_names = [f"{name}-{n + 1}" for name, a in scenario.assets.items() for n in range(a.count)]
-        self._world = self._lay_out()
-        self.islands = self._islands()
-
-    def world(self, watched: Collection[int] = (), log: int = 0) -> World:
-        """Fresh arrays for one worker. The log keeps the events of the watched assets."""
-        world = World(*(array.copy() for array in self._world))
-        world.assets["watched"][list(watched)] = True
-        return world._replace(log=np.zeros(log, state.ENTRY))
+        stocked = dict.fromkeys(slot.component_name for slot in self.slots if slot.component.spares)
+        # Spares come first, since at one instant they are handed out before crews.
+        self.pools = [("spares", name) for name in stocked] + [("crew", name) for name in scenario.crews]
+        owners = [("asset", name) for name in scenario.assets] + self.pools
+        self.rows = {owner: row for row, owner in enumerate(owners, len(self.slots))}
 
     def _key(self, slot: Slot, key: str) -> Keys:
         """Where the scenario sets this for the slot."""
@@ -65,87 +57,38 @@ class Plan:
             raise fault(self.scenario, self._key(slot, "inspect_every"), message)
         return hours
 
+    def _check_phases(self) -> None:
+        rates: dict[Keys, float] = defaultdict(float)
+        for slot, rule in zip(self.slots, self.rules, strict=True):
+            rates["assets", slot.asset_name, "schedule"] += len(slot.stays) / slot.cycle
+            rates[self._key(slot, "wash_every")] += 2 / rule.number("wash_every")
+        for name, crew in self.scenario.crews.items():
+            rates["crews", name, "shift"] += len(crew.shift.days) / 84 if crew.shift else 0
+        self._refuse(
+            {key: rate * self.horizon for key, rate in rates.items()}, MOST_PHASES, "changes of phase"
+        )
+
     def _count_events(self) -> float:
         """A rough count for one replication, to refuse work that would never end."""
-        counts: dict[Keys, float] = {}
-        phases = 0.0
-        for slot, hours in zip(self.slots, self.intervals, strict=True):
-            parts, cycle = slot.members * slot.positions, sum(stay.hours for stay in slot.stays)
+        counts: dict[Keys, float] = defaultdict(float)
+        for slot, rule, hours in zip(self.slots, self.rules, self.intervals, strict=True):
+            part_hours = slot.members * slot.positions * self.horizon
             rate = (
-                sum(stay.hours / interval for stay, interval in zip(slot.stays, hours, strict=True)) / cycle
+                sum(stay.hours / interval for stay, interval in zip(slot.stays, hours, strict=True))
+                / slot.cycle
             )
-            keys = self._key(slot, "inspect_every")
-            counts[keys] = counts.get(keys, 0.0) + parts * (1 + self.horizon * rate)
+            counts[self._key(slot, "inspect_every")] += part_hours * (
+                1 / self.horizon + rate * (5 if rule.risk else 1)
+            )
+            for key in ("replace_after", "wash_every"):
+                counts[self._key(slot, key)] += part_hours / rule.number(key)
             if slot.component.failure == "evident":
-                keys = ("components", slot.component_name, "model")
                 median = float(slot.life(slot.average()).time_at(np.array(0.5)))
-                counts[keys] = counts.get(keys, 0.0) + parts * self.horizon / median
-            phases += len(slot.stays) * self.horizon / cycle
-            if phases > MOST_PHASES:
-                message = (
-                    f"{phases:,.0f} changes of phase are over the limit of {MOST_PHASES:,.0f}; lengthen them"
-                )
-                raise fault(self.scenario, ("assets", slot.asset_name, "schedule"), message)
-        if (total := sum(counts.values())) > MOST_EVENTS:
-            message = (
-                f"leads to about {total:.2g} events a replication, over the limit of {MOST_EVENTS:.0e}; "
-                "check the units, or shorten the horizon"
-            )
+                counts["components", slot.component_name, "model"] += part_hours / median
+        return self._refuse(counts, MOST_EVENTS, "events a replication")
+
+    def _refuse(self, counts: dict[Keys, float], most: float, what: str) -> float:
+        if (total := math.fsum(counts.values())) > most:
+            message = f"leads to about {total:.2g} {what}, over the limit of {most:.0e}; check the units"
             raise fault(self.scenario, max(counts, key=lambda keys: counts[keys]), message)
         return total
-
-    def _lay_out(self) -> World:
-        settings = np.zeros(1, state.SETTINGS)
-        fill(settings, horizon=self.horizon, bin_hours=self.horizon / self.bins, year_hours=YEAR)
-        fill(settings, discount=math.log1p(self.scenario.discount_rate) / YEAR)
-        clocks = Clocks()
-        records = np.zeros(len(self.slots), state.SLOT)
-        jobs = np.zeros((len(self.slots), state.JOB_KINDS), state.JOB)
-        for index in range(len(self.slots)):
-            self._encode_slot(index, records[index], jobs[index], clocks)
-        assets, stations = self._assets_and_stations()
-        parts = np.zeros(stations["last"][-1], state.PART)
-        parts["station"] = np.repeat(np.arange(len(stations)), stations["last"] - stations["first"])
-        tally = np.zeros((len(self.slots) + len(self.scenario.assets), state.MEASURES))
-        series = np.zeros(self.bins), np.zeros(max(math.ceil(self.horizon / YEAR), 1))
-        log = np.zeros(0, state.ENTRY)
-        return World(settings, clocks.segments(), records, jobs, assets, stations, parts, tally, *series, log)
-
-    def _encode_slot(self, index: int, record: Record, jobs: Table, clocks: Clocks) -> None:
-        slot, rule = self.slots[index], self.rules[index]
-        component = slot.component
-        encode_model(record, component.model)
-        fill(record, evident=component.failure == "evident", needs_level=rule.replace_at is not None)
-        record["replace_level"] = float(rule.replace_at or math.inf) * component.model.failure_level
-        starts, phase = unroll([stay.hours for stay in slot.stays], self.horizon)
-        speeds, loads = np.array([(stay.speed, stay.load) for stay in slot.stays])[phase].T
-        record["clock"] = clocks.add(starts, speeds, loads)
-        record["calendar"] = clocks.add(starts, 1 / np.array(self.intervals[index])[phase])
-        encode_job(jobs[state.INSPECTION], component.inspection)
-        encode_job(jobs[state.PREVENTIVE], component.preventive)
-        encode_job(jobs[state.CORRECTIVE], component.corrective)
-
-    def _assets_and_stations(self) -> tuple[Table, Table]:
-        assets = np.zeros(len(self.asset_names), state.ASSET)
-        blocks, first = [], 0
-        for row, (name, asset) in enumerate(self.scenario.assets.items(), len(self.slots)):
-            members = np.arange(first, first := first + asset.count)
-            own = [index for index, slot in enumerate(self.slots) if slot.asset_name == name]
-            fill(assets[members[0] : first], row=row, stations=len(own), downtime_cost=asset.downtime_cost)
-            block = np.zeros((asset.count, len(own)), state.STATION)
-            fill(block, asset=members[:, None], slot=own)
-            keys = np.array([name_key(self.asset_names[member]) for member in members])
-            block["identity"] = keys[:, None] ^ np.array(
-                [name_key("part", part) for part in asset.components]
-            )
-            blocks.append(block.ravel())
-        stations = np.concatenate(blocks, dtype=state.STATION)
-        positions = np.array([slot.positions for slot in self.slots])[stations["slot"]]
-        fill(stations, first=np.cumsum(positions) - positions, last=np.cumsum(positions))
-        return assets, stations
-
-    def _islands(self) -> Table:
-        counts = self._world.assets["stations"]
-        islands = np.zeros(len(counts), state.ISLAND)
-        fill(islands, first=np.cumsum(counts) - counts, last=np.cumsum(counts))
-        return islands

@@ -6,33 +6,58 @@ import numpy as np
 
 Record = Any  # one row of a structured array; compiled code reads its fields as attributes
 Table = Any
+NONE = -1
 
 # Events at one instant happen in this order, and within a kind in the order of the fleet.
-FAILURE, JOB_END, VISIT_END, VISIT_DUE = range(4)
-EVENT_KINDS = 4
+FAILURE, JOB_END, VISIT_END, WASH_END, DELIVERY, RETIREMENT, VISIT_DUE, WASH_DUE, OPPORTUNITY, DISPATCH = (
+    range(10)
+)
+EVENT_KINDS = 10
 
-NO_JOB, INSPECTION, PREVENTIVE, CORRECTIVE = range(4)
-JOB_KINDS = 4
+# Jobs on a part are in order of gravity: a graver verdict overrides a lighter one.
+NO_JOB, REPAIR, PREVENTIVE, CORRECTIVE, INSPECTION, WASH = range(6)
+JOB_KINDS = 6
 
 # Why an asset is down. Where several hold, the last of them is the one counted.
-UP, UNDETECTED, WORK = range(3)
-CAUSES = 3
+UP, UNDETECTED, AWAITING_CREW, AWAITING_SPARE, WORK = range(5)
+CAUSES = 5
 
-EXPONENTIAL, WIENER, FATIGUE = range(3)
-FIXED_TIME, EXPONENTIAL_TIME = range(2)
+WEIBULL, WIENER, GAMMA, FATIGUE = range(4)
+FIXED_TIME, EXPONENTIAL_TIME, LOGNORMAL_TIME, TRIANGULAR_TIME = range(4)
 
-# Columns of the tally. Those for jobs and causes are the first of a run, one for each kind.
+# Columns of the tally. The first three each begin a run, with a column for each cause or kind of job.
 DOWN_HOURS = 0
 JOBS_DONE = DOWN_HOURS + CAUSES
 JOB_COST = JOBS_DONE + JOB_KINDS
-FAILURES, READINGS, DOWNTIME_COST, PRESENT_VALUE, MEASURES = range(
-    JOB_COST + JOB_KINDS, JOB_COST + JOB_KINDS + 5
-)
+(
+    FAILURES,
+    READINGS,
+    MISSED,
+    FALSE_CALLS,
+    DOWNTIME_COST,
+    SETUP_COST,
+    CREW_COST,
+    HOLDING_COST,
+    PRESENT_VALUE,
+    SHORTFALLS,
+    SHORTFALL_HOURS,
+    REQUESTS,
+    FILLED,
+    BUSY_HOURS,
+    WAIT_HOURS,
+    EARLY_WAIT_HOURS,  # in the second quarter of the horizon
+    LATE_WAIT_HOURS,  # and in the last
+    MEASURES,
+) = range(JOB_COST + JOB_KINDS, JOB_COST + JOB_KINDS + 18)
 
 # Entries of the log.
-FAILED, READ, FOUND, REQUESTED, STARTED, FINISHED, SKIPPED, CHANGED = range(8)
+FAILED, READ, FOUND, REQUESTED, STARTED, FINISHED, SKIPPED, CHANGED, OVERLOOKED, CALLED, SUPPLIED = range(11)
+
+# The grid of the table behind the risk rule: ages, and gaps to the limit as shares of it.
+RISK_AGES, RISK_GAPS, RISK_WIDEST = 49, 73, 1.5
 
 
+# Whole numbers are all one width, since Numba compiles a function again for each width it is given.
 def _record(**fields: Any) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
 
@@ -47,87 +72,157 @@ SETTINGS = _record(
 )
 # A clock is a run of segments. Each holds its start, the clock's value then, and its rate.
 SEGMENT = _record(start="f8", value="f8", rate="f8", load="f8")
-CLOCK = _record(first="i4", last="i4")
-JOB = _record(cost="f8", law="i8", a="f8")
-SLOT = _record(
-    model="i4",
-    evident="?",
-    needs_level="?",
+CLOCK = _record(first="i8", last="i8")
+# A part's exposure and fatigue load at a known time. Exposure is negative while a coating holds.
+ANCHOR = _record(time="f8", exposure="f8", load="f8")
+TIME = _record(law="i8", a="f8", b="f8", c="f8")
+JOB = _record(cost="f8", crew="i8", duration=TIME)
+MODEL = _record(
+    kind="i8",
+    has_level="?",
     limit="f8",
     exponent="f8",
-    amplitude="f8",  # the median from life to life
-    spread="f8",  # and the log standard deviation
+    amplitude="f8",  # the median from life to life; for Weibull and gamma, the scale
+    spread="f8",  # the log standard deviation from life to life
     noise="f8",
+    shape="f8",
     beta="f8",
-    replace_level="f8",
-    clock=CLOCK,
-    calendar=CLOCK,  # a visit falls each time it passes a whole number
 )
+SLOT = _record(
+    model=MODEL,
+    clock=CLOCK,
+    coating=TIME,
+    evident="?",
+    spare_positions="i8",  # how many may fail before the asset does
+    spares="i8",
+    lead_time=TIME,
+    removes="f8",
+    # The inspection.
+    needs_level="?",
+    imperfect="?",
+    error="f8",
+    false_call="f8",
+    detection="f8",
+    log_a50="f8",
+    detection_spread="f8",
+    # The policy.
+    calendar=CLOCK,  # a visit falls each time it passes a whole number
+    planned_clock=CLOCK,  # exposure as the planner believes it to be
+    replace_level="f8",
+    repair_level="f8",
+    opportunity_level="f8",
+    replace_after="f8",
+    opportunity_after="f8",
+    wash_every="f8",
+    risk="f8",
+    risk_table="i8",
+    risk_wear="f8",
+    shortest="f8",
+)
+TYPE = _record(row="i8", count="i8", required="i8", up="i8", since="f8", setup_cost="f8")
 ASSET = _record(
-    row="i4",  # of the tally
+    type="i8",
+    first="i8",
+    last="i8",  # one past its last part
     watched="?",
-    cause="i4",
-    holding=("i4", CAUSES),  # stations in each state
-    stations="i4",
+    opportunistic="?",
+    offered="?",  # an opportunity is on the agenda
+    set_up="?",  # this outage has paid its set-up cost
+    cause="i8",
+    holding=("i8", CAUSES),  # stations in each state
+    stations="i8",
     since="f8",
+    returned="f8",  # when the logbook last showed it back in service
     downtime_cost="f8",
     share="f8",  # running total of down time cost for each station that holds the asset down
     present_share="f8",
 )
 # A station is all the positions of one component on one asset.
 STATION = _record(
-    asset="i4",
-    slot="i4",
-    first="i4",
-    last="i4",  # one past its last part
-    failed="i4",
-    found="i4",
-    working="i4",
-    cause="i4",
+    asset="i8",
+    slot="i8",
+    first="i8",
+    last="i8",
+    failed="i8",
+    found="i8",
+    short="i8",  # found failed and waiting for a spare
+    working="i8",
+    cause="i8",
     visits="i8",
+    washes="i8",
     identity="u8",
     key="u8",
+    lead="f8",  # share of an interval by which its visits are brought forward
+    tick="i8",  # the next number on the calendar
+    tick_at="f8",
+    started="f8",
     due="f8",
-    busy_until="f8",
     since="f8",
     share="f8",
     present_share="f8",
 )
+# The truth about a part. No policy may read it.
 PART = _record(
-    station="i4",
+    station="i8",
     failed="?",
     found="?",
     in_work="?",
-    job="i1",
-    verdict="i1",
+    short="?",
+    has_spare="?",
+    job="i8",
+    verdict="i8",
+    waits_for="i8",
     life="i8",
+    repairs="i8",
     draws="i8",
+    looks="i8",
     key="u8",
-    born="f8",
+    start=ANCHOR,
     fails_at="f8",
-    ends_at="f8",
+    retires_at="f8",
+    requested="f8",
+    queued="f8",
     amplitude="f8",
-    wear="f8",  # at which the level was last known
+    wear="f8",  # at which the level was last drawn
     level="f8",
     failure_wear="f8",
+    last_level="f8",  # just before it fails
 )
-ENTRY = _record(time="f8", event="i4", station="i4", part="i4", detail="i4", value="f8")
+# What the maintainers know about a part: all that a policy may read.
+BOOK = _record(installed="f8", start=ANCHOR, reading="f8", read_at="f8")
+# Spares of one component, or the crews of one name.
+POOL = _record(
+    row="i8",
+    is_crew="?",
+    size="i8",
+    free="i8",
+    waiting="i8",
+    on_order="i8",
+    cost="f8",
+    since="f8",
+    shift=CLOCK,
+)
+ENTRY = _record(time="f8", event="i8", station="i8", part="i8", detail="i8", value="f8")
 TIMER = _record(time="f8", id="i8")
 HEAP = _record(first="i8", size="i8")
 # Assets that share nothing are simulated apart, which keeps the event queue short.
-ISLAND = _record(first="i4", last="i4")
+ISLAND = _record(first="i8", last="i8", ends="?")
 
 
 class World(NamedTuple):
-    """Everything one replication reads and writes. Slots have the first rows of the tally, then asset types."""
+    """Everything one replication reads and writes. The tally's rows are slots, then asset types, then pools."""
 
     settings: Table
     segments: Table
     slots: Table
     jobs: Table
+    risks: Table
+    types: Table
     assets: Table
     stations: Table
     parts: Table
+    books: Table
+    pools: Table
     tally: Table
     down_series: Table
     cost_series: Table

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from corrofleet.engine.jit import inlined, rule
+from corrofleet.engine.state import EXPONENTIAL_TIME, FIXED_TIME, LOGNORMAL_TIME, Record
 
 Key = np.uint64
-AMPLITUDE, LIFE, PATH, DURATION = range(4)
+AMPLITUDE, LIFE, PATH, DURATION, COATING, LEAD_TIME, DETECTION, ERROR, FALSE_CALL = range(9)
 _PURPOSES = 16
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _MIX = (np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB))
@@ -114,3 +115,42 @@ def root_ratio(key: Key, shape_over_mean: float) -> float:
 def inverse_gaussian(key: Key, mean: float, shape: float) -> float:
     ratio = root_ratio(key, shape / mean)
     return mean * ratio if uniform(branch(key, 3)) * (1 + ratio) < 1 else mean / ratio
+
+
+@rule
+def log_gamma(key: Key, shape: float) -> float:
+    """The log of a gamma draw (Marsaglia and Tsang, 2000). At tiny shapes the draw itself would underflow."""
+    boost = 0.0
+    if shape < 1:
+        boost, shape = -exponential(branch(key, 4)) / shape, shape + 1
+    d = shape - 1 / 3
+    while True:
+        x = normal(branch(key, 0))
+        v = 1 + x / math.sqrt(9 * d)
+        if v > 0:
+            log_cube = 3 * math.log(v)
+            if -exponential(branch(key, 1)) < x * x / 2 + d * (1 - v * v * v + log_cube):
+                return math.log(d) + log_cube + boost
+        key = branch(key, 2)
+
+
+@inlined
+def beta(key: Key, a: float, b: float) -> float:
+    return 1 / (1 + math.exp(log_gamma(branch(key, 0), b) - log_gamma(branch(key, 1), a)))
+
+
+@inlined
+def duration(time: Record, key: Key, purpose: int, count: int) -> float:
+    return time.a if time.law == FIXED_TIME else _random_duration(time, key_for(key, purpose, count))
+
+
+@rule
+def _random_duration(time: Record, key: Key) -> float:
+    if time.law == EXPONENTIAL_TIME:
+        return time.a * exponential(key)
+    if time.law == LOGNORMAL_TIME:
+        return time.a * math.exp(time.b * normal(key))
+    share, width = uniform(key), time.c - time.a
+    if share * width < time.b - time.a:
+        return time.a + math.sqrt(share * width * (time.b - time.a))
+    return time.c - math.sqrt((1 - share) * width * (time.c - time.b))

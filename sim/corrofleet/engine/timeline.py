@@ -6,7 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from corrofleet.engine.clock import snap
 from corrofleet.engine.state import SEGMENT, Table
+from corrofleet.scenario.resources import Shift
+from corrofleet.scenario.work import Washing
+from corrofleet.units import DAY
+
+WEEK = 7 * DAY
 
 
 def unroll(hours: Sequence[float], horizon: float) -> tuple[Table, Table]:
@@ -17,6 +23,30 @@ def unroll(hours: Sequence[float], horizon: float) -> tuple[Table, Table]:
     rounds = np.arange(math.floor(horizon / offsets[-1]) + 1)
     starts = (rounds[:, None] * offsets[-1] + offsets[:-1]).ravel()
     return starts[starts <= horizon], np.tile(np.arange(len(hours)), len(rounds))[starts <= horizon]
+
+
+def overlay(starts: Table, others: Table) -> tuple[Table, Table, Table]:
+    """The stretches that two timelines cut together, and which stretch of each they lie in."""
+    joint = np.union1d(starts, others)
+    return joint, np.searchsorted(starts, joint, "right") - 1, np.searchsorted(others, joint, "right") - 1
+
+
+def washes(washing: Washing, every: float, horizon: float) -> tuple[Table, Table]:
+    """Starts and clock multiples. Nothing is slowed before the first wash."""
+    if washing.lasts >= every:
+        return np.array([0.0, every]), np.array([1.0, washing.factor])
+    starts, phase = unroll([washing.lasts, every - washing.lasts], horizon)
+    return starts, np.where((phase == 0) & (starts > 0), washing.factor, 1.0)
+
+
+def shifts(shift: Shift | None, weekday: int, horizon: float) -> tuple[Table, Table]:
+    """Starts, and whether the crew works from each. Time zero is the start of `weekday`."""
+    if shift is None:
+        return np.zeros(1), np.ones(1)
+    weeks = np.arange(-1, horizon // WEEK + 3)[:, None, None] * WEEK - weekday * DAY
+    opens, closes = snap(weeks + np.array(shift.windows())).reshape(-1, 2).T
+    starts = np.unique(np.concatenate([opens, closes]).clip(0))
+    return starts, (np.searchsorted(opens, starts, "right") > np.searchsorted(closes, starts, "right")) * 1.0
 
 
 class Clocks:

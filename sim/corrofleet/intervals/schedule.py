@@ -1,7 +1,10 @@
 """The interval a policy uses for each component in each phase."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
+
+import numpy as np
 
 from corrofleet.intervals import renewal
 from corrofleet.intervals.renewal import Costs
@@ -14,11 +17,27 @@ def costs_of(slot: Slot) -> Costs:
     return Costs(slot.component.inspection.cost, slot.component.corrective.cost, slot.asset.downtime_cost)
 
 
+def planned_life(slot: Slot, rule: Rule, stay: Stay) -> Life:
+    """The life that the policy plans for, with washing taken at its average effect."""
+    washing = slot.component.washing
+    return slot.life(
+        stay, rule.assume_factor, washing.mean_factor(rule.number("wash_every")) if washing else 1.0
+    )
+
+
 def interval_in(slot: Slot, rule: Rule, stay: Stay) -> float:
-    """Hours between visits; infinite for none."""
+    """Hours between visits; infinite for none. Under the risk rule, the wait for a new part's first."""
+    if rule.risk:
+        bare = replace(slot, component=slot.component.model_copy(update={"coating": None}))
+        life = planned_life(bare, rule, stay)
+        return (
+            math.inf
+            if life.endless
+            else max(float(life.time_at(np.array(1 - rule.risk.risk))), rule.risk.shortest)
+        )
     if rule.derived:
-        return _derive(slot.life(stay, rule.assume_factor), costs_of(slot), rule.inspect_every)
-    return rule.inspect_every if isinstance(rule.inspect_every, float) else math.inf
+        return _derive(planned_life(slot, rule, stay), costs_of(slot), rule.inspect_every)
+    return rule.number("inspect_every")
 
 
 @lru_cache(maxsize=1024)

@@ -1,18 +1,64 @@
-"""How long a job or a wait takes."""
+"""How long a job, a delivery or a coating takes."""
 
-from typing import Annotated, Literal
+import math
+from typing import Annotated, Literal, Self
 
-from pydantic import Discriminator, Field, Tag
+import numpy as np
+from pydantic import Discriminator, Field, Tag, model_validator
+from scipy.special import ndtr, ndtri
 
-from corrofleet.schema import Duration, Period, Section, branch
+from corrofleet.models.lives import Array, log_spread
+from corrofleet.schema import Duration, KeyProblem, Period, Section, branch
 
 
 class ExponentialTime(Section):
     distribution: Literal["exponential"]
     mean: Period
 
+    def quantile(self, share: Array) -> Array:
+        return -self.mean * np.log1p(-share)
 
-RandomTime = Annotated[ExponentialTime, Field(discriminator="distribution")]
+
+class LognormalTime(Section):
+    distribution: Literal["lognormal"]
+    mean: Period
+    sd: Duration
+
+    @property
+    def spread(self) -> float:
+        return log_spread(self.sd / self.mean)
+
+    @property
+    def median(self) -> float:
+        return self.mean * math.exp(-(self.spread**2) / 2)
+
+    def quantile(self, share: Array) -> Array:
+        return self.median * np.exp(self.spread * ndtri(share))
+
+
+class TriangularTime(Section):
+    distribution: Literal["triangular"]
+    min: Duration
+    mode: Duration
+    max: Duration
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if not self.min <= self.mode <= self.max:
+            raise KeyProblem("mode", "must lie between min and max")
+        return self
+
+    @property
+    def mean(self) -> float:
+        return (self.min + self.mode + self.max) / 3
+
+    def quantile(self, share: Array) -> Array:
+        width, rise = self.max - self.min, self.mode - self.min
+        falling = self.max - np.sqrt((1 - share) * width * (width - rise))
+        return np.where(share * width < rise, self.min + np.sqrt(share * width * rise), falling)
+
+
+RandomTime = Annotated[ExponentialTime | LognormalTime | TriangularTime, Field(discriminator="distribution")]
 Time = Annotated[
     Annotated[Duration, Tag(branch("fixed"))] | Annotated[RandomTime, Tag(branch("random"))],
     Discriminator(lambda value: branch("random" if isinstance(value, dict | Section) else "fixed")),
@@ -21,3 +67,12 @@ Time = Annotated[
 
 def mean_time(time: Time) -> float:
     return time if isinstance(time, float | int) else time.mean
+
+
+def time_nodes(time: Time, count: int = 96) -> tuple[Array, Array]:
+    """Values and weights that stand for a duration in an integral."""
+    if isinstance(time, float | int):
+        return np.array([time]), np.ones(1)
+    scores = np.linspace(-5.5, 5.5, count)
+    weights = np.exp(-(scores**2) / 2)
+    return time.quantile(ndtr(scores)), weights / weights.sum()

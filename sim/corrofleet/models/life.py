@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from corrofleet.models.durations import Time, time_nodes
 from corrofleet.models.lives import Array, Fatigue, LifeModel
 
 NEGLIGIBLE = 1e-12
@@ -66,8 +67,18 @@ class Life:
 
 
 @lru_cache(maxsize=256)
-def steady_life(model: LifeModel, speed: float, usage: float = 0.0) -> Life:
+def steady_life(model: LifeModel, speed: float, usage: float = 0.0, coating: Time = 0.0) -> Life:
     """The life of a part whose clock runs at `speed` units an hour, under `usage` an hour of fatigue load."""
-    if isinstance(model, Fatigue):
-        return Life(lambda hours: model.wear_survival(model.load(hours, speed, usage)))
-    return Life(lambda hours: model.survival(speed * hours))
+    exposures, weights = time_nodes(coating)
+    delays = exposures / model.unit_hours / max(speed, 1e-100)
+
+    def survival(hours: Array) -> Array:
+        hours = np.asarray(hours)[..., None]
+        bare = np.maximum(hours - delays, 0)
+        if isinstance(model, Fatigue):
+            return model.wear_survival(usage * (hours - bare) + model.load(bare, speed, usage)) @ weights
+        return (bare_life.survival(bare) if bare_life else model.survival(speed * bare)) @ weights
+
+    # A table of the uncoated life makes the many shifted copies of it cheap.
+    bare_life = steady_life(model, speed, usage) if len(delays) > 1 and speed > 0 else None
+    return Life(survival)

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
-from scipy.special import log_ndtr, ndtr
+from scipy.special import gammainc, log_ndtr, ndtr
 
 from corrofleet.schema import KeyProblem, Name, NonNegative, Number, Positive, Section, TimeUnit
 from corrofleet.units import HOURS
@@ -81,6 +81,36 @@ class Exponential(LifeModel):
 
     def wear_survival(self, wear: Array) -> Array:
         return np.exp(-self.rate * wear)
+
+
+class Weibull(LifeModel):
+    type: Literal["weibull"] = "weibull"
+    scale: Positive
+    shape: Annotated[Number, Field(ge=0.2, le=1000)]
+
+    def wear_survival(self, wear: Array) -> Array:
+        return np.exp(-((wear / self.scale) ** self.shape))
+
+
+class Lognormal(LifeModel):
+    type: Literal["lognormal"] = "lognormal"
+    log_mean: LogMean
+    log_sd: LogSd
+
+    def wear_survival(self, wear: Array) -> Array:
+        return lognormal_survival(wear, self.log_mean, self.log_sd)
+
+
+class Gamma(LifeModel):
+    has_level: ClassVar[bool] = True
+    type: Literal["gamma"] = "gamma"
+    shape: Positive
+    scale: Positive
+    limit: Positive
+    exponent: Exponent = 1.0
+
+    def wear_survival(self, wear: Array) -> Array:
+        return gammainc(np.clip(self.shape * wear, 1e-300, 1e300), self.limit / self.scale)
 
 
 class Wiener(LifeModel):
@@ -158,4 +188,6 @@ def _steady_survival(wear: Array, limit: float, mean: float, cv: float) -> Array
     return lognormal_survival(wear, math.log(limit / mean) + spread**2 / 2, spread)
 
 
-Model = Annotated[Exponential | Wiener | PowerLaw | Fatigue, Field(discriminator="type")]
+Model = Annotated[
+    Exponential | Weibull | Lognormal | Wiener | PowerLaw | Gamma | Fatigue, Field(discriminator="type")
+]

@@ -8,9 +8,17 @@ from typing import Any
 import pandas as pd
 
 from corrofleet.study.check import Check
-from corrofleet.study.metrics import COSTS
+from corrofleet.study.metrics import COSTS, DOWN_SHARES
 from corrofleet.study.result import Result
-from corrofleet.units import show_duration, show_number
+from corrofleet.units import DAY, show_duration, show_number
+
+DOWN_CAUSES = dict(
+    zip(
+        DOWN_SHARES,
+        ["undetected failure", "waiting for a spare", "waiting for a crew", "being worked on"],
+        strict=True,
+    )
+)
 
 
 @dataclass(frozen=True)
@@ -53,7 +61,11 @@ def describe_run(result: Result) -> list[Block]:
         comparison("Whole fleet", result.summary, scenario.currency),
         comparison(f"Difference from {baseline}", result.differences, scenario.currency, "+"),
         cost_split(result),
+        down_split(result),
         *([by_asset(result)] if len(scenario.assets) > 1 else []),
+        readiness(result),
+        resources(result, "crew", "Crews", "utilisation", "Busy on shift, %"),
+        resources(result, "spares", "Spares", "fill_rate", "Fill rate, %"),
         intervals_used(result.intervals),
         *notes(result.warnings),
         result.verdict,
@@ -85,11 +97,55 @@ def cost_split(result: Result) -> Sheet:
 
 
 def cause_name(metric: str) -> str:
-    return metric.removesuffix("_cost_per_year").replace("downtime", "down time")
+    return metric.removesuffix("_cost_per_year").replace("downtime", "down time").replace("setup", "set-up")
+
+
+def down_split(result: Result) -> Sheet:
+    means = result.summary["mean"].unstack("metric").loc[list(result.scenario.policies)]
+    rows = [
+        [DOWN_CAUSES[cause], *(f"{100 * share:.2f}" for share in means[cause])]
+        for cause in DOWN_SHARES
+        if means[cause].any()
+    ]
+    return Sheet("Down time by cause, % of all time", ["Cause", *means.index], rows)
+
+
+def _scope(result: Result, scope: str) -> pd.DataFrame:
+    return result.estimates[result.estimates.scope == scope].set_index(["name", "policy", "metric"])
+
+
+def readiness(result: Result) -> Sheet:
+    table = _scope(result, "asset")
+    rows = [
+        [
+            f"{asset.required} of {asset.count} {name}",
+            policy,
+            plus_minus(table.loc[name, policy, "readiness"], 100),
+        ]
+        for name, asset in result.scenario.assets.items()
+        for policy in result.scenario.policies
+        if asset.required
+    ]
+    return Sheet("Readiness", ["At least", "Policy", "Up, % of the time"], rows, 2)
+
+
+def resources(result: Result, scope: str, title: str, metric: str, heading: str) -> Sheet:
+    table = _scope(result, scope)
+    rows = [
+        [
+            name,
+            policy,
+            plus_minus(table.loc[name, policy, metric], 100),
+            plus_minus(table.loc[name, policy, "mean_wait_hours"], 1 / DAY),
+        ]
+        for name in table.index.unique("name")
+        for policy in result.scenario.policies
+    ]
+    return Sheet(title, ["Name", "Policy", heading, "Mean wait, days"], rows, 2)
 
 
 def by_asset(result: Result) -> Sheet:
-    table = result.estimates[result.estimates.scope == "asset"].set_index(["name", "policy", "metric"])
+    table = _scope(result, "asset")
     rows = [
         [
             asset,
@@ -107,11 +163,20 @@ def by_asset(result: Result) -> Sheet:
 def intervals_used(intervals: pd.DataFrame) -> Sheet:
     rows = []
     for (policy, component), own in intervals.groupby(["policy", "component"], sort=False):
-        rows.append([policy, component, _every(own), _actions(own.iloc[0])])
+        rows.append(
+            [
+                policy,
+                component,
+                _every(own) + (", staggered" if own.stagger.any() else ""),
+                _actions(own.iloc[0]),
+            ]
+        )
     return Sheet("What each policy does", ["Policy", "Component", "Inspect every", "Action"], rows, 4)
 
 
 def _every(own: pd.DataFrame) -> str:
+    if (risk := own.risk.iloc[0]) > 0:
+        return f"by risk of {show_number(100 * risk)}%"
     texts = own.interval_hours.map(show_duration)
     if texts.nunique() == 1:
         return texts.iloc[0]
@@ -122,7 +187,20 @@ def _every(own: pd.DataFrame) -> str:
 
 
 def _actions(row: pd.Series) -> str:
-    return f"replace at {row.replace_at:.0%}" if row.replace_at > 0 else "replace if failed"
+    wordings = {
+        "repair_at": "repair at {}",
+        "replace_at": "replace at {}",
+        "replace_after_hours": "replace after {}",
+        "opportunistic_at": "at {} if down anyway",
+        "opportunistic_after_hours": "after {} if down anyway",
+        "wash_every_hours": "wash every {}",
+    }
+    actions = [
+        words.format(show_duration(row[key]) if key.endswith("hours") else f"{show_number(100 * row[key])}%")
+        for key, words in wordings.items()
+        if row[key] > 0
+    ]
+    return "\n".join(actions) or "replace if failed"
 
 
 def describe_check(check: Check) -> list[Block]:

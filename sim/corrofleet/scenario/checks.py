@@ -21,10 +21,14 @@ def check_scenario(scenario: Scenario) -> None:
     _check_changes(scenario)
     for name, asset in scenario.assets.items():
         _check_names(scenario, name, asset)
+        _check_counts(scenario, name, asset)
         for component in asset.components:
             _check_conditions(scenario, name, component)
     for name in scenario.components:
         _check_stresses(scenario, name)
+        for key, job in scenario.components[name].jobs.items():
+            if job.crew:
+                require(scenario, ("components", name, key, "crew"), job.crew, scenario.crews, "crew")
     for name, policy in scenario.policies.items():
         _check_policy(scenario, name, policy)
 
@@ -33,6 +37,10 @@ def scenario_warnings(scenario: Scenario) -> list[str]:
     """What is allowed but may be a slip."""
     carried = _carried(scenario)
     found = [f"No asset carries the component {name}." for name in scenario.components if name not in carried]
+    named = {job.crew for name in carried for job in scenario.components[name].jobs.values()}
+    found += [
+        f"No job names the crew {name}, but it is still paid." for name in scenario.crews if name not in named
+    ]
     materials = {component.material for component in scenario.components.values()} | {"default"}
     for name, environment in scenario.environments.items():
         if isinstance(environment.factor, dict):
@@ -89,6 +97,18 @@ def _check_names(scenario: Scenario, name: str, asset: Asset) -> None:
         known = {*asset.usage, *filter(None, read)}
         for usage in phase.usage if known else ():
             require(scenario, (*keys, "usage", usage), usage, sorted(known), "usage")
+
+
+def _check_counts(scenario: Scenario, name: str, asset: Asset) -> None:
+    for component, needed in asset.needed.items():
+        keys = ("assets", name, "needed", component)
+        require(scenario, keys, component, asset.components, "component on this asset named")
+        if needed > asset.components[component]:
+            raise fault(scenario, keys, f"{needed} is more than its {asset.components[component]} positions")
+    if (asset.required or 0) > asset.count:
+        raise fault(
+            scenario, ("assets", name, "required"), f"{asset.required} is more than the count, {asset.count}"
+        )
 
 
 def _usage_read(scenario: Scenario, component: str) -> str | None:

@@ -41,14 +41,19 @@ class Slot:
     def members(self) -> int:
         return self.asset.count
 
-    def life(self, stay: Stay, factor: float | None = None) -> Life:
+    @property
+    def cycle(self) -> float:
+        return sum(stay.hours for stay in self.stays)
+
+    def life(self, stay: Stay, factor: float | None = None, slowed: float = 1.0) -> Life:
         """The life of a part that stayed in this phase for good."""
-        speed = stay.speed if factor is None else factor * stay.base_speed
-        return steady_life(self.component.model, speed, stay.load)
+        speed = slowed * (stay.speed if factor is None else factor * stay.base_speed)
+        coating = self.component.coating
+        return steady_life(self.component.model, speed, stay.load, coating.life if coating else 0.0)
 
     def average(self) -> Stay:
         """The whole schedule as one steady phase."""
-        hours = sum(stay.hours for stay in self.stays)
+        hours = self.cycle
         speed = sum(stay.hours * stay.speed for stay in self.stays) / hours
         return Stay("average", hours, 1.0, speed, sum(stay.hours * stay.load for stay in self.stays) / hours)
 

@@ -1,5 +1,6 @@
 """Maintenance policies as a scenario gives them."""
 
+import math
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Discriminator, Tag
@@ -14,6 +15,11 @@ class AvailabilityTarget(Section):
     availability: Probability
 
 
+class RiskTarget(Section):
+    risk: Probability
+    shortest: Period = 24.0
+
+
 def _word(value: str) -> str:
     if (word := value.strip().casefold()) not in _WORDS:
         raise ValueError(
@@ -23,6 +29,8 @@ def _word(value: str) -> str:
 
 
 def _form(value: Any) -> str:
+    if isinstance(value, RiskTarget) or (isinstance(value, dict) and {"risk", "shortest"} & value.keys()):
+        return branch("risk")
     if isinstance(value, dict | AvailabilityTarget):
         return branch("availability")
     return branch("word" if isinstance(value, str) and value.strip()[:1].isalpha() else "fixed")
@@ -32,7 +40,8 @@ Word = Annotated[Literal["never", "cost-optimal", "cost-optimal-first-order"], B
 Interval = Annotated[
     Annotated[Period, Tag(branch("fixed"))]
     | Annotated[Word, Tag(branch("word"))]
-    | Annotated[AvailabilityTarget, Tag(branch("availability"))],
+    | Annotated[AvailabilityTarget, Tag(branch("availability"))]
+    | Annotated[RiskTarget, Tag(branch("risk"))],
     Discriminator(_form),
 ]
 
@@ -45,6 +54,7 @@ def _is_never(value: Any) -> bool:
 _Never = Annotated[Word, Tag(branch("never"))]
 _OR_NEVER = Discriminator(lambda value: branch("never" if _is_never(value) else "value"))
 Level = Annotated[Annotated[Share, Tag(branch("value"))] | _Never, _OR_NEVER]
+Age = Annotated[Annotated[Period, Tag(branch("value"))] | _Never, _OR_NEVER]
 
 
 class Rule(Section):
@@ -52,7 +62,26 @@ class Rule(Section):
 
     inspect_every: Interval | None = None
     assume_factor: Positive | None = None
+    stagger: bool | None = None
     replace_at: Level | None = None
+    repair_at: Level | None = None
+    replace_after: Age | None = None
+    opportunistic_at: Level | None = None
+    opportunistic_after: Age | None = None
+    wash_every: Age | None = None
+
+    def number(self, key: str) -> float:
+        """A threshold, age or interval; infinite where it is not set."""
+        value = getattr(self, key)
+        return value if isinstance(value, float) else math.inf
+
+    @property
+    def reads_levels(self) -> bool:
+        return any((self.replace_at, self.repair_at, self.opportunistic_at, self.risk))
+
+    @property
+    def risk(self) -> RiskTarget | None:
+        return self.inspect_every if isinstance(self.inspect_every, RiskTarget) else None
 
     @property
     def derived(self) -> bool:

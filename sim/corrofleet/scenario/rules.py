@@ -18,12 +18,28 @@ def resolve(policy: Policy, name: str, component: Component) -> tuple[Rule, dict
 
 
 def _obstacle(key: str, rule: Rule, component: Component) -> str | None:
-    if key == "inspect_every" and rule.derived and component.failure == "evident":
+    model, by_level = component.model, key in ("replace_at", "repair_at", "opportunistic_at")
+    if key == "inspect_every" and rule.risk:
+        if (
+            component.coating
+            and model.has_level
+            and not (getattr(model, "sigma", 0) or model.type == "gamma")
+        ):
+            return "the risk rule projects its damage from its age, which a coating makes unknown"
+    elif key == "inspect_every" and rule.derived and component.failure == "evident":
         return "the interval formulas are for hidden failures, and its failures are evident"
     if key == "assume_factor" and not rule.derived:
         return "its interval does not come from a formula such as cost-optimal"
-    if key == "replace_at" and not component.model.has_level:
-        return f"the {component.model.type} model has no damage level to read"
-    if key == "replace_at" and rule.inspect_every is None:
-        return "it is never inspected, so there is no reading to act on"
+    if by_level and not model.has_level:
+        return f"the {model.type} model has no damage level to read"
+    if (by_level or key == "stagger") and rule.inspect_every is None:
+        return "it is never inspected"
+    if key == "repair_at" and component.repair is None:
+        return "it has no repair job"
+    if key == "repair_at" and rule.number("repair_at") >= rule.number("replace_at"):
+        return "replace_at is no higher, so it would never be repaired"
+    if key == "wash_every" and component.washing is None:
+        return "it has no washing job"
+    if key == "wash_every" and component.washing and component.washing.duration >= rule.number(key):
+        return "one wash would not be over before the next"
     return None

@@ -8,18 +8,14 @@ from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from corrofleet.environment.spec import Acceleration, Environment
 from corrofleet.errors import InputError, quote
-from corrofleet.models.durations import Time
 from corrofleet.models.lives import Model
 from corrofleet.scenario.document import Document
 from corrofleet.scenario.policy import Policy
+from corrofleet.scenario.resources import Crew, Spares
+from corrofleet.scenario.work import Coating, Inspection, Job, Repair, Washing
 from corrofleet.schema import Count, KeyProblem, Name, NonNegative, Number, Period, Rate, Section, Text
 
 FORMAT = 1
-
-
-class Job(Section):
-    cost: NonNegative = 0.0
-    duration: Time = 0.0
 
 
 class Component(Section):
@@ -28,9 +24,32 @@ class Component(Section):
     failure: Literal["hidden", "evident"] = "hidden"
     local_factor: NonNegative = 1.0
     acceleration: list[Acceleration] = []
-    inspection: Job = Job()
+    inspection: Inspection = Inspection()
     preventive: Job = Job()
     corrective: Job = Job()
+    repair: Repair | None = None
+    washing: Washing | None = None
+    coating: Coating | None = None
+    spares: Spares | None = None
+
+    @property
+    def jobs(self) -> dict[str, Job]:
+        named = {key: getattr(self, key) for key in ("inspection", "preventive", "corrective", "repair")}
+        return {key: job for key, job in named.items() if job}
+
+    @model_validator(mode="after")
+    def _suits_the_model(self) -> Self:
+        if not self.model.has_level:
+            lacks = f"the {self.model.type} model has no damage level"
+            if self.repair:
+                raise KeyProblem("repair", f"{lacks} to reduce; remove repair")
+            if self.inspection.error or not isinstance(self.inspection.detection, float):
+                raise KeyProblem("inspection", f"{lacks}, so give no error, and detection as one probability")
+        if self.coating and self.model.clock:
+            raise KeyProblem(
+                "coating", f"a coating wears out in time, but this part ages by {self.model.clock}"
+            )
+        return self
 
 
 class Phase(Section):
@@ -42,7 +61,10 @@ class Phase(Section):
 class Asset(Section):
     count: Count = 1
     components: Annotated[dict[Name, Count], Field(min_length=1)]
+    needed: dict[Name, Count] = {}
+    required: Count | None = None
     downtime_cost: Rate = 0.0
+    setup_cost: NonNegative = 0.0
     usage: dict[Name, Rate] = {}
     environment: Name | None = None
     schedule: Annotated[list[Phase], Field(min_length=1)] | None = None
@@ -78,6 +100,7 @@ class Scenario(Section):
     currency: Text = ""
     discount_rate: Annotated[Number, Field(ge=0, lt=1)] = 0.0
     environments: Annotated[dict[Name, Environment], Field(min_length=1)]
+    crews: dict[Name, Crew] = {}
     components: Annotated[dict[Name, Component], Field(min_length=1)]
     assets: Annotated[dict[Name, Asset], Field(min_length=1)]
     policies: Annotated[dict[Name, Policy], Field(min_length=1)]

@@ -1,11 +1,13 @@
 """A run of consecutive replications under every policy, boiled down to what the results need."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from corrofleet.engine.compiled import CompiledEngine
+from corrofleet.engine import compiled
+from corrofleet.engine.custom import CustomPolicy
+from corrofleet.engine.layout import Layout
 from corrofleet.engine.plan import Plan
 from corrofleet.engine.state import Table
 from corrofleet.engine.streams import name_key
@@ -44,10 +46,14 @@ class Batch:
 class Experiment:
     """A scenario made ready to run, with its seed and engine."""
 
-    def __init__(self, scenario: Scenario, seed: int, engine: str) -> None:
+    def __init__(
+        self, scenario: Scenario, seed: int, engine: str, custom: Mapping[str, CustomPolicy]
+    ) -> None:
         self.scenario, self.seed, self.engine = scenario, seed, engine
-        self.plans = [Plan(scenario, policy) for policy in scenario.policies]
-        self.metrics = Metrics(self.plans[0])
+        self.plans = [Plan(scenario, policy, custom.get(policy)) for policy in scenario.policies]
+        self.layouts = [Layout(plan) for plan in self.plans]
+        self.metrics = Metrics(self.layouts[0])
+        self.in_python = engine == "simpy" or bool(custom)
         self.events = sum(plan.events for plan in self.plans)
         self._running: dict[int, Table] = {}
         self._stopped = False
@@ -60,8 +66,8 @@ class Experiment:
 
     def batch(self, first: int, count: int) -> Batch:
         values, availability, totals, costs = [], [], [], []
-        for plan in self.plans:
-            tallies, downs, yearly = self.replicate(plan, first, count)
+        for plan, layout in zip(self.plans, self.layouts, strict=True):
+            tallies, downs, yearly = self.replicate(layout, first, count)
             values.append(self.metrics.values(tallies))
             availability.append(1 - downs * (downs.shape[1] / (plan.horizon * len(plan.asset_names))))
             totals.append(tallies.sum(axis=0))
@@ -76,25 +82,25 @@ class Experiment:
             np.stack(costs, axis=1),
         )
 
-    def replicate(self, plan: Plan, first: int, count: int) -> list[Table]:
+    def replicate(self, layout: Layout, first: int, count: int) -> list[Table]:
         """The tally, down time series and yearly costs of each replication."""
-        world = plan.world()
+        world = layout.world()
         self._running[id(world)] = world.settings
         try:
             world.settings["stop"] = self._stopped
-            return simulate(plan, world, self.engine, self.seed, first, count)
+            return simulate(layout, world, self.engine, self.seed, first, count)
         finally:
             del self._running[id(world)]
 
 
-def simulate(plan: Plan, world: Table, engine: str, seed: int, first: int, count: int) -> list[Table]:
+def simulate(layout: Layout, world: Table, engine: str, seed: int, first: int, count: int) -> list[Table]:
     outputs = [
         np.zeros((count, *array.shape)) for array in (world.tally, world.down_series, world.cost_series)
     ]
-    if engine == "simpy":
-        from corrofleet.engine.processes import SimpyEngine
+    if engine == "simpy" or layout.plan.custom:
+        from corrofleet.engine import processes
 
-        SimpyEngine(plan, world).run(name_key(seed), first, *outputs)
+        processes.run(layout, world, name_key(seed), first, *outputs)
     else:
-        CompiledEngine(plan, world).run(name_key(seed), first, *outputs)
+        compiled.run(layout, world, name_key(seed), first, *outputs)
     return outputs

@@ -13,6 +13,15 @@ from corrofleet.scenario.rules import resolve
 from corrofleet.scenario.spec import Scenario
 from corrofleet.study.jsonable import records
 
+_SETTINGS = (
+    "replace_at",
+    "repair_at",
+    "opportunistic_at",
+    "replace_after_hours",
+    "opportunistic_after_hours",
+    "wash_every_hours",
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Check:
@@ -49,20 +58,21 @@ def check(scenario: Scenario) -> Check:
 
 def interval_table(plans: Sequence[Plan]) -> pd.DataFrame:
     rows = [
-        (
-            plan.policy,
-            slot.asset_name,
-            slot.component_name,
-            stay.environment,
-            hours,
-            rule.replace_at or math.nan,
-        )
+        {
+            "policy": plan.policy,
+            "asset": slot.asset_name,
+            "component": slot.component_name,
+            "environment": stay.environment,
+            "interval_hours": hours,
+            "risk": rule.risk.risk if rule.risk else math.nan,
+            "stagger": bool(rule.stagger),
+            **{column: getattr(rule, column.removesuffix("_hours")) or math.nan for column in _SETTINGS},
+        }
         for plan in plans
         for slot, rule, intervals in zip(plan.slots, plan.rules, plan.intervals, strict=True)
         for stay, hours in zip(slot.stays, intervals, strict=True)
     ]
-    columns = ["policy", "asset", "component", "environment", "interval_hours", "replace_at"]
-    return pd.DataFrame(rows, columns=columns).drop_duplicates(ignore_index=True)
+    return pd.DataFrame(rows).drop_duplicates(ignore_index=True)
 
 
 def plan_warnings(plans: Sequence[Plan]) -> list[str]:

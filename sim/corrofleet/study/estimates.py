@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from corrofleet.engine import state
 from corrofleet.engine.plan import Plan
 from corrofleet.engine.state import Table
 from corrofleet.study import rare
 from corrofleet.study.batch import Batch, Experiment
 from corrofleet.study.check import interval_table, plan_warnings
-from corrofleet.study.metrics import HEADLINE
+from corrofleet.study.metrics import HEADLINE, Label
 from corrofleet.study.moments import Moments
 from corrofleet.study.result import STATISTICS, Result
 from corrofleet.study.verdict import Estimate, decide
+from corrofleet.study.warnings import run_warnings
 from corrofleet.units import YEAR
 
 
@@ -59,18 +59,50 @@ class Estimator:
         mean, se, margin = columns
         return np.column_stack([mean, se, mean - margin + down, mean + margin + up])
 
-    def frame(self, tables: dict[str, Table]) -> pd.DataFrame:
-        rows = [
-            (name, label.scope, label.name, label.metric, *numbers)
-            for name, table in tables.items()
-            for label, numbers in zip(self.metrics.labels, table.tolist(), strict=True)
-        ]
+    def ratios(self, policy: int) -> list[tuple[Label, list[float]]]:
+        """Ratios of means, with errors by the delta method."""
+        values, found = self.batch.values, []
+        mean, variance = values.mean[policy], values.se[policy] ** 2
+        for ratio in self.metrics.ratios:
+            top, bottom = ratio.top, ratio.bottom
+            if mean[bottom] == 0:
+                found.append((ratio.label, [np.nan] * 4))
+                continue
+            value, covariance = (
+                mean[top] / mean[bottom],
+                (variance[ratio.both] - variance[top] - variance[bottom]) / 2,
+            )
+            terms = np.array([variance[top], -2 * value * covariance, value**2 * variance[bottom]])
+            # Where the two move exactly together, what is left of the sum is rounding.
+            se = 0.0 if terms.sum() <= 1e-12 * abs(terms).sum() else np.sqrt(terms.sum()) / mean[bottom]
+            requests = mean[bottom] * values.count * self.plans[policy].horizon / YEAR
+            slack = rare.unseen(max(1 - value, 0) * requests) / requests if ratio.most == 1 else 0
+            bounds = np.clip(
+                [value - values.student * se - slack, value + values.student * se], 0, ratio.most
+            )
+            found.append((ratio.label, [value, se, *bounds]))
+        return found
+
+    def frame(self, paired: bool) -> pd.DataFrame:
+        rows = []
+        for policy, name in list(enumerate(self.names))[paired:]:
+            table = self.differences(policy) if paired else self.estimates(policy)
+            entries = [
+                *zip(self.metrics.labels, table.tolist(), strict=True),
+                *([] if paired else self.ratios(policy)),
+            ]
+            rows += [
+                (name, label.scope, label.name, label.metric, *numbers)
+                for label, numbers in entries
+                if label.metric[0] != "_"
+            ]
         return pd.DataFrame(rows, columns=["policy", "scope", "name", "metric", *STATISTICS])
 
 
 def _differs(plan: Plan, other: Plan) -> list[bool]:
+    custom = plan.custom is not other.custom
     return [
-        (plan.rules[row], plan.intervals[row]) != (other.rules[row], other.intervals[row])
+        custom or (plan.rules[row], plan.intervals[row]) != (other.rules[row], other.intervals[row])
         for row in range(len(plan.slots))
     ]
 
@@ -78,7 +110,7 @@ def _differs(plan: Plan, other: Plan) -> list[bool]:
 def summarise(experiment: Experiment, batch: Batch) -> Result:
     estimator = Estimator(experiment, batch)
     names = estimator.names
-    estimates = estimator.frame({name: estimator.estimates(n) for n, name in enumerate(names)})
+    estimates = estimator.frame(paired=False)
     best, verdict = decide(estimates, estimator.between, experiment.scenario.currency)
     return Result(
         scenario=experiment.scenario,
@@ -86,13 +118,13 @@ def summarise(experiment: Experiment, batch: Batch) -> Result:
         seed=experiment.seed,
         engine=experiment.engine,
         estimates=estimates,
-        paired=estimator.frame({name: estimator.differences(n) for n, name in enumerate(names) if n}),
+        paired=estimator.frame(paired=True),
         timeline=_timeline(experiment, batch),
         intervals=interval_table(experiment.plans),
         samples=_samples(names, batch),
         best=best,
         verdict=verdict,
-        warnings=plan_warnings(experiment.plans) + _run_warnings(experiment, batch),
+        warnings=plan_warnings(experiment.plans) + run_warnings(experiment, batch),
     )
 
 
@@ -118,18 +150,3 @@ def _timeline(experiment: Experiment, batch: Batch) -> pd.DataFrame:
             "high": (moments.mean + moments.margin).clip(0, 1).ravel(),
         }
     )
-
-
-def _run_warnings(experiment: Experiment, batch: Batch) -> list[str]:
-    found = []
-    if batch.values.count < 30:
-        found.append(
-            f"With only {batch.values.count} replication(s) the intervals are rough; use 30 or more."
-        )
-    for plan, totals in zip(experiment.plans, batch.totals, strict=True):
-        if (failures := totals[:, state.FAILURES].sum()) < rare.FEW:
-            found.append(
-                f"Policy {plan.policy} saw {failures:.0f} failure(s) in all replications together, so its "
-                "intervals are widened for failures that the run may have missed."
-            )
-    return found

@@ -35,4 +35,8 @@ class Moments:
     @property
     def margin(self) -> Table:
         """Half the width of Student's 95% interval."""
-        return self.se * stdtrit(max(self.count - 1, 1), 0.975)
+        return self.se * self.student
+
+    @property
+    def student(self) -> float:
+        return float(stdtrit(max(self.count - 1, 1), 0.975))

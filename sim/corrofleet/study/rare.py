@@ -14,6 +14,7 @@ from corrofleet.engine import state
 from corrofleet.engine.plan import Plan
 from corrofleet.engine.state import DOWN_HOURS, JOB_COST, JOBS_DONE, Table
 from corrofleet.models.durations import mean_time
+from corrofleet.scenario.work import Job
 from corrofleet.study.metrics import Metrics
 
 FEW = 50
@@ -26,36 +27,55 @@ def unseen(seen: float) -> float:
 def allowances(plan: Plan, metrics: Metrics, totals: Table, replications: int) -> Table:
     """For each slot, how far events not seen could move each metric."""
     moves = np.zeros((len(plan.slots), len(metrics.labels)))
-    for row, rule in enumerate(plan.rules):
-        tally = np.zeros_like(totals)
-        if count := unseen(totals[row, state.FAILURES]):
-            _add_job(tally, plan, row, state.CORRECTIVE, count)
-            _add_failure(tally, plan, row, count)
-        if rule.replace_at and (count := unseen(totals[row, JOBS_DONE + state.PREVENTIVE])):
-            _add_job(tally, plan, row, state.PREVENTIVE, count)
-        if tally.any():
-            moves[row] = metrics.effects(tally[None])[0] / replications
+    for row, (slot, rule) in enumerate(zip(plan.slots, plan.rules, strict=True)):
+        tally, component = np.zeros_like(totals), slot.component
+        count = unseen(totals[row, state.FAILURES])
+        tally[row, state.FAILURES] += count
+        _add_job(tally, plan, row, state.CORRECTIVE, component.corrective, count)
+        _add_down(tally, plan, row, state.UNDETECTED, count * _hidden_hours(plan, row))
+        _add_down(tally, plan, row, state.AWAITING_SPARE, count * _lead_hours(plan, row))
+        if rule.replace_at or rule.opportunistic_at or not component.inspection.perfect or plan.custom:
+            count = unseen(totals[row, JOBS_DONE + state.PREVENTIVE])
+            _add_job(tally, plan, row, state.PREVENTIVE, component.preventive, count)
+        if rule.repair_at and component.repair:
+            _add_job(
+                tally,
+                plan,
+                row,
+                state.REPAIR,
+                component.repair,
+                unseen(totals[row, JOBS_DONE + state.REPAIR]),
+            )
+        asset_row = plan.rows["asset", slot.asset_name]
+        outage = _hidden_hours(plan, row) + _lead_hours(plan, row) + mean_time(component.corrective.duration)
+        tally[asset_row, state.SHORTFALL_HOURS] = unseen(totals[asset_row, state.SHORTFALLS]) * outage
+        moves[row] = metrics.effects(tally[None])[0] / replications
     return moves
 
 
-def _add_failure(tally: Table, plan: Plan, row: int, count: float) -> None:
-    tally[row, state.FAILURES] += count
-    if plan.slots[row].component.failure == "hidden":
-        _add_down(tally, plan, row, state.UNDETECTED, count * min(max(plan.intervals[row]), plan.horizon))
-
-
-def _add_job(tally: Table, plan: Plan, row: int, kind: int, count: float) -> None:
+def _hidden_hours(plan: Plan, row: int) -> float:
     component = plan.slots[row].component
-    job = component.corrective if kind == state.CORRECTIVE else component.preventive
+    chance = component.inspection.detection if isinstance(component.inspection.detection, float) else 0.5
+    wait = min(max(plan.intervals[row]) / chance, plan.rules[row].number("replace_after"), plan.horizon)
+    return wait if component.failure == "hidden" else 0.0
+
+
+def _lead_hours(plan: Plan, row: int) -> float:
+    spares = plan.slots[row].component.spares
+    return min(mean_time(spares.lead_time), plan.horizon) if spares else 0.0
+
+
+def _add_job(tally: Table, plan: Plan, row: int, kind: int, job: Job, count: float) -> None:
+    asset_row = plan.rows["asset", plan.slots[row].asset_name]
     tally[row, JOBS_DONE + kind] += count
     tally[row, [JOB_COST + kind, state.PRESENT_VALUE]] += count * job.cost
+    tally[asset_row, [state.SETUP_COST, state.PRESENT_VALUE]] += count * plan.slots[row].asset.setup_cost
     _add_down(tally, plan, row, state.WORK, count * min(mean_time(job.duration), plan.horizon))
 
 
 def _add_down(tally: Table, plan: Plan, row: int, cause: int, hours: float) -> None:
     slot = plan.slots[row]
-    asset_row = len(plan.slots) + list(plan.scenario.assets).index(slot.asset_name)
-    tally[[row, asset_row], DOWN_HOURS + cause] += hours
+    tally[[row, plan.rows["asset", slot.asset_name]], DOWN_HOURS + cause] += hours
     tally[row, [state.DOWNTIME_COST, state.PRESENT_VALUE]] += hours * slot.asset.downtime_cost
 
 

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from corrofleet.engine import state
+from corrofleet.engine.custom import CustomPolicy
+from corrofleet.engine.layout import Layout
 from corrofleet.engine.plan import Plan
 from corrofleet.engine.state import World
 from corrofleet.errors import InputError, quote, suggest
 from corrofleet.scenario.spec import Scenario
 from corrofleet.study.batch import simulate
-from corrofleet.study.run import MOST_REPLICATIONS, whole
+from corrofleet.study.run import MOST_REPLICATIONS, require_policy, whole
 from corrofleet.study.workers import Progress, announce_compiling
 from corrofleet.units import DAY
 
@@ -24,14 +26,25 @@ _EVENTS = {
     state.STARTED: "started",
     state.FINISHED: "finished",
     state.SKIPPED: "skipped",
+    state.OVERLOOKED: "failure missed",
+    state.CALLED: "false call",
+    state.SUPPLIED: "spare issued",
 }
 _JOBS = {
     state.NO_JOB: "",
     state.INSPECTION: "inspection",
     state.PREVENTIVE: "preventive",
     state.CORRECTIVE: "corrective",
+    state.REPAIR: "repair",
+    state.WASH: "wash",
 }
-_CAUSES = {state.UP: "", state.UNDETECTED: "undetected failure", state.WORK: "being worked on"}
+_CAUSES = {
+    state.UP: "",
+    state.UNDETECTED: "undetected failure",
+    state.AWAITING_CREW: "waiting for a crew",
+    state.AWAITING_SPARE: "waiting for a spare",
+    state.WORK: "being worked on",
+}
 
 
 def trace(
@@ -42,13 +55,11 @@ def trace(
     replication: int = 0,
     asset: str | None = None,
     engine: str = "simpy",
+    custom: CustomPolicy | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """The events behind one replication of `run` with the same seed, for the whole fleet or one asset."""
-    policy = next(iter(scenario.policies)) if policy is None else policy
-    if policy not in scenario.policies:
-        raise InputError(f"there is no policy {quote(policy)}; {suggest(policy, scenario.policies)}")
-    plan = Plan(scenario, policy)
+    plan = Plan(scenario, require_policy(scenario, policy), custom)
     if asset is not None and asset not in plan.asset_names:
         raise InputError(f"there is no asset {quote(asset)}; {suggest(asset, plan.asset_names[:5000])}")
     watched = range(len(plan.asset_names)) if asset is None else [plan.asset_names.index(asset)]
@@ -59,10 +70,10 @@ def trace(
 
 def watch(plan: Plan, watched: Collection[int], engine: str, seed: int, replication: int) -> pd.DataFrame:
     size = int(plan.events * len(watched) / len(plan.asset_names))
-    room = 4 * size + 10_000
+    layout, room = Layout(plan), 4 * size + 10_000
     while size <= MOST_ROWS:
-        world = plan.world(watched, min(room, MOST_ROWS))
-        simulate(plan, world, engine, seed, replication, 1)
+        world = layout.world(watched, min(room, MOST_ROWS))
+        simulate(layout, world, engine, seed, replication, 1)
         size = room = int(world.settings["logged"][0])
         if size <= len(world.log):
             return _table(plan, world._replace(log=world.log[:size]))

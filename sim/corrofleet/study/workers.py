@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 
-from corrofleet.engine import compiled, jit, rules
+from corrofleet.engine import compiled, jit, replication
 from corrofleet.study.batch import Batch, Experiment
 
 _EVENTS_A_CHUNK = 4e6
@@ -30,13 +30,13 @@ def cores() -> int:
 
 
 def chunk_size(experiment: Experiment) -> int:
-    events = experiment.events * (_SIMPY_SLOWER if experiment.engine == "simpy" else 1)
+    events = experiment.events * (_SIMPY_SLOWER if experiment.in_python else 1)
     values = len(experiment.plans) * (len(experiment.metrics.labels) + 200)
     return max(int(min(_EVENTS_A_CHUNK / events, _VALUES_A_CHUNK / values)), 1)
 
 
 def announce_compiling(engine: str, progress: Progress) -> None:
-    if not jit.is_ready(compiled.replicate if engine == "compiled" else rules.reset):
+    if not jit.is_ready(compiled.replicate if engine == "compiled" else replication.reset):
         progress.compiling()
 
 
@@ -77,7 +77,7 @@ def _result(future: Future[Batch]) -> Batch:
 @contextmanager
 def _executor(experiment: Experiment, workers: int) -> Iterator[Executor]:
     """Threads for the compiled engine, which releases the GIL; processes for SimPy, which cannot."""
-    if experiment.engine == "simpy" and workers > 1:
+    if experiment.in_python and workers > 1:
         from loky import get_reusable_executor
 
         processes = get_reusable_executor(workers)

@@ -1,0 +1,198 @@
+"""A plan laid out as the arrays that the engines work on."""
+
+import math
+from collections.abc import Collection
+
+import numpy as np
+
+from corrofleet.engine import state, timeline
+from corrofleet.engine.encode import encode_inspection, encode_model, encode_rule, encode_time, fill
+from corrofleet.engine.plan import Plan
+from corrofleet.engine.state import NONE, Record, Table, World
+from corrofleet.engine.streams import name_key
+from corrofleet.intervals.risk import safe_wear, wear_range
+from corrofleet.scenario.fleet import Slot
+from corrofleet.scenario.policy import Rule
+from corrofleet.units import YEAR
+
+_JOB_KINDS = {
+    "inspection": state.INSPECTION,
+    "preventive": state.PREVENTIVE,
+    "corrective": state.CORRECTIVE,
+    "repair": state.REPAIR,
+}
+_GAPS = tuple(np.linspace(0, state.RISK_WIDEST, state.RISK_GAPS))
+
+
+class Layout:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self._clocks = timeline.Clocks()
+        self._risks: list[Table] = []
+        slots = np.zeros(len(plan.slots), state.SLOT)
+        jobs = np.zeros((len(plan.slots), state.JOB_KINDS), state.JOB)
+        for row, (slot, rule) in enumerate(zip(plan.slots, plan.rules, strict=True)):
+            self._encode_slot(slots[row], slot, rule)
+            self._encode_clocks(slots[row], slot, rule, plan.intervals[row])
+            self._encode_jobs(jobs[row], slot)
+        pools, stations = self._pools(), self._stations()
+        parts = np.zeros(stations["last"][-1], state.PART)
+        parts["station"] = np.repeat(np.arange(len(stations)), stations["last"] - stations["first"])
+        self._world = World(
+            settings=self._settings(),
+            segments=self._clocks.segments(),
+            slots=slots,
+            jobs=jobs,
+            risks=np.array(self._risks).reshape(-1, state.RISK_AGES, state.RISK_GAPS + 1),
+            types=self._types(),
+            assets=self._assets(stations),
+            stations=stations,
+            parts=parts,
+            books=np.zeros(len(parts), state.BOOK),
+            pools=pools,
+            tally=np.zeros((len(plan.slots) + len(plan.rows), state.MEASURES)),
+            down_series=np.zeros(plan.bins),
+            cost_series=np.zeros(max(math.ceil(plan.horizon / YEAR), 1)),
+            log=np.zeros(0, state.ENTRY),
+        )
+        uses = [(slots["spares"] == pool) | (jobs["crew"] == pool).any(axis=1) for pool in range(len(pools))]
+        waiters = np.array([slot.members * (slot.positions + 1) for slot in plan.slots])
+        self.queue_room = [int(waiters[used].sum()) for used in uses]
+        self.islands = self._islands(np.any(uses, axis=0) if uses else np.zeros(len(slots), bool))
+
+    def world(self, watched: Collection[int] = (), log: int = 0) -> World:
+        """Fresh arrays for one worker. The log keeps the events of the watched assets."""
+        world = World(*(array.copy() for array in self._world))
+        world.assets["watched"][list(watched)] = True
+        return world._replace(log=np.zeros(log, state.ENTRY))
+
+    def working_hours(self, pool: int) -> float:
+        """The hours that a pool's crews are on shift, all together."""
+        record = self._world.pools[pool]
+        segments = self._world.segments[record["shift"]["first"] : record["shift"]["last"] + 1]
+        lengths = np.diff(np.minimum([*segments["start"], np.inf], self.plan.horizon))
+        return float(record["size"] * (lengths @ segments["rate"]))
+
+    def _settings(self) -> Table:
+        settings, plan = np.zeros(1, state.SETTINGS), self.plan
+        fill(settings, horizon=plan.horizon, bin_hours=plan.horizon / plan.bins, year_hours=YEAR)
+        fill(settings, discount=math.log1p(plan.scenario.discount_rate) / YEAR)
+        return settings
+
+    def _pool(self, kind: str, name: str | None) -> int:
+        return self.plan.pools.index((kind, str(name))) if (kind, name) in self.plan.pools else NONE
+
+    def _encode_slot(self, record: Record, slot: Slot, rule: Rule) -> None:
+        component, model = slot.component, slot.component.model
+        fill(record, evident=component.failure == "evident", needs_level=self.plan.custom is not None)
+        record["spare_positions"] = slot.positions - slot.asset.needed.get(
+            slot.component_name, slot.positions
+        )
+        record["spares"] = self._pool("spares", slot.component_name)
+        encode_model(record["model"], model)
+        encode_inspection(record, component.inspection)
+        encode_rule(record, rule, model.failure_level)
+        if component.coating:
+            encode_time(record["coating"], component.coating.life, model.unit_hours)
+        if component.spares:
+            encode_time(record["lead_time"], component.spares.lead_time)
+        if component.repair:
+            record["removes"] = component.repair.removes
+        if rule.risk:
+            fill(record, risk=rule.risk.risk, shortest=rule.risk.shortest)
+            fill(record, risk_table=len(self._risks), risk_wear=wear_range(model))
+            table = safe_wear(model, rule.risk.risk, state.RISK_AGES, _GAPS, component.coating is None)
+            self._risks.append(np.sqrt(table))
+
+    def _encode_clocks(self, record: Record, slot: Slot, rule: Rule, intervals: list[float]) -> None:
+        starts, phase = timeline.unroll([stay.hours for stay in slot.stays], self.plan.horizon)
+        record["calendar"] = self._clocks.add(starts, 1 / np.array(intervals)[phase])
+        slowed = np.ones(len(starts))
+        if slot.component.washing and rule.wash_every:
+            times, multiples = timeline.washes(
+                slot.component.washing, rule.number("wash_every"), self.plan.horizon
+            )
+            starts, own, washed = timeline.overlay(starts, times)
+            phase, slowed = phase[own], multiples[washed]
+        factors, speeds, loads = np.array([(stay.factor, stay.base_speed, stay.load) for stay in slot.stays])[
+            phase
+        ].T
+        record["clock"] = record["planned_clock"] = self._clocks.add(starts, factors * speeds * slowed, loads)
+        if rule.assume_factor and rule.risk:
+            record["planned_clock"] = self._clocks.add(starts, rule.assume_factor * speeds * slowed, loads)
+
+    def _encode_jobs(self, records: Table, slot: Slot) -> None:
+        records["crew"] = NONE
+        for name, job in slot.component.jobs.items():
+            fill(records[_JOB_KINDS[name]], cost=job.cost, crew=self._pool("crew", job.crew))
+            encode_time(records[_JOB_KINDS[name]]["duration"], job.duration)
+        if washing := slot.component.washing:
+            records[state.WASH]["cost"] = washing.cost
+            encode_time(records[state.WASH]["duration"], washing.duration)
+
+    def _pools(self) -> Table:
+        scenario = self.plan.scenario
+        pools = np.zeros(len(self.plan.pools), state.POOL)
+        weekday = scenario.start.weekday() if scenario.start else 0
+        for record, (kind, name) in zip(pools, self.plan.pools, strict=True):
+            shift = None
+            if kind == "crew":
+                crew = scenario.crews[name]
+                fill(record, is_crew=True, size=crew.count, cost=crew.cost)
+                shift = crew.shift
+            elif spares := scenario.components[name].spares:
+                fill(record, size=spares.stock, cost=spares.holding_cost)
+            record["row"] = self.plan.rows[kind, name]
+            record["shift"] = self._clocks.add(*timeline.shifts(shift, weekday, self.plan.horizon))
+        return pools
+
+    def _types(self) -> Table:
+        types = np.zeros(len(self.plan.scenario.assets), state.TYPE)
+        for record, (name, asset) in zip(types, self.plan.scenario.assets.items(), strict=True):
+            fill(record, row=self.plan.rows["asset", name], count=asset.count)
+            fill(record, required=asset.required or 0, setup_cost=asset.setup_cost)
+        return types
+
+    def _stations(self) -> Table:
+        plan, blocks, first = self.plan, [], 0
+        for name, asset in plan.scenario.assets.items():
+            members = np.arange(first, first := first + asset.count)
+            own = [row for row, slot in enumerate(plan.slots) if slot.asset_name == name]
+            block = np.zeros((asset.count, len(own)), state.STATION)
+            fill(block, asset=members[:, None], slot=own)
+            block["lead"] = (
+                np.outer(members[-1] - members, [bool(plan.rules[row].stagger) for row in own]) / asset.count
+            )
+            keys = np.array([name_key(plan.asset_names[member]) for member in members])
+            block["identity"] = keys[:, None] ^ np.array(
+                [name_key("part", part) for part in asset.components]
+            )
+            blocks.append(block.ravel())
+        stations = np.concatenate(blocks, dtype=state.STATION)
+        positions = np.array([slot.positions for slot in plan.slots])[stations["slot"]]
+        fill(stations, first=np.cumsum(positions) - positions, last=np.cumsum(positions))
+        return stations
+
+    def _assets(self, stations: Table) -> Table:
+        plan = self.plan
+        assets = np.zeros(len(plan.asset_names), state.ASSET)
+        counts = np.bincount(stations["asset"])
+        ends = np.cumsum(counts)
+        firsts, names = stations[ends - counts], list(plan.scenario.assets)
+        fill(assets, stations=counts, first=firsts["first"], last=stations["last"][ends - 1])
+        assets["type"] = np.array([names.index(slot.asset_name) for slot in plan.slots])[firsts["slot"]]
+        assets["downtime_cost"] = np.array([slot.asset.downtime_cost for slot in plan.slots])[firsts["slot"]]
+        takes = np.array([bool(rule.opportunistic_at or rule.opportunistic_after) for rule in plan.rules])
+        assets["opportunistic"] = np.bincount(stations["asset"], takes[stations["slot"]]) > 0
+        return assets
+
+    def _islands(self, pooled: Table) -> Table:
+        """Each asset's stations. Assets tied by a pool or by readiness come last, as one island."""
+        assets, stations = self._world.assets, self._world.stations
+        tied = np.bincount(stations["asset"], pooled[stations["slot"]]) > 0
+        tied |= self._world.types["required"][assets["type"]] > 0
+        islands, ends = np.zeros(len(assets), state.ISLAND), np.cumsum(assets["stations"])
+        fill(islands, first=ends - assets["stations"], last=ends, ends=~tied)
+        islands = islands[np.argsort(tied, kind="stable")]
+        islands["ends"][-1] = True
+        return islands

@@ -1,0 +1,52 @@
+"""The start and the end of a replication."""
+
+from corrofleet.engine import jobs, ledger, pools, visits
+from corrofleet.engine.jit import inlined, rule
+from corrofleet.engine.state import UP, World
+from corrofleet.engine.streams import Key, branch
+
+
+@rule
+def reset(w: World, seed: Key, replication: int) -> None:
+    """Empty books, full shelves, new parts, and the first visits due."""
+    _clear_books(w)
+    key = branch(seed, replication)
+    for s in range(len(w.stations)):
+        station = w.stations[s]
+        station.key = branch(key ^ station.identity, 0)
+        station.failed = station.found = station.short = station.working = 0
+        station.cause = UP
+        station.due = 0.0
+        for p in range(station.first, station.last):
+            w.parts[p].life = 0
+            jobs.install(w, p, 0.0)
+        visits.first_visit(w, s)
+
+
+@inlined
+def _clear_books(w: World) -> None:
+    w.settings[0].logged = 0
+    for row in range(w.tally.shape[0]):
+        for column in range(w.tally.shape[1]):
+            w.tally[row, column] = 0
+    for series in (w.down_series, w.cost_series):
+        for index in range(len(series)):
+            series[index] = 0
+    for index in range(len(w.types)):
+        w.types[index].up, w.types[index].since = w.types[index].count, 0.0
+    for index in range(len(w.pools)):
+        pool = w.pools[index]
+        pool.free, pool.waiting, pool.on_order, pool.since = pool.size, 0, 0, 0.0
+    for index in range(len(w.assets)):
+        asset = w.assets[index]
+        asset.cause, asset.returned = UP, -1.0
+        asset.offered = asset.set_up = False
+        asset.since = asset.share = asset.present_share = 0.0
+        for cause in range(len(asset.holding)):
+            asset.holding[cause] = asset.stations if cause == UP else 0
+
+
+@rule
+def close(w: World) -> None:
+    ledger.close_assets(w)
+    pools.close_pools(w)
