@@ -7,7 +7,7 @@ import pytest
 from scipy import optimize, stats
 
 import corrofleet
-from support import WIENER, case, single
+from support import WIENER, assert_agrees, case, single
 
 
 def interval(scenario):
@@ -67,3 +67,98 @@ def test_where_inspecting_never_pays_there_is_none_and_a_note():
     check = corrofleet.check(case("hidden-exponential", changes))
     assert check.intervals.interval_hours.iloc[0] == math.inf
     assert "never pays" in check.warnings[0]
+
+
+CARRIER = [
+    "--rate",
+    "0.0004/h",
+    "--inspection-cost",
+    1000,
+    "--replacement-cost",
+    20000,
+    "--downtime-cost",
+    "20000/h",
+]
+
+
+@pytest.mark.parametrize(
+    ("factor", "exact", "shortcut"),
+    [(1, (15.8480, 134.332), (11.1826, 142.071)), (2, (11.2183, 194.547), (7.9089, 205.528))],
+)
+def test_the_command_gives_the_exact_and_the_published_figures(cli, factor, exact, shortcut):
+    data = cli(
+        "interval", *CARRIER, "--factor", factor, "--availability", 0.99, "--reliability", 0.9, "--json"
+    )
+    for rule, figures in (("cost_optimal", exact), ("first_order", shortcut)):
+        assert (data[rule]["interval_hours"], data[rule]["cost_per_hour"]) == pytest.approx(figures, rel=1e-5)
+    assert data["first_order"]["excess"] == pytest.approx(shortcut[1] / exact[1] - 1, rel=1e-3)
+    assert data["availability_target"]["interval_hours"] == pytest.approx(50.336 / factor, rel=1e-5)
+    assert data["reliability_target"]["interval_hours"] == pytest.approx(-math.log(0.9) / 0.0004 / factor)
+
+
+@pytest.mark.parametrize(
+    ("option", "value", "note"),
+    [("--downtime-cost", "8/h", "never pays"), ("--inspection-cost", 0, "no finite optimum")],
+)
+def test_no_bound_of_the_search_is_given_as_an_answer(cli, option, value, note):
+    data = cli("interval", *CARRIER, option, value, "--json")
+    assert data["cost_optimal"]["interval_hours"] is None
+    assert note in data["verdict"]
+
+
+@pytest.mark.parametrize(
+    ("shape", "age", "rate"), [(2.5, 493.047, 0.00346204), (1, None, None), (0.6, None, None)]
+)
+def test_the_best_replacement_age(cli, shape, age, rate):
+    model = f"{{type: weibull, time_unit: h, scale: 1000, shape: {shape}}}"
+    data = cli("interval", "--model", model, "--replacement-cost", 5, "--preventive-cost", 1, "--json")[
+        "replacement_age"
+    ]
+    assert (data["interval_hours"], data["cost_per_hour"]) == (
+        pytest.approx((age, rate), rel=2e-6) if age else (None, None)
+    )
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        WIENER | {"exponent": 0.9, "drift": 0.004},
+        WIENER | {"drift_cv": 0.3},
+        WIENER | {"sigma": 0.05},
+        {"type": "gamma", "time_unit": "d", "shape": 0.002, "scale": 0.3, "limit": 1.5, "exponent": 1.2},
+        {
+            "type": "power-law",
+            "time_unit": "d",
+            "coefficient": 1e-5,
+            "exponent": 2,
+            "limit": 1.5,
+            "coefficient_cv": 0.4,
+        },
+    ],
+)
+def test_the_integral_for_replace_at_matches_simulation(model):
+    part = {"inspection": {"cost": 1}, "preventive": {"cost": 10}, "corrective": {"cost": 90}}
+    policy = {"inspect_every": "120 d", "replace_at": 0.7}
+    scenario = single(model, policy, horizon="9000 y", part=part, asset={"downtime_cost": "1/d"})
+    formula = corrofleet.interval(scenario, replace_at=0.7, every="120 d").to_dict()["on_condition"]
+    result = corrofleet.run(scenario, 40)
+    assert_agrees(result, "cost_per_year", formula["cost_per_hour"] * 8766, bias=3e-4)
+    assert_agrees(result, "down_undetected", 1 - formula["availability"], bias=3e-4)
+
+
+def test_every_part_of_a_scenario_gets_intervals_and_plots(cli, tmp_path):
+    parts = cli("interval", "rudders", "--out", "out", "--json")["parts"]
+    assert [part["environment"] for part in parts] == ["slow", "medium", "fast"]
+    assert parts[0]["mean_life_hours"] / parts[2]["mean_life_hours"] == pytest.approx(
+        math.exp(200 * (1 / 27 - 1 / 33) / 1.987)
+    )
+    assert {"cost-interval.png", "interval-factor.png"} <= {
+        path.name for path in (tmp_path / "out").iterdir()
+    }
+
+
+@pytest.mark.parametrize(
+    "words", [[], ["--rate", "0.0004"], ["rudders", "--factor", 2], [*CARRIER, "--availability", 99]]
+)
+def test_bad_options(cli, words):
+    assert cli("interval", *words, code=2).startswith("Error")

@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from corrofleet.engine.custom import Decision as Decision
     from corrofleet.engine.custom import Reading as Reading
     from corrofleet.engine.custom import Visit as Visit
+    from corrofleet.intervals.advice import Intervals as Intervals
+    from corrofleet.intervals.advice import interval as interval
+    from corrofleet.intervals.advice import single_part as single_part
     from corrofleet.report.save import save as save
     from corrofleet.scenario.examples import examples as examples
     from corrofleet.scenario.examples import new as new
@@ -23,21 +26,28 @@ if TYPE_CHECKING:
     from corrofleet.study.result import Result as Result
     from corrofleet.study.run import run as run
     from corrofleet.study.trace import trace as trace
+    from corrofleet.study.validate import Validation as Validation
+    from corrofleet.study.validate import validate as validate
 
 _HOMES = {
     "CustomPolicy": "engine.custom",
     "Decision": "engine.custom",
+    "Intervals": "intervals.advice",
     "Reading": "engine.custom",
-    "Visit": "engine.custom",
     "Result": "study.result",
     "Scenario": "scenario.spec",
+    "Validation": "study.validate",
+    "Visit": "engine.custom",
     "check": "study.check",
     "examples": "scenario.examples",
+    "interval": "intervals.advice",
     "load": "scenario.load",
     "new": "scenario.examples",
     "run": "study.run",
     "save": "report.save",
+    "single_part": "intervals.advice",
     "trace": "study.trace",
+    "validate": "study.validate",
 }
 __all__ = ["InputError", "__version__", *_HOMES]
 

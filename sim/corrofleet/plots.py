@@ -1,5 +1,18 @@
 """Every plot, as a function that takes a result and optionally an `ax`, and returns the axes."""
 
+from corrofleet.report.formula_plots import (
+    check_gaps,
+    cost_against_interval,
+    formula_against_simulation,
+    interval_against_factor,
+)
 from corrofleet.report.run_plots import availability_over_time, cost_against_availability
 
-__all__ = ["availability_over_time", "cost_against_availability"]
+__all__ = [
+    "availability_over_time",
+    "check_gaps",
+    "cost_against_availability",
+    "cost_against_interval",
+    "formula_against_simulation",
+    "interval_against_factor",
+]

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from corrofleet.cli import simulate
+from corrofleet.cli import formulas, simulate
 from corrofleet.errors import InputError
 from corrofleet.version import __version__
 
@@ -41,5 +41,12 @@ def main() -> None:
     """
 
 
-for command in (simulate.run, simulate.check, simulate.new, simulate.trace):
+for command in (
+    simulate.run,
+    simulate.check,
+    simulate.new,
+    simulate.trace,
+    formulas.interval,
+    formulas.validate,
+):
     main.add_command(command)

@@ -1,6 +1,7 @@
 """Options and output that commands share."""
 
 from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,7 @@ import corrofleet
 from corrofleet.errors import InputError, quote
 
 if TYPE_CHECKING:
-    from corrofleet.report.tables import Block
+    from corrofleet.study.workers import Progress
 
 Decorator = Callable[[Any], Any]
 
@@ -28,6 +29,7 @@ changes = click.option(
     "--set", "changes", multiple=True, metavar="KEY=VALUE", help="Override a key, such as horizon=5y."
 )
 scenario = together(click.argument("source", metavar="SCENARIO"), changes)
+optional_scenario = together(click.argument("source", metavar="[SCENARIO]", required=False), changes)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document and nothing else.")
 force = click.option("--force", is_flag=True, help="Replace files that already exist.")
 seed = click.option("--seed", type=int, default=1, help="The same seed gives the same numbers.")
@@ -78,20 +80,21 @@ def print_json(document: Any) -> None:
     click.echo(to_json(document))
 
 
-def present(
-    result: Any,
-    describe: Callable[[Any], "list[Block]"],
-    as_json: bool,
-    out: Path | None = None,
-    force: bool = False,
-) -> None:
+def progress() -> "AbstractContextManager[Progress]":
+    from corrofleet.report.terminal import progress_bar
+
+    return progress_bar()
+
+
+def present(answer: Any, as_json: bool, out: Path | None = None, force: bool = False) -> None:
     """Print first, so that a failure to save does not lose the answer."""
+    from corrofleet.report.describe import describe
     from corrofleet.report.terminal import show
 
     if as_json:
-        print_json(result.to_dict())
+        print_json(answer.to_dict())
     else:
-        show(describe(result))
+        show(describe(answer))
     if out:
-        files = corrofleet.save(result, out, force=force)
+        files = corrofleet.save(answer, out, force=force)
         click.echo(f"\nSaved {len(files)} files in {out}", err=True)

@@ -22,11 +22,9 @@ def run(
     """Compare a scenario's policies for availability and cost."""
     scenario = common.load(source, changes)
     common.check_out(out, force)
-    from corrofleet.report import tables, terminal
-
-    with terminal.progress_bar() as progress:
+    with common.progress() as progress:
         result = corrofleet.run(scenario, progress=progress, **options)
-    common.present(result, tables.describe_run, as_json, out, force)
+    common.present(result, as_json, out, force)
 
 
 @click.command()
@@ -35,9 +33,7 @@ def run(
 def check(source: str, changes: list[str], as_json: bool) -> None:
     """Check a scenario, and show its lives and intervals."""
     scenario = common.load(source, changes)
-    from corrofleet.report import tables
-
-    common.present(corrofleet.check(scenario), tables.describe_check, as_json)
+    common.present(corrofleet.check(scenario), as_json)
 
 
 @click.command()
@@ -72,10 +68,10 @@ def trace(
     """List the events of one replication."""
     scenario = common.load(source, changes)
     from corrofleet.files import write_file
-    from corrofleet.report import export, tables, terminal
-    from corrofleet.study.jsonable import records
+    from corrofleet.jsonable import records
+    from corrofleet.report import export, run_text
 
-    with terminal.progress_bar() as progress:
+    with common.progress() as progress:
         events = corrofleet.trace(scenario, progress=progress, **options)
     if file:
         write_file(file, export.to_csv(events), force)
@@ -83,4 +79,4 @@ def trace(
     if as_json:
         common.print_json({"events": records(events)})
     elif not file:
-        click.echo("\n".join(tables.trace_lines(events)))
+        click.echo("\n".join(run_text.trace_lines(events)))

@@ -89,7 +89,7 @@ def _candidates(life: Life, shortest: float) -> Array:
     return grid
 
 
-def global_minimum(cost: Callable[[Array], Array], grid: Array) -> float:
+def global_minimum(cost: Callable[[Array], Array], grid: Array, tolerance: float = 1e-8) -> float:
     """Polish the lowest few dips of a curve and take the best."""
     values = cost(grid)
     padded = np.pad(values, 1, constant_values=np.inf)
@@ -98,7 +98,7 @@ def global_minimum(cost: Callable[[Array], Array], grid: Array) -> float:
         minimize_scalar(
             lambda t: float(cost(np.asarray(t))),
             bounds=(grid[max(dip - 1, 0)], grid[min(dip + 1, len(grid) - 1)]),
-            options={"xatol": 1e-8 * grid[dip]},
+            options={"xatol": tolerance * grid[dip]},
         )
         for dip in dips[np.argsort(values[dips])[:4]]
     ]

@@ -35,9 +35,10 @@ def interval_in(slot: Slot, rule: Rule, stay: Stay) -> float:
             if life.endless
             else max(float(life.time_at(np.array(1 - rule.risk.risk))), rule.risk.shortest)
         )
+    multiple = rule.interval_multiple or 1.0
     if rule.derived:
-        return _derive(planned_life(slot, rule, stay), costs_of(slot), rule.inspect_every)
-    return rule.number("inspect_every")
+        return multiple * _derive(planned_life(slot, rule, stay), costs_of(slot), rule.inspect_every)
+    return multiple * rule.number("inspect_every")
 
 
 @lru_cache(maxsize=1024)

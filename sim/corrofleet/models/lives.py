@@ -1,7 +1,7 @@
 """The life models. Each gives its survival as a function of exposure, in the model's own unit."""
 
 import math
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from scipy.special import gammainc, log_ndtr, ndtr
 from corrofleet.schema import KeyProblem, Name, NonNegative, Number, Positive, Section, TimeUnit
 from corrofleet.units import HOURS
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]
 Exponent = Annotated[Number, Field(ge=0.02, le=50)]
 Variation = Annotated[Number, Field(ge=0, le=10)]
 LogMean = Annotated[Number, Field(ge=-100, le=100)]

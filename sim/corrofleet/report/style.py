@@ -12,7 +12,7 @@ import matplotlib as mpl
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import Formatter
+from matplotlib.ticker import Formatter, LogLocator, NullFormatter
 
 Subject = TypeVar("Subject")
 Options = ParamSpec("Options")
@@ -118,6 +118,16 @@ class Amounts(Formatter):
             ((n, s) for n, s in ((1e9, "bn"), (1e6, "M"), (1e3, "k")) if abs(x) >= n), (1, "")
         )
         return f"{round(x / size, 12):,.8g}{suffix}"
+
+
+def log_axis(ax: Axes, which: str) -> None:
+    """A log scale with plain numbers on it."""
+    ax.set(**{f"{which}scale": "log"})
+    axis = ax.xaxis if which == "x" else ax.yaxis
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 3000 * low else (1,)))
+    axis.set_major_formatter(Amounts())
+    axis.set_minor_formatter(NullFormatter())
 
 
 def cost_label(currency: str, what: str = "Cost a year") -> str:

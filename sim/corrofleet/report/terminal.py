@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from corrofleet.report.tables import Block, Sheet
+from corrofleet.report.sheets import Block, Sheet
 from corrofleet.study.workers import Progress
 
 WIDTH = 80

@@ -62,6 +62,7 @@ class Rule(Section):
 
     inspect_every: Interval | None = None
     assume_factor: Positive | None = None
+    interval_multiple: Positive | None = None
     stagger: bool | None = None
     replace_at: Level | None = None
     repair_at: Level | None = None

@@ -1,7 +1,9 @@
 """Which of a policy's settings apply to which component."""
 
+from typing import Any
+
 from corrofleet.scenario.policy import Policy, Rule
-from corrofleet.scenario.spec import Component
+from corrofleet.scenario.spec import Component, Scenario
 
 
 def resolve(policy: Policy, name: str, component: Component) -> tuple[Rule, dict[str, str]]:
@@ -15,6 +17,13 @@ def resolve(policy: Policy, name: str, component: Component) -> tuple[Rule, dict
             dropped[key] = reason
             rule = rule.model_copy(update={key: None})
     return rule, dropped
+
+
+def written(scenario: Scenario, policy: str) -> dict[str, dict[str, Any]]:
+    """The rule in force for each component that the fleet carries, as a scenario would write it."""
+    carried = dict.fromkeys(name for asset in scenario.assets.values() for name in asset.components)
+    rules = {name: resolve(scenario.policies[policy], name, scenario.components[name])[0] for name in carried}
+    return {name: rule.model_dump(mode="json", exclude_none=True) for name, rule in rules.items()}
 
 
 def _obstacle(key: str, rule: Rule, component: Component) -> str | None:
@@ -32,8 +41,10 @@ def _obstacle(key: str, rule: Rule, component: Component) -> str | None:
         return "its interval does not come from a formula such as cost-optimal"
     if by_level and not model.has_level:
         return f"the {model.type} model has no damage level to read"
-    if (by_level or key == "stagger") and rule.inspect_every is None:
+    if (by_level or key in ("stagger", "interval_multiple")) and rule.inspect_every is None:
         return "it is never inspected"
+    if key == "interval_multiple" and rule.risk:
+        return "its visits are set by risk"
     if key == "repair_at" and component.repair is None:
         return "it has no repair job"
     if key == "repair_at" and rule.number("repair_at") >= rule.number("replace_at"):

@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 
 from corrofleet.engine.plan import Plan
+from corrofleet.jsonable import records
 from corrofleet.scenario.checks import scenario_warnings
 from corrofleet.scenario.rules import resolve
 from corrofleet.scenario.spec import Scenario
-from corrofleet.study.jsonable import records
 
 _SETTINGS = (
     "replace_at",

@@ -1,22 +1,22 @@
 """What a run returns."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas as pd
 
+from corrofleet.answer import Answer
+from corrofleet.jsonable import nested, records
 from corrofleet.scenario.spec import Scenario
-from corrofleet.study.jsonable import nested, records
-from corrofleet.version import __version__
 
-RESULTS_FORMAT = 1
 STATISTICS = ["mean", "se", "low", "high"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Answer):
     """Estimates with 95% intervals. `paired` holds each policy less the first, laid out as `estimates` is."""
 
+    kind: ClassVar[str] = "run"
     scenario: Scenario
     replications: int
     seed: int
@@ -27,8 +27,6 @@ class Result:
     intervals: pd.DataFrame
     samples: pd.DataFrame
     best: str | None
-    verdict: str
-    warnings: list[str]
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -41,18 +39,12 @@ class Result:
         return _fleet(self.paired)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints and results.json holds."""
-        return {
-            "kind": "run",
-            "format": RESULTS_FORMAT,
-            "version": __version__,
+        return super().to_dict() | {
             "seed": self.seed,
             "replications": self.replications,
             "engine": self.engine,
             "baseline": next(iter(self.scenario.policies)),
             "best": self.best,
-            "verdict": self.verdict,
-            "warnings": self.warnings,
             "policies": nested(self.summary.reset_index(), ["policy", "metric"], STATISTICS),
             "differences": nested(self.differences.reset_index(), ["policy", "metric"], STATISTICS),
             "details": _details(self.estimates),
@@ -62,8 +54,13 @@ class Result:
             "scenario": self.scenario.to_dict(),
         }
 
-    def __repr__(self) -> str:
-        return f"<Result of {self.scenario.name!r}: {self.verdict}>"
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {
+            "estimates": self.estimates,
+            "differences": self.paired,
+            "intervals": self.intervals,
+            "timeline": self.timeline,
+        }
 
 
 def _fleet(table: pd.DataFrame) -> pd.DataFrame:

@@ -1,0 +1,39 @@
+"""What the papers' scripts share."""
+
+import corrofleet
+
+
+def fleet(component, horizon, policies=None, environment=None, **asset):
+    return corrofleet.load(
+        {
+            "horizon": horizon,
+            "environments": {"site": environment or {}},
+            "components": {"part": component},
+            "assets": {"unit": {"components": {"part": 1}, "environment": "site", **asset}},
+            "policies": policies or {"plan": {}},
+        }
+    )
+
+
+def lives(component, horizon, environment=None, **asset):
+    """The first failure, in days, of each of 20,000 parts."""
+    trace = corrofleet.trace(
+        fleet(component, horizon, None, environment, count=20_000, **asset), engine="compiled"
+    )
+    return trace.day[trace.event == "failed"]
+
+
+def with_margin(estimate, scale=1.0, digits=1):
+    return (
+        f"{estimate['mean'] * scale:.{digits}f} ± {(estimate['high'] - estimate['mean']) * scale:.{digits}f}"
+    )
+
+
+def mean_of(values, digits=1):
+    return f"{values.mean():.{digits}f} ± {1.96 * values.sem():.{digits}f}"
+
+
+def show(rows):
+    print(f"{'':58}{'Published':>12}{'Exact':>14}  Simulated")
+    for quantity, published, exact, simulated in rows:
+        print(f"{quantity:58}{published:>12}{exact:>14}  {simulated}")

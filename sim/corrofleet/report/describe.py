@@ -1,0 +1,21 @@
+"""Any answer as text and small tables."""
+
+from functools import singledispatch
+from typing import Any
+
+from corrofleet.report import formula_text, run_text
+from corrofleet.report.sheets import Block
+
+
+@singledispatch
+def describe(answer: Any) -> list[Block]:
+    raise TypeError(f"cannot describe a {type(answer).__name__}")
+
+
+for _function in (
+    run_text.describe_run,
+    run_text.describe_check,
+    formula_text.describe_intervals,
+    formula_text.describe_validation,
+):
+    describe.register(_function)

@@ -1,0 +1,70 @@
+"""Which plots go with which answer."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial, singledispatch
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from corrofleet.intervals.advice import Intervals
+from corrofleet.report import formula_plots, run_plots, style
+from corrofleet.study.result import Result
+from corrofleet.study.validate import Validation
+
+MOST_OF_A_KIND = 12
+
+
+@dataclass(frozen=True)
+class Figure:
+    """The name is safe as a file name: it never holds a user's text."""
+
+    name: str
+    draw: Callable[[Axes], object]
+    size: tuple[float, float] = style.SIZE
+
+
+@singledispatch
+def figures(answer: Any) -> list[Figure]:
+    return []
+
+
+def _each(name: str, plot: Callable[..., Axes], answer: Any, key: str, values: Any) -> list[Figure]:
+    values = list(dict.fromkeys(values))[:MOST_OF_A_KIND]
+    return [
+        Figure(name if len(values) == 1 else f"{name}-{number}", partial(plot, answer, **{key: value}))
+        for number, value in enumerate(values, 1)
+    ]
+
+
+@figures.register
+def _run(result: Result) -> list[Figure]:
+    return [
+        Figure("cost-availability", partial(run_plots.cost_against_availability, result)),
+        Figure("availability", partial(run_plots.availability_over_time, result)),
+    ]
+
+
+@figures.register
+def _intervals(answer: Intervals) -> list[Figure]:
+    return [
+        *_each(
+            "cost-interval", formula_plots.cost_against_interval, answer, "component", answer.costs.component
+        ),
+        *_each(
+            "interval-factor",
+            formula_plots.interval_against_factor,
+            answer,
+            "component",
+            answer.costs.component,
+        ),
+    ]
+
+
+@figures.register
+def _validation(answer: Validation) -> list[Figure]:
+    if answer.scenario is None:
+        return [Figure("checks", partial(formula_plots.check_gaps, answer), (7.2, 5.4))]
+    return _each(
+        "validation", formula_plots.formula_against_simulation, answer, "component", answer.curves.component
+    )
