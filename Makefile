@@ -7,7 +7,7 @@ demo: .venv/.installed
 	$(BIN)/corrofleet run mixed-fleet --out results/demo --force
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -q -n 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -23,6 +23,19 @@ def lives(component, horizon, environment=None, **asset):
     return trace.day[trace.event == "failed"]
 
 
+def readings(component, every, horizon, count, environment=None, seed=1):
+    """What inspections of simulated parts would record, as a table to fit."""
+    scenario = fleet(component, horizon, {"plan": {"inspect_every": every}}, environment, count=count)
+    trace = corrofleet.trace(scenario, seed=seed, engine="compiled")
+    return trace[trace.event == "read"].rename(columns={"day": "days", "asset": "item"})[
+        ["item", "days", "level"]
+    ]
+
+
+def with_bounds(fit, name, form):
+    return "{:{form}} ({:{form}} to {:{form}})".format(*fit.parameters.loc[name], form=form)
+
+
 def with_margin(estimate, scale=1.0, digits=1):
     return (
         f"{estimate['mean'] * scale:.{digits}f} ± {(estimate['high'] - estimate['mean']) * scale:.{digits}f}"

@@ -2,7 +2,10 @@
 
 import math
 
-from common import lives, show
+import pandas as pd
+
+import corrofleet
+from common import lives, readings, show, with_bounds
 
 MODEL = {
     "type": "power-law",
@@ -25,6 +28,20 @@ def rows():
             f"{factor:.4f}",
             f"{slow / fast:.4f}",
         )
+    part = {"model": MODEL | {"limit": 99}, "acceleration": [LAW], "inspection": {"error": 0.01}}
+    tests = [
+        readings(part, "2 d", "30 d", 40, {"stress": {"speed": speed}}, speed).assign(speed=speed)
+        for speed in (27, 30)
+    ]
+    fit = corrofleet.fit(pd.concat(tests), "accelerated", stress="speed", at_stress=33)
+    for published, row in zip(("1.986", "1.989"), fit.details["stresses"].itertuples(), strict=True):
+        yield (
+            f"Exponent at {row.stress:g} m/s, fitted to simulated tests",
+            published,
+            "1.987",
+            f"{row.exponent:.3f}",
+        )
+    yield "Arrhenius coefficient, from the same", "", "200", with_bounds(fit, "acceleration", ".1f")
 
 
 if __name__ == "__main__":

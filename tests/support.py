@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pytest
+
 import corrofleet
 
 ROOT = Path(__file__).parents[1]
@@ -60,3 +62,10 @@ def days(trace, event, detail=None):
 
 def detail(result, scope, name, metric, policy="plan"):
     return result.estimates.set_index(["policy", "scope", "name", "metric"]).loc[policy, scope, name, metric]
+
+
+def public(name):
+    """A file of public data, which the project does not ship."""
+    if not (path := ROOT.parent / "shared" / "data" / name).exists():
+        pytest.skip("the public data folder is absent")
+    return path

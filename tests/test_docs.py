@@ -1,6 +1,7 @@
 """The examples in the docs work as printed."""
 
 import re
+import shlex
 
 import pytest
 
@@ -41,3 +42,13 @@ def test_links_lead_somewhere(page):
             assert anchor in [
                 re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
             ]
+
+
+def test_the_tutorial_goes_from_a_spreadsheet_to_a_decision(cli):
+    page = (ROOT / "docs" / "tutorial.md").read_text()
+    printed = {line: cli(*shlex.split(line)) for line in re.findall(r"^corrofleet (.*)", page, re.MULTILINE)}
+    text = " ".join(" ".join(printed.values()).split())
+    quoted = re.findall(r"^> (.*)", page, re.MULTILINE)
+    assert len(printed) >= 4 and quoted
+    for line in quoted:
+        assert line in text

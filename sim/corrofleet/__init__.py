@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from corrofleet.engine.custom import Decision as Decision
     from corrofleet.engine.custom import Reading as Reading
     from corrofleet.engine.custom import Visit as Visit
+    from corrofleet.fitting.fit import fit as fit
+    from corrofleet.fitting.result import Fit as Fit
     from corrofleet.intervals.advice import Intervals as Intervals
     from corrofleet.intervals.advice import interval as interval
     from corrofleet.intervals.advice import single_part as single_part
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
     from corrofleet.scenario.load import load as load
     from corrofleet.scenario.spec import Scenario as Scenario
     from corrofleet.study.check import check as check
+    from corrofleet.study.forecast import Forecast as Forecast
+    from corrofleet.study.forecast import forecast as forecast
     from corrofleet.study.result import Result as Result
     from corrofleet.study.run import run as run
     from corrofleet.study.trace import trace as trace
@@ -32,6 +36,8 @@ if TYPE_CHECKING:
 _HOMES = {
     "CustomPolicy": "engine.custom",
     "Decision": "engine.custom",
+    "Fit": "fitting.result",
+    "Forecast": "study.forecast",
     "Intervals": "intervals.advice",
     "Reading": "engine.custom",
     "Result": "study.result",
@@ -40,6 +46,8 @@ _HOMES = {
     "Visit": "engine.custom",
     "check": "study.check",
     "examples": "scenario.examples",
+    "fit": "fitting.fit",
+    "forecast": "study.forecast",
     "interval": "intervals.advice",
     "load": "scenario.load",
     "new": "scenario.examples",

@@ -1,5 +1,6 @@
 """Every plot, as a function that takes a result and optionally an `ax`, and returns the axes."""
 
+from corrofleet.report.fit_plots import data_and_fit, fan_chart, residuals
 from corrofleet.report.formula_plots import (
     check_gaps,
     cost_against_interval,
@@ -13,6 +14,9 @@ __all__ = [
     "check_gaps",
     "cost_against_availability",
     "cost_against_interval",
+    "data_and_fit",
+    "fan_chart",
     "formula_against_simulation",
     "interval_against_factor",
+    "residuals",
 ]

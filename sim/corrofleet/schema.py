@@ -36,9 +36,10 @@ class Section(BaseModel):
     def _known_keys(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
+        known = [field.alias or name for name, field in cls.model_fields.items()]
         for key in data:
-            if key not in cls.model_fields:
-                raise KeyProblem(key, f"unknown key {quote(key)}; {suggest(key, cls.model_fields)}")
+            if key not in known:
+                raise KeyProblem(key, f"unknown key {quote(key)}; {suggest(key, known)}")
         return data
 
 

@@ -1,12 +1,13 @@
 """The command line. It only parses and prints, and imports the rest when a command needs it."""
 
 import io
+import os
 import sys
 from typing import Any
 
 import click
 
-from corrofleet.cli import formulas, simulate
+from corrofleet.cli import formulas, measurements, simulate
 from corrofleet.errors import InputError
 from corrofleet.version import __version__
 
@@ -18,6 +19,8 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="replace")  # an old Windows console lacks some characters
+        # Linear algebra here is small, and its idle threads would only fight the workers for cores.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         try:
             return super().invoke(ctx)
         except InputError as error:
@@ -48,5 +51,7 @@ for command in (
     simulate.trace,
     formulas.interval,
     formulas.validate,
+    measurements.fit,
+    measurements.forecast,
 ):
     main.add_command(command)

@@ -49,6 +49,14 @@ output = together(
 )
 
 
+dialect = together(
+    click.option("--sheet", help="Which sheet of a workbook."),
+    click.option("--dates", type=click.Choice(["dmy", "mdy"]), help="How to read 03/04/2026."),
+    click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1,234."),
+    click.option("--encoding", help="Such as gb18030, if the guess is wrong."),
+)
+
+
 def replications(default: int) -> Decorator:
     return click.option("--replications", "-n", type=int, default=default, help="Histories to simulate.")
 
@@ -60,11 +68,13 @@ def split_setting(option: str, text: str) -> tuple[str, str]:
     return key.strip(), value.strip()
 
 
-def load(source: str, settings: Iterable[str]) -> "corrofleet.Scenario":
+def load(source: str, settings: Iterable[str], extra: dict[str, Any] | None = None) -> "corrofleet.Scenario":
     from corrofleet.scenario.document import parse_value
 
     pairs = [split_setting("--set", text) for text in settings]
-    return corrofleet.load(source, {key: parse_value(value, f"--set {key}") for key, value in pairs})
+    return corrofleet.load(
+        source, {key: parse_value(value, f"--set {key}") for key, value in pairs} | (extra or {})
+    )
 
 
 def check_out(out: Path | None, force: bool) -> None:

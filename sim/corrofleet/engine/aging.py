@@ -9,9 +9,10 @@ from corrofleet.engine import streams
 from corrofleet.engine.clock import TICK, set_back, snap, time_of_wear, wear_at
 from corrofleet.engine.jit import inlined, rule
 from corrofleet.engine.state import GAMMA, WEIBULL, Record, Table
-from corrofleet.engine.streams import AMPLITUDE, COATING, LIFE, PATH, Key, branch, key_for
+from corrofleet.engine.streams import AMPLITUDE, COATING, ERROR, LIFE, PATH, Key, branch, key_for
 
 _HALVINGS = 34
+_TRIES = 2000
 
 
 @rule
@@ -20,10 +21,43 @@ def begin(segments: Table, slot: Record, part: Record, now: float) -> None:
     part.start.time, part.start.load = now, 0.0
     part.start.exposure = -streams.duration(slot.coating, part.key, COATING, 0)
     part.wear = part.level = 0.0
-    part.amplitude = slot.model.amplitude
-    if slot.model.spread > 0:
-        part.amplitude *= math.exp(slot.model.spread * streams.normal(key_for(part.key, AMPLITUDE, 0)))
-    _draw_failure(segments, slot, part, now)
+    _draw_amplitude(part, slot.model.amplitude, slot.model.spread)
+    _draw_failure(segments, slot, part, now + TICK)
+
+
+@inlined
+def _draw_amplitude(part: Record, median: float, spread: float) -> None:
+    part.amplitude = median
+    if spread > 0:
+        part.amplitude *= math.exp(spread * streams.normal(key_for(part.key, AMPLITUDE, 0)))
+
+
+@rule
+def take_over(segments: Table, slot: Record, part: Record, known: Record) -> None:
+    """Draw a part that is already in service, again and again until it fits what is known of it."""
+    model = slot.model
+    for _ in range(_TRIES):
+        part.key = branch(part.key, 0)
+        coating = streams.duration(slot.coating, part.key, COATING, 0) if known.coated else 0.0
+        part.start.time, part.start.exposure, part.start.load = (
+            known.time,
+            known.exposure - coating,
+            known.wear,
+        )
+        # A bare Weibull part is drawn given its age outright; other lifetimes are drawn from new.
+        part.wear = known.wear if model.has_level or (model.kind == WEIBULL and not known.coated) else 0.0
+        level = known.level + known.level_sd * streams.normal(key_for(part.key, ERROR, 0))
+        part.level = min(level, model.limit * (1 - 1e-9))
+        if math.isnan(known.amplitude):
+            _draw_amplitude(part, model.amplitude, model.spread)
+        else:
+            _draw_amplitude(part, known.amplitude, known.spread)
+        _draw_failure(segments, slot, part, -math.inf)
+        undamaged = known.coated and model.has_level and not math.isnan(known.reading)
+        if known.failed or (part.fails_at > known.alive_at and not (undamaged and part.start.exposure > 0)):
+            break
+    part.fails_at = 0.0 if known.failed else max(part.fails_at, 0.0)
+    part.reported = known.failed
 
 
 @rule
@@ -38,17 +72,20 @@ def repair(segments: Table, slot: Record, part: Record, now: float) -> None:
 @rule
 def resume(segments: Table, slot: Record, part: Record, now: float) -> None:
     part.start.time = now
-    _draw_failure(segments, slot, part, now)
+    _draw_failure(segments, slot, part, now + TICK)
 
 
 @rule
-def _draw_failure(segments: Table, slot: Record, part: Record, now: float) -> None:
+def _draw_failure(segments: Table, slot: Record, part: Record, soonest: float) -> None:
     model, key = slot.model, key_for(part.key, LIFE, part.repairs)
     gap = model.limit - part.level
     part.last_level = model.limit
     if model.kind == WEIBULL:
         hazard = streams.exponential(key)
-        extra = part.amplitude * (hazard if model.shape == 1 else hazard ** (1 / model.shape))
+        if model.shape != 1:
+            age = part.wear / part.amplitude
+            hazard = (age**model.shape + hazard) ** (1 / model.shape) - age
+        extra = part.amplitude * hazard
     elif model.kind == GAMMA:
         extra, rise = _gamma_passage(key, model.shape, gap / part.amplitude)
         part.last_level = part.level + rise * part.amplitude
@@ -58,7 +95,7 @@ def _draw_failure(segments: Table, slot: Record, part: Record, now: float) -> No
         extra = gap / part.amplitude
     part.failure_wear = part.wear + extra
     part.fails_at = max(
-        snap(time_of_wear(segments, slot.clock, model, part.start, part.failure_wear)), now + TICK
+        snap(time_of_wear(segments, slot.clock, model, part.start, part.failure_wear)), soonest
     )
 
 

@@ -77,7 +77,7 @@ def replicate(
     for n in range(len(tallies)):
         if w.settings[0].stop:
             return
-        replication.reset(w, seed, first + n)
+        replication.reset(w, seed, first + n, n)
         for index in range(len(islands)):
             for s in range(islands[index].first, islands[index].last):
                 _enlist(w, agenda, s)

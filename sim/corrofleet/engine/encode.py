@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 from scipy.special import ndtri
 
 from corrofleet.engine import state
@@ -18,6 +19,7 @@ def fill(record: Record, **fields: object) -> None:
 
 
 def encode_model(record: Record, model: lives.LifeModel) -> None:
+    """The parameters may be arrays, with one value for each of several records."""
     fill(record, limit=model.failure_level, exponent=model.power, has_level=model.has_level)
     match model:
         case lives.Exponential():
@@ -25,7 +27,7 @@ def encode_model(record: Record, model: lives.LifeModel) -> None:
         case lives.Weibull():
             fill(record, kind=state.WEIBULL, amplitude=model.scale, shape=model.shape)
         case lives.Lognormal():
-            fill(record, kind=state.WIENER, amplitude=math.exp(-model.log_mean), spread=model.log_sd)
+            fill(record, kind=state.WIENER, amplitude=np.exp(-model.log_mean), spread=model.log_sd)
         case lives.Wiener():
             fill(record, kind=state.WIENER, noise=model.sigma, **_varying(model.drift, model.drift_cv))
         case lives.PowerLaw():
@@ -33,13 +35,13 @@ def encode_model(record: Record, model: lives.LifeModel) -> None:
         case lives.Gamma():
             fill(record, kind=state.GAMMA, amplitude=model.scale, shape=model.shape)
         case lives.Fatigue():
-            fill(record, kind=state.FATIGUE, amplitude=math.exp(-model.log_mean), spread=model.log_sd)
+            fill(record, kind=state.FATIGUE, amplitude=np.exp(-model.log_mean), spread=model.log_sd)
             fill(record, beta=model.beta)
 
 
 def _varying(mean: float, cv: float) -> dict[str, float]:
     spread = lives.log_spread(cv)
-    return {"amplitude": mean * math.exp(-spread * spread / 2), "spread": spread}
+    return {"amplitude": mean * np.exp(-spread * spread / 2), "spread": spread}
 
 
 def encode_time(record: Record, time: Time, unit: float = 1.0) -> None:

@@ -43,7 +43,7 @@ def install(w: World, p: int, now: float) -> None:
     slot = w.slots[station.slot]
     part.life += 1
     part.key = branch(station.key, (part.life << 22) + p - station.first)
-    part.failed = part.found = part.in_work = part.short = part.has_spare = False
+    part.failed = part.found = part.reported = part.in_work = part.short = part.has_spare = False
     part.job = part.verdict = NO_JOB
     part.waits_for = NONE
     part.draws = part.looks = part.repairs = 0
@@ -77,7 +77,7 @@ def fail(w: World, p: int, now: float) -> bool:
     station.failed += 1
     w.tally[station.slot, FAILURES] += 1
     note(w, now, FAILED, part.station, p, NO_JOB, math.nan)
-    if w.slots[station.slot].evident:
+    if w.slots[station.slot].evident or part.reported:
         find(station, part)
     review(w, part.station, now)
     return part.found
@@ -228,7 +228,7 @@ def start_job(w: World, p: int, now: float) -> float:
 @rule
 def _start_repair(segments: Table, slot: Record, part: Record, book: Record, now: float) -> None:
     aging.repair(segments, slot, part, now)
-    set_back(segments, slot.planned_clock, slot.model, book.start, now, 1 - slot.removes)
+    set_back(segments, slot.planned_clock, slot.planned_model, book.start, now, 1 - slot.removes)
     book.reading *= 1 - slot.removes
 
 

@@ -11,6 +11,7 @@ from corrofleet.engine.plan import Plan
 from corrofleet.engine.state import NONE, Record, Table, World
 from corrofleet.engine.streams import name_key
 from corrofleet.intervals.risk import safe_wear, wear_range
+from corrofleet.scenario.exposure import stretches, unroll
 from corrofleet.scenario.fleet import Slot
 from corrofleet.scenario.policy import Rule
 from corrofleet.units import YEAR
@@ -33,7 +34,7 @@ class Layout:
         jobs = np.zeros((len(plan.slots), state.JOB_KINDS), state.JOB)
         for row, (slot, rule) in enumerate(zip(plan.slots, plan.rules, strict=True)):
             self._encode_slot(slots[row], slot, rule)
-            self._encode_clocks(slots[row], slot, rule, plan.intervals[row])
+            self._encode_clocks(slots[row], row)
             self._encode_jobs(jobs[row], slot)
         pools, stations = self._pools(), self._stations()
         parts = np.zeros(stations["last"][-1], state.PART)
@@ -49,6 +50,9 @@ class Layout:
             stations=stations,
             parts=parts,
             books=np.zeros(len(parts), state.BOOK),
+            veterans=self._veterans(stations),
+            models=np.zeros((0, len(slots)), state.MODEL),
+            paces=np.zeros((0, 0)),
             pools=pools,
             tally=np.zeros((len(plan.slots) + len(plan.rows), state.MEASURES)),
             down_series=np.zeros(plan.bins),
@@ -90,6 +94,7 @@ class Layout:
         )
         record["spares"] = self._pool("spares", slot.component_name)
         encode_model(record["model"], model)
+        fill(record, planned_model=record["model"], uncertain=slot.uncertain)
         encode_inspection(record, component.inspection)
         encode_rule(record, rule, model.failure_level)
         if component.coating:
@@ -104,22 +109,23 @@ class Layout:
             table = safe_wear(model, rule.risk.risk, state.RISK_AGES, _GAPS, component.coating is None)
             self._risks.append(np.sqrt(table))
 
-    def _encode_clocks(self, record: Record, slot: Slot, rule: Rule, intervals: list[float]) -> None:
-        starts, phase = timeline.unroll([stay.hours for stay in slot.stays], self.plan.horizon)
-        record["calendar"] = self._clocks.add(starts, 1 / np.array(intervals)[phase])
-        slowed = np.ones(len(starts))
-        if slot.component.washing and rule.wash_every:
-            times, multiples = timeline.washes(
-                slot.component.washing, rule.number("wash_every"), self.plan.horizon
-            )
-            starts, own, washed = timeline.overlay(starts, times)
-            phase, slowed = phase[own], multiples[washed]
+    def _encode_clocks(self, record: Record, row: int) -> None:
+        plan = self.plan
+        slot, rule = plan.slots[row], plan.rules[row]
+        starts, stays = unroll([stay.hours for stay in slot.stays], 0.0, plan.horizon)
+        record["calendar"] = self._clocks.add(starts, 1 / np.array(plan.intervals[row])[stays])
+        starts, stays, multiples = stretches(slot, rule, min([0.0, *plan.conditions[row].time]), plan.horizon)
         factors, speeds, loads = np.array([(stay.factor, stay.base_speed, stay.load) for stay in slot.stays])[
-            phase
+            stays
         ].T
-        record["clock"] = record["planned_clock"] = self._clocks.add(starts, factors * speeds * slowed, loads)
-        if rule.assume_factor and rule.risk:
-            record["planned_clock"] = self._clocks.add(starts, rule.assume_factor * speeds * slowed, loads)
+        paces = stays + sum(len(earlier.stays) for earlier in plan.slots[:row]) if slot.uncertain else 0
+        record["clock"] = record["planned_clock"] = self._clocks.add(
+            starts, factors * speeds * multiples, loads, paces
+        )
+        if rule.risk:
+            record["planned_clock"] = self._clocks.add(
+                starts, (rule.assume_factor or factors) * speeds * multiples, loads
+            )
 
     def _encode_jobs(self, records: Table, slot: Slot) -> None:
         records["crew"] = NONE
@@ -153,21 +159,51 @@ class Layout:
             fill(record, required=asset.required or 0, setup_cost=asset.setup_cost)
         return types
 
+    def _leads(self, row: int, ranks: Table) -> Table:
+        """How much of its first interval each member has behind it: since its last recorded visit, or by stagger."""
+        plan = self.plan
+        slot, known = plan.slots[row], plan.conditions[row]
+        leads = (1 - (ranks + 1) / slot.asset.count) * bool(plan.rules[row].stagger)
+        if known.read_at.notna().any() and not plan.rules[row].risk:
+            visited = known.read_at.groupby(known.index // slot.positions).max().dropna()
+            end = max(visited.max(), 0) + 1
+            starts, stays = unroll([stay.hours for stay in slot.stays], min(visited.min(), 0), end)
+            times = np.append(starts, end)
+            counts = np.append(0, np.cumsum(np.diff(times) / np.array(plan.intervals[row])[stays]))
+            leads[visited.index] = np.minimum(
+                np.interp(0, times, counts) - np.interp(visited, times, counts), 1 - 1e-6
+            )
+        return leads
+
+    def _veterans(self, stations: Table) -> Table:
+        blocks = []
+        for row, known in enumerate(self.plan.conditions):
+            members, positions = np.divmod(known.index.to_numpy(int), self.plan.slots[row].positions)
+            block = np.zeros(len(known), state.VETERAN)
+            if len(known):
+                fill(
+                    block,
+                    part=stations["first"][stations["slot"] == row][members] + positions,
+                    **known.to_dict("list"),
+                )
+            blocks.append(block)
+        return np.concatenate(blocks, dtype=state.VETERAN)
+
     def _stations(self) -> Table:
         plan, blocks, first = self.plan, [], 0
-        for name, asset in plan.scenario.assets.items():
-            members = np.arange(first, first := first + asset.count)
-            own = [row for row, slot in enumerate(plan.slots) if slot.asset_name == name]
-            block = np.zeros((asset.count, len(own)), state.STATION)
-            fill(block, asset=members[:, None], slot=own)
-            block["lead"] = (
-                np.outer(members[-1] - members, [bool(plan.rules[row].stagger) for row in own]) / asset.count
-            )
-            keys = np.array([name_key(plan.asset_names[member]) for member in members])
+        placed = dict.fromkeys(plan.scenario.assets, 0)
+        for group in plan.groups:
+            ranks = np.arange(len(group.names))
+            own = [row for row, slot in enumerate(plan.slots) if slot.group is group]
+            block = np.zeros((len(ranks), len(own)), state.STATION)
+            fill(block, asset=first + ranks[:, None], slot=own)
+            block["lead"] = np.column_stack([self._leads(row, placed[group.type] + ranks) for row in own])
+            keys = np.array([name_key(name) for name in group.names])
             block["identity"] = keys[:, None] ^ np.array(
-                [name_key("part", part) for part in asset.components]
+                [name_key("part", part) for part in group.asset.components]
             )
             blocks.append(block.ravel())
+            first, placed[group.type] = first + len(ranks), placed[group.type] + len(ranks)
         stations = np.concatenate(blocks, dtype=state.STATION)
         positions = np.array([slot.positions for slot in plan.slots])[stations["slot"]]
         fill(stations, first=np.cumsum(positions) - positions, last=np.cumsum(positions))

@@ -13,6 +13,7 @@ from corrofleet.scenario.fleet import Slot, slots
 from corrofleet.scenario.policy import Rule
 from corrofleet.scenario.rules import resolve
 from corrofleet.scenario.spec import Scenario, fault
+from corrofleet.scenario.today import conditions
 from corrofleet.units import YEAR
 
 MOST_EVENTS = 1e9
@@ -34,7 +35,9 @@ class Plan:
         ]
         self._check_phases()
         self.events = self._count_events()
-        self.asset_names = [f"{name}-{n + 1}" for name, a in scenario.assets.items() for n in range(a.count)]
+        self.groups = list({id(slot.group): slot.group for slot in self.slots}.values())
+        self.asset_names = [name for group in self.groups for name in group.names]
+        self.conditions = [conditions(scenario, slot) for slot in self.slots]
         stocked = dict.fromkeys(slot.component_name for slot in self.slots if slot.component.spares)
         # Spares come first, since at one instant they are handed out before crews.
         self.pools = [("spares", name) for name in stocked] + [("crew", name) for name in scenario.crews]

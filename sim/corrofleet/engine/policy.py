@@ -38,7 +38,7 @@ def worth_taking(slot: Record, book: Record, now: float) -> bool:
 @rule
 def safe_until(segments: Table, risks: Table, slot: Record, book: Record, now: float, kept: float) -> float:
     """When the chance of failing from now reaches the policy's risk. Work on order will keep `kept` of the wear."""
-    model, clock = slot.model, slot.planned_clock
+    model, clock = slot.planned_model, slot.planned_clock
     wear = wear_at(segments, clock, model, book.start, now)
     level = _believed_level(segments, slot, book, wear) * kept if kept > 0 else math.nan
     if model.kind != GAMMA and model.noise == 0 and level > 0:
@@ -56,8 +56,8 @@ def safe_until(segments: Table, risks: Table, slot: Record, book: Record, now: f
 def _after_work(segments: Table, slot: Record, book: Record, now: float, kept: float, extra: float) -> float:
     start = book.start
     before = (start.time, start.exposure, start.load)
-    wear = set_back(segments, slot.planned_clock, slot.model, start, now, kept)
-    time = time_of_wear(segments, slot.planned_clock, slot.model, start, wear + extra)
+    wear = set_back(segments, slot.planned_clock, slot.planned_model, start, now, kept)
+    time = time_of_wear(segments, slot.planned_clock, slot.planned_model, start, wear + extra)
     start.time, start.exposure, start.load = before
     return time
 
@@ -67,7 +67,7 @@ def _believed_level(segments: Table, slot: Record, book: Record, wear: float) ->
     """The last reading, carried forward at the usual pace if later visits saw nothing."""
     if math.isnan(book.reading):
         return math.nan
-    model = slot.model
+    model = slot.planned_model
     pace = model.amplitude * (model.shape if model.kind == GAMMA else 1.0)
     return book.reading + pace * (
         wear - wear_at(segments, slot.planned_clock, model, book.start, book.read_at)
@@ -82,7 +82,7 @@ def _safe_wear(roots: Table, slot: Record, wear: float, level: float) -> float:
     down = age - row
     if math.isnan(level):
         return ((1 - down) * roots[row, RISK_GAPS] + down * roots[row + 1, RISK_GAPS]) ** 2
-    gap = min(max(1 - level / slot.model.limit, 0.0) / RISK_WIDEST, 1.0) * (RISK_GAPS - 1)
+    gap = min(max(1 - level / slot.planned_model.limit, 0.0) / RISK_WIDEST, 1.0) * (RISK_GAPS - 1)
     column = min(int(gap), RISK_GAPS - 2)
     left = (1 - down) * roots[row, column] + down * roots[row + 1, column]
     right = (1 - down) * roots[row, column + 1] + down * roots[row + 1, column + 1]

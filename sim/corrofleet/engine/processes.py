@@ -35,7 +35,7 @@ def run(layout: Layout, w: World, seed: Key, first: int, tallies: Table, downs: 
     """Fill one row of each array for each replication from `first` on."""
     handle = Handle(w)
     for n in range(len(tallies)):
-        compiled(replication.reset)(handle, seed, first + n)
+        compiled(replication.reset)(handle, seed, first + n, n)
         custom = layout.plan.custom
         Fleet(handle, Advisor(copy.deepcopy(custom), layout.plan, w) if custom else None).run()
         compiled(replication.close)(handle)

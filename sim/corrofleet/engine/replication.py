@@ -1,15 +1,19 @@
 """The start and the end of a replication."""
 
-from corrofleet.engine import jobs, ledger, pools, visits
+from corrofleet.engine import aging, jobs, ledger, pools, visits
+from corrofleet.engine.clock import snap
 from corrofleet.engine.jit import inlined, rule
-from corrofleet.engine.state import UP, World
+from corrofleet.engine.state import UP, Record, World
 from corrofleet.engine.streams import Key, branch
 
 
 @rule
-def reset(w: World, seed: Key, replication: int) -> None:
-    """Empty books, full shelves, new parts, and the first visits due."""
+def reset(w: World, seed: Key, replication: int, row: int) -> None:
+    """Empty books, full shelves, parts as they are today, and the first visits due. `row` picks the draws."""
     _clear_books(w)
+    for index in range(len(w.slots)):
+        if w.slots[index].uncertain and len(w.models) > 0:
+            _redraw(w, index, row)
     key = branch(seed, replication)
     for s in range(len(w.stations)):
         station = w.stations[s]
@@ -20,7 +24,32 @@ def reset(w: World, seed: Key, replication: int) -> None:
         for p in range(station.first, station.last):
             w.parts[p].life = 0
             jobs.install(w, p, 0.0)
+    for index in range(len(w.veterans)):
+        _take_over(w, w.veterans[index])
+    for s in range(len(w.stations)):
         visits.first_visit(w, s)
+
+
+@inlined
+def _redraw(w: World, index: int, row: int) -> None:
+    slot = w.slots[index]
+    slot.model = w.models[row, index]
+    value = 0.0
+    for n in range(slot.clock.first, slot.clock.last + 1):
+        segment = w.segments[n]
+        segment.value, segment.rate = value, segment.usual_rate * w.paces[row, segment.pace]
+        if n < slot.clock.last:
+            value += segment.rate * (w.segments[n + 1].start - segment.start)
+
+
+@inlined
+def _take_over(w: World, known: Record) -> None:
+    part, book = w.parts[known.part], w.books[known.part]
+    slot = w.slots[w.stations[part.station].slot]
+    aging.take_over(w.segments, slot, part, known)
+    part.retires_at = max(snap(known.installed + slot.replace_after), 0.0)
+    book.installed, book.reading, book.read_at = known.installed, known.reading, known.time
+    book.start.time, book.start.exposure, book.start.load = known.time, known.exposure, known.wear
 
 
 @inlined

@@ -71,7 +71,7 @@ SETTINGS = _record(
     stop="i8",
 )
 # A clock is a run of segments. Each holds its start, the clock's value then, and its rate.
-SEGMENT = _record(start="f8", value="f8", rate="f8", load="f8")
+SEGMENT = _record(start="f8", value="f8", rate="f8", load="f8", usual_rate="f8", pace="i8")
 CLOCK = _record(first="i8", last="i8")
 # A part's exposure and fatigue load at a known time. Exposure is negative while a coating holds.
 ANCHOR = _record(time="f8", exposure="f8", load="f8")
@@ -90,6 +90,7 @@ MODEL = _record(
 )
 SLOT = _record(
     model=MODEL,
+    uncertain="?",  # its model and clock are drawn for each replication
     clock=CLOCK,
     coating=TIME,
     evident="?",
@@ -107,7 +108,8 @@ SLOT = _record(
     detection_spread="f8",
     # The policy.
     calendar=CLOCK,  # a visit falls each time it passes a whole number
-    planned_clock=CLOCK,  # exposure as the planner believes it to be
+    planned_model=MODEL,  # these two are what the planner believes
+    planned_clock=CLOCK,
     replace_level="f8",
     repair_level="f8",
     opportunity_level="f8",
@@ -166,6 +168,7 @@ PART = _record(
     station="i8",
     failed="?",
     found="?",
+    reported="?",  # the records already show it failed
     in_work="?",
     short="?",
     has_spare="?",
@@ -187,6 +190,16 @@ PART = _record(
     level="f8",
     failure_wear="f8",
     last_level="f8",  # just before it fails
+)
+# A part that is not new at the start; scenario/today.py explains the fields.
+VETERAN = _record(
+    part="i8",
+    coated="?",
+    failed="?",
+    **dict.fromkeys(
+        ["installed", "time", "exposure", "wear", "level", "level_sd", "amplitude", "spread"], "f8"
+    ),
+    **dict.fromkeys(["reading", "read_at", "alive_at"], "f8"),
 )
 # What the maintainers know about a part: all that a policy may read.
 BOOK = _record(installed="f8", start=ANCHOR, reading="f8", read_at="f8")
@@ -222,6 +235,9 @@ class World(NamedTuple):
     stations: Table
     parts: Table
     books: Table
+    veterans: Table
+    models: Table  # these two have a row of draws for each replication in hand
+    paces: Table
     pools: Table
     tally: Table
     down_series: Table

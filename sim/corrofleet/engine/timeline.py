@@ -1,7 +1,4 @@
-"""Unrolling repeating schedules into the segments of the engines' clocks."""
-
-import math
-from collections.abc import Sequence
+"""Shifts, and the segments of the engines' clocks."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,34 +6,9 @@ from numpy.typing import ArrayLike
 from corrofleet.engine.clock import snap
 from corrofleet.engine.state import SEGMENT, Table
 from corrofleet.scenario.resources import Shift
-from corrofleet.scenario.work import Washing
 from corrofleet.units import DAY
 
 WEEK = 7 * DAY
-
-
-def unroll(hours: Sequence[float], horizon: float) -> tuple[Table, Table]:
-    """The start of each phase up to the horizon, and its place in the schedule."""
-    if len(hours) == 1:
-        return np.zeros(1), np.zeros(1, int)
-    offsets = np.cumsum([0.0, *hours])
-    rounds = np.arange(math.floor(horizon / offsets[-1]) + 1)
-    starts = (rounds[:, None] * offsets[-1] + offsets[:-1]).ravel()
-    return starts[starts <= horizon], np.tile(np.arange(len(hours)), len(rounds))[starts <= horizon]
-
-
-def overlay(starts: Table, others: Table) -> tuple[Table, Table, Table]:
-    """The stretches that two timelines cut together, and which stretch of each they lie in."""
-    joint = np.union1d(starts, others)
-    return joint, np.searchsorted(starts, joint, "right") - 1, np.searchsorted(others, joint, "right") - 1
-
-
-def washes(washing: Washing, every: float, horizon: float) -> tuple[Table, Table]:
-    """Starts and clock multiples. Nothing is slowed before the first wash."""
-    if washing.lasts >= every:
-        return np.array([0.0, every]), np.array([1.0, washing.factor])
-    starts, phase = unroll([washing.lasts, every - washing.lasts], horizon)
-    return starts, np.where((phase == 0) & (starts > 0), washing.factor, 1.0)
 
 
 def shifts(shift: Shift | None, weekday: int, horizon: float) -> tuple[Table, Table]:
@@ -56,11 +28,16 @@ class Clocks:
         self._pieces: list[Table] = []
         self._size = 0
 
-    def add(self, starts: Table, rates: ArrayLike, loads: ArrayLike = 0.0) -> tuple[int, int]:
-        """Gives the first and last segment of the new clock."""
+    def add(
+        self, starts: Table, rates: ArrayLike, loads: ArrayLike = 0.0, paces: ArrayLike = 0
+    ) -> tuple[int, int]:
+        """Gives the first and last segment of the new clock. `paces` numbers the draw that scales each rate."""
         piece = np.zeros(len(starts), SEGMENT)
         piece["start"], piece["rate"], piece["load"] = starts, rates, loads
-        piece = piece[np.append(True, (np.diff(piece["rate"]) != 0) | (np.diff(piece["load"]) != 0))]
+        piece["usual_rate"], piece["pace"] = rates, paces
+        piece = piece[
+            np.append(True, np.any([np.diff(piece[name]) != 0 for name in ("rate", "load", "pace")], axis=0))
+        ]
         gains = (piece["rate"][:-1] * np.diff(piece["start"])).astype(np.longdouble)
         piece["value"][1:] = np.cumsum(gains)
         self._pieces.append(piece)

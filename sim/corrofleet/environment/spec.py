@@ -33,10 +33,15 @@ class Acceleration(Section):
     def absolute(self, value: float) -> float:
         return value + KELVIN if self.stress == "temperature" else value
 
+    def harshness(self, environment: Environment) -> float:
+        """A stress that the environment does not give is at its reference."""
+        return 1 / self.absolute(self.reference) - 1 / self.absolute(
+            environment.stress.get(self.stress, self.reference)
+        )
+
     def log_multiple(self, environment: Environment) -> float:
-        """The log of what the stress multiplies the amplitude by. A stress not given is at its reference."""
-        stress = environment.stress.get(self.stress, self.reference)
-        return self.coefficient * (1 / self.absolute(self.reference) - 1 / self.absolute(stress))
+        """The log of what the stress multiplies the amplitude by."""
+        return self.coefficient * self.harshness(environment)
 
 
 def stress_factor(laws: list[Acceleration], environment: Environment, exponent: float) -> float:

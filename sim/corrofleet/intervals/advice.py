@@ -88,7 +88,7 @@ def interval(
             costs += [part | row for row in _cost_curve(slot, stay, found[0]["interval_hours"])]
         factors += _factor_curve(slot, availability or 0.99)
     table = pd.DataFrame(
-        [{"note": ""} | row for row in rows], columns=[*PART, "factor", "mean_life_hours", "rule", *FIGURES]
+        [{"note": "", **row} for row in rows], columns=[*PART, "factor", "mean_life_hours", "rule", *FIGURES]
     )
     curve = pd.DataFrame(costs, columns=[*PART, "interval_hours", "cost_per_hour"])
     return Intervals(_verdict(table), [_CAVEAT], scenario, table, curve, pd.DataFrame(factors))

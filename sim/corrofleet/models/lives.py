@@ -20,7 +20,7 @@ LogSd = Annotated[Number, Field(ge=0, le=10)]
 
 def log_spread(cv: float) -> float:
     """The log standard deviation of a lognormal with this coefficient of variation."""
-    return math.sqrt(math.log1p(cv * cv))
+    return np.sqrt(np.log1p(cv * cv))
 
 
 def lognormal_survival(x: Array, log_mean: float, log_sd: float) -> Array:

@@ -11,23 +11,17 @@ Survival = Callable[[Array], Array]
 _NODES = 49
 
 
-def drift_posterior(
-    model: Wiener, wear: Array, rise: Array, variance: Array | float = 0.0
-) -> tuple[Array, Array]:
-    """Drifts and weights, on a new last axis, for parts that rose so much over so much wear.
-
-    `variance` is that of the measurement error in the rise.
-    """
-    wear, rise, variance = (array[..., None] for array in np.broadcast_arrays(wear, rise, variance))
-    if model.drift_cv == 0:
-        return np.full(wear.shape, model.drift), np.ones(wear.shape)
-    spread = log_spread(model.drift_cv)
-    scatter = np.maximum(model.sigma**2 * wear + variance, 1e-300)
-    low, high = np.full(wear.shape, -10.0), np.full(wear.shape, 10.0)
-    for _ in range(4):  # zoom in on where the weight lies
+def _posterior(mean: float, spread: float, precision: Array, score: Array) -> tuple[Array, Array]:
+    """Amplitudes and weights on a new last axis, from a lognormal prior and exp(score·A − precision·A²/2)."""
+    precision, score = precision[..., None], score[..., None]
+    if spread == 0:
+        return np.full(precision.shape, mean), np.ones(precision.shape)
+    best = score / np.maximum(precision, 1e-300)
+    low, high = np.full(precision.shape, -30.0), np.full(precision.shape, 30.0)
+    for _ in range(7):  # zoom in on where the weight lies
         scores = low + (high - low) * np.linspace(0, 1, _NODES)
-        drifts = model.drift * np.exp(spread * scores - spread**2 / 2)
-        logs = -(scores**2) / 2 - np.where(wear > 0, (rise - drifts * wear) ** 2, 0) / (2 * scatter)
+        amplitudes = mean * np.exp(spread * scores - spread**2 / 2)
+        logs = -(scores**2 + precision * (amplitudes - best) ** 2) / 2
         logs -= logs.max(axis=-1, keepdims=True)
         step, kept = (high - low) / (_NODES - 1), np.where(logs > -16, scores, np.nan)
         low, high = (
@@ -35,7 +29,15 @@ def drift_posterior(
             np.nanmax(kept, axis=-1, keepdims=True) + step,
         )
     weights = np.exp(logs)
-    return drifts, weights / weights.sum(axis=-1, keepdims=True)
+    return amplitudes, weights / weights.sum(axis=-1, keepdims=True)
+
+
+def learn_amplitude(mean: float, spread: float, precision: Array, score: Array) -> tuple[Array, Array]:
+    """The median and log spread of each part's own amplitude, given what its readings say."""
+    amplitudes, weights = _posterior(mean, spread, precision, score)
+    logs = np.log(amplitudes)
+    centre = np.sum(weights * logs, axis=-1)
+    return np.exp(centre), np.sqrt(np.sum(weights * (logs - centre[..., None]) ** 2, axis=-1))
 
 
 def after_reading(model: Wiener | Gamma, wear: Array, level: Array) -> Survival:
@@ -43,7 +45,10 @@ def after_reading(model: Wiener | Gamma, wear: Array, level: Array) -> Survival:
     gap = np.maximum(model.limit - level, 0)
     if isinstance(model, Gamma):
         return lambda extra: gammainc(model.shape * extra, gap / model.scale)
-    drifts, weights = drift_posterior(model, wear, level)
+    variance = model.sigma**2
+    drifts, weights = _posterior(
+        model.drift, log_spread(model.drift_cv), wear / variance, (wear > 0) * level / variance
+    )
     return lambda extra: (
         passage_survival(extra[..., None], drifts, model.sigma, gap[..., None]) * weights
     ).sum(-1)

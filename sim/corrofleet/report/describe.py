@@ -3,7 +3,7 @@
 from functools import singledispatch
 from typing import Any
 
-from corrofleet.report import formula_text, run_text
+from corrofleet.report import fit_text, formula_text, run_text
 from corrofleet.report.sheets import Block
 
 
@@ -15,6 +15,8 @@ def describe(answer: Any) -> list[Block]:
 for _function in (
     run_text.describe_run,
     run_text.describe_check,
+    fit_text.describe_fit,
+    fit_text.describe_forecast,
     formula_text.describe_intervals,
     formula_text.describe_validation,
 ):

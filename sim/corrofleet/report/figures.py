@@ -7,8 +7,10 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
+from corrofleet.fitting.result import Fit
 from corrofleet.intervals.advice import Intervals
-from corrofleet.report import formula_plots, run_plots, style
+from corrofleet.report import fit_plots, formula_plots, run_plots, style
+from corrofleet.study.forecast import Forecast
 from corrofleet.study.result import Result
 from corrofleet.study.validate import Validation
 
@@ -68,3 +70,16 @@ def _validation(answer: Validation) -> list[Figure]:
     return _each(
         "validation", formula_plots.formula_against_simulation, answer, "component", answer.curves.component
     )
+
+
+@figures.register
+def _fit(fit: Fit) -> list[Figure]:
+    return [
+        Figure("fit", partial(fit_plots.data_and_fit, fit)),
+        Figure("residuals", partial(fit_plots.residuals, fit)),
+    ]
+
+
+@figures.register
+def _forecast(forecast: Forecast) -> list[Figure]:
+    return _each("fan", fit_plots.fan_chart, forecast, "part", forecast.fans.part)

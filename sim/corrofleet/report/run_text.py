@@ -30,6 +30,7 @@ def describe_run(result: Result) -> list[Block]:
         heading,
         comparison("Whole fleet", result.summary, scenario.currency),
         comparison(f"Difference from {baseline}", result.differences, scenario.currency, "+"),
+        spread(result),
         cost_split(result),
         down_split(result),
         *([by_asset(result)] if len(scenario.assets) > 1 else []),
@@ -50,6 +51,24 @@ def comparison(title: str, table: pd.DataFrame, currency: str, sign: str = "") -
     ]
     uptime = "Availability, points" if sign else "Availability, %"
     return Sheet(title, ["Policy", uptime, in_currency("Cost a year", currency), "Failures a year"], rows)
+
+
+def spread(result: Result) -> Sheet:
+    """Where inputs are uncertain, the interval on a mean says little about what may happen."""
+    samples, scenario = result.samples, result.scenario
+    baseline = samples.cost_per_year[next(iter(scenario.policies))]
+    rows = [
+        [
+            name,
+            " to ".join(f"{100 * value:.2f}" for value in own.availability.quantile([0.05, 0.95])),
+            " to ".join(map(show_number, own.cost_per_year.quantile([0.05, 0.95]))),
+            f"{100 * (own.cost_per_year.to_numpy() < baseline.to_numpy()).mean():.0f}" if number else "",
+        ]
+        for number, (name, own) in enumerate(samples.groupby("policy", sort=False))
+        if scenario.uncertain
+    ]
+    header = ["Policy", "Availability, %", in_currency("Cost a year", scenario.currency), "Beats baseline, %"]
+    return Sheet("With the uncertain inputs drawn afresh, 90% of histories fall within", header, rows)
 
 
 def cost_split(result: Result) -> Sheet:

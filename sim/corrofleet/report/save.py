@@ -7,7 +7,7 @@ from typing import Any
 
 from corrofleet.answer import Answer
 from corrofleet.files import check_writable, refuse_overwrite, write_files
-from corrofleet.report.export import to_csv
+from corrofleet.report.export import to_csv, to_xlsx
 
 RESULTS = "results.json"
 
@@ -24,11 +24,17 @@ def check_folder(folder: Path, force: bool) -> None:
 
 def save(answer: Answer, folder: str | os.PathLike[str], *, force: bool = False) -> list[Path]:
     """Write results.json, tidy CSV files and plots. Files already there are replaced only with `force`."""
+    from corrofleet.fitting.result import Fit
     from corrofleet.report.figures import figures
     from corrofleet.report.style import render
+    from corrofleet.study.forecast import Forecast
 
     files = {f"{name}.csv": to_csv(table) for name, table in answer.tables().items() if len(table.columns)}
     files |= {f"{figure.name}.png": render(figure.draw, "png", figure.size) for figure in figures(answer)}
+    if isinstance(answer, Forecast):
+        files["parts.xlsx"] = to_xlsx(answer.parts, "Work list")
+    if isinstance(answer, Fit):
+        files["model.yaml"] = answer.yaml.encode()
     files[RESULTS] = to_json(answer.to_dict()).encode()
     write_files(Path(folder), files, force)
     return [Path(folder, name) for name in files]

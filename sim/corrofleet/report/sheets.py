@@ -18,6 +18,10 @@ class Sheet:
     labels: int = 1
 
 
+class Code(str):
+    """Text to be copied, so never wrapped."""
+
+
 Block = Sheet | str
 
 

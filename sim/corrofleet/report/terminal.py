@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from corrofleet.report.sheets import Block, Sheet
+from corrofleet.report.sheets import Block, Code, Sheet
 from corrofleet.study.workers import Progress
 
 WIDTH = 80
@@ -23,7 +23,9 @@ def show(blocks: Iterable[Block]) -> None:
             console.print()
         if isinstance(block, Sheet):
             console.print(Text(block.title, style="bold"))
-        console.print(_table(block) if isinstance(block, Sheet) else Text(block))
+        console.print(
+            _table(block) if isinstance(block, Sheet) else Text(block), soft_wrap=isinstance(block, Code)
+        )
 
 
 def _table(sheet: Sheet) -> Table:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from corrofleet.errors import quote, suggest
 from corrofleet.models.lives import Fatigue
 from corrofleet.scenario.document import Keys
-from corrofleet.scenario.fleet import phases
+from corrofleet.scenario.fleet import Group, groups, phases
 from corrofleet.scenario.policy import Policy, Rule
 from corrofleet.scenario.rules import resolve
 from corrofleet.scenario.spec import Asset, Scenario, fault
@@ -17,13 +17,14 @@ MOST_POLICIES = 200
 
 
 def check_scenario(scenario: Scenario) -> None:
-    _check_size(scenario)
+    check_size(scenario)
     _check_changes(scenario)
     for name, asset in scenario.assets.items():
         _check_names(scenario, name, asset)
         _check_counts(scenario, name, asset)
-        for component in asset.components:
-            _check_conditions(scenario, name, component)
+    for group in groups(scenario):
+        for component in group.asset.components:
+            _check_conditions(scenario, group, component)
     for name in scenario.components:
         _check_stresses(scenario, name)
         for key, job in scenario.components[name].jobs.items():
@@ -49,7 +50,7 @@ def scenario_warnings(scenario: Scenario) -> list[str]:
                 for material in environment.factor
                 if material not in materials
             ]
-    return [*scenario._document.notes, *found]
+    return [*scenario._document.notes, *scenario._document.table_notes, *found]
 
 
 def require(scenario: Scenario, keys: Keys, name: str, known: Collection[str], kind: str) -> None:
@@ -61,7 +62,7 @@ def _carried(scenario: Scenario) -> list[str]:
     return list(dict.fromkeys(name for asset in scenario.assets.values() for name in asset.components))
 
 
-def _check_size(scenario: Scenario) -> None:
+def check_size(scenario: Scenario) -> None:
     if scenario.horizon > MOST_YEARS * YEAR:
         message = f"{show_duration(scenario.horizon)} is over the limit of {MOST_YEARS:,} years"
         raise fault(scenario, ("horizon",), message)
@@ -77,7 +78,7 @@ def _check_size(scenario: Scenario) -> None:
 
 def _check_changes(scenario: Scenario) -> None:
     """A slip in a name after --set would otherwise make a new environment that nothing uses."""
-    used = {stay[0] for asset in scenario.assets.values() for stay in phases(scenario, asset)}
+    used = {stay[0] for group in groups(scenario) for stay in phases(scenario, group.asset)}
     document = scenario._document
     for keys in document.changes:
         if keys[0] == "environments" and len(keys) > 2 and document.lines and keys[:2] not in document.lines:
@@ -116,13 +117,13 @@ def _usage_read(scenario: Scenario, component: str) -> str | None:
     return model.usage if isinstance(model, Fatigue) else model.clock
 
 
-def _check_conditions(scenario: Scenario, asset_name: str, name: str) -> None:
-    component, stays = scenario.components[name], phases(scenario, scenario.assets[asset_name])
+def _check_conditions(scenario: Scenario, group: Group, name: str) -> None:
+    component, stays = scenario.components[name], phases(scenario, group.asset)
     given = {key for _, _, usage in stays for key in usage}
     if (usage := _usage_read(scenario, name)) and usage not in given:
         mend = suggest(usage, sorted(given)) if given else f"add usage: {{{usage}: 100/y}} to the asset"
         keys = ("components", name, "model", "clock" if component.model.clock else "usage")
-        raise fault(scenario, keys, f"asset {asset_name} has no usage {quote(usage)}; {mend}")
+        raise fault(scenario, keys, f"asset {group.type} has no usage {quote(usage)}; {mend}")
     for environment, _, _ in stays:
         if scenario.environments[environment].factor_for(component.material) is None:
             material = f"material {quote(component.material)}" if component.material else "no material"

@@ -30,6 +30,7 @@ class Document:
     folder: Path = Path()
     changes: Mapping[Keys, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    table_notes: tuple[str, ...] = ()
 
     def place(self, keys: Keys) -> str:
         """Where a key stands, as an error message begins."""

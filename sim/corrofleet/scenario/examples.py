@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from corrofleet.errors import InputError, quote, suggest
-from corrofleet.files import write_file
+from corrofleet.files import write_files
 
 
 def examples() -> dict[str, Path]:
@@ -16,9 +16,10 @@ def examples() -> dict[str, Path]:
 
 
 def new(example: str, file: str | os.PathLike[str], *, force: bool = False) -> Path:
-    """Copy an example, comments and all, to a file to edit."""
+    """Copy an example, comments and all, to a file to edit. Any tables it names are copied beside it."""
     shipped = examples()
     if example not in shipped:
         raise InputError(f"there is no example {quote(example)}; {suggest(example, shipped)}")
-    write_file(Path(file), shipped[example].read_bytes(), force)
+    tables = {path.name: path.read_bytes() for path in shipped[example].parent.glob(f"{example}-*.csv")}
+    write_files(Path(file).parent, tables | {Path(file).name: shipped[example].read_bytes()}, force)
     return Path(file)

@@ -24,14 +24,35 @@ class Stay:
 
 
 @dataclass(frozen=True)
+class Group:
+    """Assets of one type at one base. `asset` is the type as it serves from there."""
+
+    type: str
+    asset: Asset
+    names: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Slot:
     """One component on a group of like assets."""
 
-    asset_name: str
-    asset: Asset
+    group: Group
     component_name: str
     component: Component
     stays: tuple[Stay, ...]
+
+    @property
+    def asset_name(self) -> str:
+        return self.group.type
+
+    @property
+    def asset(self) -> Asset:
+        return self.group.asset
+
+    @property
+    def uncertain(self) -> bool:
+        """Whether anything about it is drawn afresh for each replication."""
+        return self.component.uncertainty is not None
 
     @property
     def positions(self) -> int:
@@ -39,7 +60,7 @@ class Slot:
 
     @property
     def members(self) -> int:
-        return self.asset.count
+        return len(self.group.names)
 
     @property
     def cycle(self) -> float:
@@ -58,11 +79,36 @@ class Slot:
         return Stay("average", hours, 1.0, speed, sum(stay.hours * stay.load for stay in self.stays) / hours)
 
 
+def groups(scenario: Scenario) -> list[Group]:
+    found, register = [], scenario._register
+    for kind, asset in scenario.assets.items():
+        if register is None or not (register.type == kind).any():
+            found.append(Group(kind, asset, tuple(f"{kind}-{n + 1}" for n in range(asset.count))))
+        else:
+            members = register[register.type == kind].sort_values("name")
+            found += [
+                Group(kind, _based(asset, base), tuple(rows.name)) for base, rows in members.groupby("base")
+            ]
+    return found
+
+
+def _based(asset: Asset, base: str) -> Asset:
+    if not base:
+        return asset
+    if asset.schedule is None:
+        return asset.model_copy(update={"environment": base})
+    moved = [
+        p.model_copy(update={"environment": base}) if p.environment == asset.home else p
+        for p in asset.schedule
+    ]
+    return asset.model_copy(update={"schedule": moved})
+
+
 def slots(scenario: Scenario) -> list[Slot]:
     return [
-        Slot(asset_name, asset, name, scenario.components[name], _stays(scenario, asset, name))
-        for asset_name, asset in scenario.assets.items()
-        for name in asset.components
+        Slot(group, name, scenario.components[name], _stays(scenario, group.asset, name))
+        for group in groups(scenario)
+        for name in group.asset.components
     ]
 
 

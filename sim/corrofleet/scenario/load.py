@@ -11,9 +11,10 @@ from pydantic import ValidationError
 
 from corrofleet.errors import InputError, quote, suggest
 from corrofleet.files import decode, read_bytes
-from corrofleet.scenario.checks import check_scenario
+from corrofleet.scenario.checks import check_scenario, check_size
 from corrofleet.scenario.document import MOST_BYTES, Document, Keys, parse
 from corrofleet.scenario.examples import examples
+from corrofleet.scenario.register import attach_tables
 from corrofleet.scenario.spec import FORMAT, Scenario
 from corrofleet.schema import KeyProblem, branch
 
@@ -64,6 +65,9 @@ def build(document: Document) -> Scenario:
             lines[_MOST_REPORTED:] = [f"and {more} more"]
         raise InputError("\n".join(lines)) from None
     scenario._document = document
+    check_size(scenario)
+    scenario, notes = attach_tables(scenario, document)
+    scenario._document = replace(document, table_notes=tuple(notes))
     check_scenario(scenario)
     return scenario
 

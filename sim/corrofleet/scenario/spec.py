@@ -7,11 +7,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from corrofleet.environment.spec import Acceleration, Environment
-from corrofleet.errors import InputError, quote
+from corrofleet.errors import InputError, quote, suggest
 from corrofleet.models.lives import Model
 from corrofleet.scenario.document import Document
 from corrofleet.scenario.policy import Policy
 from corrofleet.scenario.resources import Crew, Spares
+from corrofleet.scenario.sources import File
+from corrofleet.scenario.uncertainty import Uncertainty
 from corrofleet.scenario.work import Coating, Inspection, Job, Repair, Washing
 from corrofleet.schema import Count, KeyProblem, Name, NonNegative, Number, Period, Rate, Section, Text
 
@@ -21,6 +23,7 @@ FORMAT = 1
 class Component(Section):
     material: Name | None = None
     model: Model
+    uncertainty: Uncertainty | None = None
     failure: Literal["hidden", "evident"] = "hidden"
     local_factor: NonNegative = 1.0
     acceleration: list[Acceleration] = []
@@ -45,6 +48,15 @@ class Component(Section):
                 raise KeyProblem("repair", f"{lacks} to reduce; remove repair")
             if self.inspection.error or not isinstance(self.inspection.detection, float):
                 raise KeyProblem("inspection", f"{lacks}, so give no error, and detection as one probability")
+        drawable = [name for name, value in self.model if isinstance(value, float)] + ["acceleration"] * bool(
+            self.acceleration
+        )
+        for name in self.uncertainty.sd if self.uncertainty else ():
+            if name not in drawable or name == "limit":
+                raise KeyProblem(
+                    "uncertainty",
+                    f"{quote(name)} is not a fitted parameter; {suggest(name, set(drawable) - {'limit'})}",
+                )
         if self.coating and self.model.clock:
             raise KeyProblem(
                 "coating", f"a coating wears out in time, but this part ages by {self.model.clock}"
@@ -68,6 +80,7 @@ class Asset(Section):
     usage: dict[Name, Rate] = {}
     environment: Name | None = None
     schedule: Annotated[list[Phase], Field(min_length=1)] | None = None
+    home: Name | None = None
 
     @model_validator(mode="after")
     def _one_place(self) -> Self:
@@ -75,6 +88,8 @@ class Asset(Section):
             raise KeyProblem("environment", "missing; name an environment or give a schedule")
         if self.environment and self.schedule:
             raise KeyProblem("environment", "give an environment or a schedule, not both")
+        if self.home and self.home not in [phase.environment for phase in self.schedule or []]:
+            raise KeyProblem("home", f"{quote(self.home)} is not an environment of this asset's schedule")
         return self
 
 
@@ -104,11 +119,20 @@ class Scenario(Section):
     components: Annotated[dict[Name, Component], Field(min_length=1)]
     assets: Annotated[dict[Name, Asset], Field(min_length=1)]
     policies: Annotated[dict[Name, Policy], Field(min_length=1)]
+    register_: File | None = Field(None, alias="register")  # classes already have a `register`
+    records: File | None = None
     _document: Document = PrivateAttr(Document("scenario", None))
+    _register: Any = PrivateAttr(None)  # these two hold the tables, once read
+    _records: Any = PrivateAttr(None)
+
+    @property
+    def uncertain(self) -> bool:
+        """Whether any input is drawn afresh for each replication."""
+        return any(component.uncertainty for component in self.components.values())
 
     def to_dict(self) -> dict[str, Any]:
         """The scenario with every default filled in. `corrofleet.load` reads it back."""
-        return self.model_dump(mode="json", exclude_none=True)
+        return self.model_dump(mode="json", exclude_none=True, by_alias=True)
 
     def with_changes(self, changes: Mapping[str, Any]) -> "Scenario":
         """A checked copy with values set by dotted key, as `--set` does."""

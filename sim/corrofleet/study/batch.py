@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from corrofleet.engine import compiled
+from corrofleet.engine import compiled, draws
 from corrofleet.engine.custom import CustomPolicy
 from corrofleet.engine.layout import Layout
 from corrofleet.engine.plan import Plan
@@ -97,6 +97,8 @@ def simulate(layout: Layout, world: Table, engine: str, seed: int, first: int, c
     outputs = [
         np.zeros((count, *array.shape)) for array in (world.tally, world.down_series, world.cost_series)
     ]
+    models, paces = draws.draw(layout.plan, name_key(seed), np.arange(first, first + count))
+    world = world._replace(models=models, paces=paces)
     if engine == "simpy" or layout.plan.custom:
         from corrofleet.engine import processes
 

@@ -5,13 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from corrofleet.engine.plan import Plan
 from corrofleet.jsonable import records
 from corrofleet.scenario.checks import scenario_warnings
+from corrofleet.scenario.outlook import Outlook
+from corrofleet.scenario.policy import Rule
 from corrofleet.scenario.rules import resolve
-from corrofleet.scenario.spec import Scenario
+from corrofleet.scenario.spec import Scenario, fault
+from corrofleet.scenario.today import record_warnings
 
 _SETTINGS = (
     "replace_at",
@@ -44,6 +48,7 @@ class Check:
 
 def check(scenario: Scenario) -> Check:
     """Work out lives and intervals, and raise whatever a run would."""
+    require_past_records(scenario)
     plans = [Plan(scenario, policy) for policy in scenario.policies]
     rows = [
         (slot.asset_name, slot.component_name, stay.environment, stay.factor, slot.life(stay).mean)
@@ -75,8 +80,34 @@ def interval_table(plans: Sequence[Plan]) -> pd.DataFrame:
     return pd.DataFrame(rows).drop_duplicates(ignore_index=True)
 
 
+def fleet_warnings(plan: Plan) -> list[str]:
+    found = scenario_warnings(plan.scenario)
+    for slot, known in zip(plan.slots, plan.conditions, strict=True):
+        if len(known):
+            found += record_warnings(plan.scenario, slot)
+            if old := np.sum((Outlook(slot, Rule(), known, 0).plausibility[:, 0] < 0.02) & ~known.failed):
+                found.append(
+                    f"{old} {slot.component_name} part(s) on {slot.asset_name} had under a 2% chance "
+                    "of lasting to their "
+                    "age. If they were replaced, add rows with the event `replaced` to the records."
+                )
+    return list(dict.fromkeys(found))
+
+
+def require_past_records(scenario: Scenario) -> None:
+    """A forecast can look back from a later reading, but a run cannot."""
+    if (
+        scenario._records is not None
+        and (late := scenario._records.date > pd.Timestamp(scenario.start)).any()
+    ):
+        row, latest = scenario._records.row[late].iloc[0], scenario._records.date.max().ceil("D").date()
+        raise fault(
+            scenario, ("start",), f"row {row} of the records is later; set start to {latest} or after"
+        )
+
+
 def plan_warnings(plans: Sequence[Plan]) -> list[str]:
-    found = scenario_warnings(plans[0].scenario)
+    found = fleet_warnings(plans[0])
     for plan in plans:
         found += _policy_warnings(plan)
     return list(dict.fromkeys(found))

@@ -7,6 +7,7 @@ from corrofleet.engine.custom import CustomPolicy
 from corrofleet.errors import InputError, quote, suggest
 from corrofleet.scenario.spec import Scenario
 from corrofleet.study.batch import ENGINES, Experiment
+from corrofleet.study.check import require_past_records
 from corrofleet.study.estimates import summarise
 from corrofleet.study.result import Result
 from corrofleet.study.workers import Progress, cores, run_batches
@@ -47,6 +48,7 @@ def prepare(
     whole("replications", replications, 1, MOST_REPLICATIONS)
     if engine not in ENGINES:
         raise InputError(f"there is no engine {quote(engine)}; {suggest(engine, ENGINES)}")
+    require_past_records(scenario)
     for name in custom or {}:
         require_policy(scenario, name)
     experiment = Experiment(scenario, whole("seed", seed, 0, 2**64), engine, custom or {})

@@ -13,6 +13,7 @@ from corrofleet.engine.state import World
 from corrofleet.errors import InputError, quote, suggest
 from corrofleet.scenario.spec import Scenario
 from corrofleet.study.batch import simulate
+from corrofleet.study.check import require_past_records
 from corrofleet.study.run import MOST_REPLICATIONS, require_policy, whole
 from corrofleet.study.workers import Progress, announce_compiling
 from corrofleet.units import DAY
@@ -59,6 +60,7 @@ def trace(
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """The events behind one replication of `run` with the same seed, for the whole fleet or one asset."""
+    require_past_records(scenario)
     plan = Plan(scenario, require_policy(scenario, policy), custom)
     if asset is not None and asset not in plan.asset_names:
         raise InputError(f"there is no asset {quote(asset)}; {suggest(asset, plan.asset_names[:5000])}")

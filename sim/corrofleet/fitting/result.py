@@ -1,0 +1,116 @@
+"""What a fit is asked for, and what it returns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from corrofleet.answer import Answer
+from corrofleet.jsonable import nested, plain, records
+from corrofleet.models.lives import Array
+from corrofleet.scenario.writing import to_yaml
+
+BOUNDS = ["value", "low", "high"]
+
+
+@dataclass(frozen=True)
+class Options:
+    """See `corrofleet.fit`."""
+
+    time: str | None = None
+    value: str | None = None
+    item: str | None = None
+    where: Mapping[str, str] = field(default_factory=dict)
+    wide: str | None = None
+    time_unit: str | None = None
+    time_scale: float = 1.0
+    limit: float | None = None
+    start_level: float | None = None
+    exponent: float | str | None = None
+    drift_varies: bool = False
+    measurement_error: bool = False
+    destructive: bool = False
+    predict: Sequence[float] = ()
+    stress: str | None = None
+    at_stress: float | None = None
+    status: str | None = None
+    last_good: str | None = None
+    size: str | None = None
+    log_size: bool = False
+    threshold: float | None = None
+    floor: float | None = None
+    ceiling: float | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Answer):
+    """`parameters` is indexed by name, with 95% intervals. `block` holds the keys to paste under a component."""
+
+    kind: ClassVar[str] = "fit"
+    model: str
+    parameters: pd.DataFrame
+    log_likelihood: float
+    aic: float
+    block: dict[str, Any]
+    details: dict[str, pd.DataFrame]
+    points: pd.DataFrame  # series, x, y, residual
+    curves: pd.DataFrame  # series, x, y, and perhaps low and high
+    axes: tuple[str, str]
+
+    @property
+    def yaml(self) -> str:
+        return to_yaml(self.block)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"parameters": self.parameters.reset_index(), **self.details}
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {
+            "model": self.model,
+            "parameters": nested(self.parameters.reset_index(), ["name"], BOUNDS),
+            **plain({"log_likelihood": self.log_likelihood, "aic": self.aic}),
+            **{name: records(table) for name, table in self.details.items()},
+            "yaml": self.yaml,
+        }
+
+
+def parameter_table(rows: Mapping[str, Sequence[float] | Array]) -> pd.DataFrame:
+    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="name"), BOUNDS, dtype=float)
+
+
+def rounded(value: float) -> float:
+    return float(f"{value:.6g}")
+
+
+def uncertainty(names: Sequence[str], covariance: Array, exponent: float = 1.0) -> dict[str, Any]:
+    """The block that lets a run draw the parameters. One that the data hardly bound is left at its estimate.
+
+    The exponent's error is turned from its log to itself, in which it trades off linearly with the log amplitude.
+    """
+    scales = np.array([exponent if name == "exponent" else 1 for name in names])
+    covariance = covariance * np.outer(scales, scales)
+    sd = np.sqrt(np.abs(np.diag(covariance)))
+    kept = np.flatnonzero(
+        (sd > 1e-12) & (sd < [2 if name.endswith(("_cv", "sigma")) else np.inf for name in names])
+    )
+    block: dict[str, Any] = {"sd": {names[int(n)]: rounded(sd[n]) for n in kept}}
+    if len(kept) > 1:
+        block["correlation"] = (
+            (covariance[np.ix_(kept, kept)] / np.outer(sd[kept], sd[kept])).round(6).clip(-1, 1).tolist()
+        )
+    return {"uncertainty": block} if len(kept) else {}
+
+
+def loose_warnings(parameters: pd.DataFrame, names: Sequence[str]) -> list[str]:
+    wide = [
+        name
+        for name in names
+        if name in parameters.index and not parameters.high[name] < 4 * parameters.low[name]
+    ]
+    return (
+        [f"The data do not fix {' or '.join(wide)} to within a factor of two; get more before relying on it."]
+        if wide
+        else []
+    )

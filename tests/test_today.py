@@ -1,0 +1,228 @@
+"""Fleets that are not new: the register, the records and the forecast."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from scipy import optimize, stats
+
+import corrofleet
+from support import WIENER, days, events, lasting, single
+
+START = pd.Timestamp("2027-01-01")
+
+
+@pytest.fixture
+def fleet(tmp_path):
+    """A scenario with records (asset, day, level, event) and ages in days."""
+
+    def build(model, rows=(), ages=None, policy=None, **options):
+        def date(day):
+            return START + pd.Timedelta(days=day)
+
+        if rows:
+            table = pd.DataFrame(
+                [(*row, "")[:4] for row in rows], columns=["asset", "date", "level", "event"]
+            )
+            table.assign(date=table.date.map(date)).to_csv(tmp_path / "records.csv", index=False)
+            options["records"] = tmp_path / "records.csv"
+        if ages:
+            pd.DataFrame({"tail": list(ages), "in service": [date(-age) for age in ages.values()]}).to_csv(
+                tmp_path / "register.csv", index=False
+            )
+            options["register"] = tmp_path / "register.csv"
+        return single(model, policy, start="2027-01-01", **options)
+
+    return build
+
+
+def passage(gap, drift=0.002):
+    shape = (gap / 0.012) ** 2
+    return stats.invgauss(gap / drift / shape, scale=shape)
+
+
+def test_a_wiener_forecast_is_the_inverse_gaussian_of_the_gap(fleet):
+    rows = [("unit-1", -200, 0.2), ("unit-1", -30, 0.6), ("unit-2", -30, 1.3), ("unit-3", -5, 1.6)]
+    scenario = fleet(
+        WIENER,
+        rows,
+        policy={"inspect_every": "90 d"},
+        asset={"count": 4},
+        environments={"site": {"factor": 2}},
+    )
+    parts = corrofleet.forecast(scenario).parts.set_index("asset")
+    assert list(parts.index) == ["unit-3", "unit-2", "unit-1"]
+    expected = passage(0.9).ppf([0.025, 0.5, 0.975, 0.05]) / 2 - 30
+    assert list(parts.loc["unit-1", ["low_days", "median_days", "high_days", "due_days"]]) == pytest.approx(
+        expected, abs=0.01
+    )
+    assert parts.next_visit_days["unit-2"] == pytest.approx(60)
+    assert parts.risk["unit-2"] == pytest.approx(passage(0.2).cdf(180))
+    assert (parts.action["unit-3"], parts.median_days["unit-3"]) == ("failed", 0)
+
+
+def test_a_parts_own_drift_is_learnt(fleet):
+    rows = [("fast", -100, 0.5), ("fast", 0, 0.9), ("slow", 0, 0.9)]
+    parts = corrofleet.forecast(
+        fleet(WIENER | {"drift_cv": 0.5}, rows, {"fast": 200, "slow": 1500})
+    ).parts.set_index("asset")
+    spread = math.sqrt(math.log(1.25))
+    drifts = stats.lognorm(spread, scale=0.002 / math.sqrt(1.25)).ppf(np.linspace(1e-4, 1 - 1e-4, 5000))
+    for name, age in (("fast", 200), ("slow", 1500)):
+        weights = stats.norm(drifts * age, 0.012 * math.sqrt(age)).pdf(0.9)
+        median = optimize.brentq(
+            lambda t, w=weights: np.average(passage(0.6, drifts).cdf(t), weights=w) - 0.5, 1, 5000
+        )
+        assert parts.median_days[name] == pytest.approx(median, rel=0.02)
+
+
+def test_a_power_law_goes_on_through_its_last_reading_and_a_replacement_restarts_it(fleet):
+    model = {
+        "type": "power-law",
+        "time_unit": "d",
+        "coefficient": 0.03,
+        "exponent": 0.5,
+        "limit": 1,
+        "coefficient_cv": 0.3,
+    }
+    rows = [("a", -500, 0.95), ("a", -500, None, "replaced"), ("a", -100, 0.5)]
+    assert corrofleet.forecast(fleet(model, rows, {"a": 2000})).parts.median_days[0] == pytest.approx(
+        1600 - 500, abs=0.01
+    )
+
+
+def test_age_alone_conditions_on_survival(fleet):
+    model = {"type": "weibull", "time_unit": "d", "scale": 1000, "shape": 3}
+    median = corrofleet.forecast(fleet(model, ages={"a": 900})).parts.median_days[0]
+    assert median == pytest.approx(1000 * (0.9**3 + math.log(2)) ** (1 / 3) - 900, abs=0.01)
+
+
+COATED = {"coating": {"life": {"distribution": "exponential", "mean": "300 d"}}}
+
+
+@pytest.mark.parametrize(
+    ("model", "levels", "part"),
+    [
+        (WIENER | {"drift_cv": 0.4, "exponent": 0.9}, [0.3, 0.8], {}),
+        (WIENER | {"drift_cv": 0.4}, [0.3, 1.2], {"inspection": {"error": 0.15}, "failure": "evident"}),
+        (WIENER | {"drift_cv": 0.4}, [], {}),
+        (WIENER, [0, 0], COATED),
+        (WIENER, [0, 0.4], COATED),
+        ({"type": "gamma", "time_unit": "d", "shape": 0.02, "scale": 0.1, "limit": 1.5}, [0.3, 0.8], {}),
+        (
+            {
+                "type": "fatigue",
+                "time_unit": "y",
+                "usage": "hours",
+                "log_mean": 7,
+                "log_sd": 0.3,
+                "beta": -0.1,
+            },
+            [],
+            {},
+        ),
+        ({"type": "weibull", "time_unit": "d", "scale": 600, "shape": 3}, [], COATED),
+        ({"type": "lognormal", "time_unit": "d", "log_mean": 6.5, "log_sd": 0.4}, [], {}),
+    ],
+)
+def test_runs_start_where_the_forecast_does(fleet, model, levels, part):
+    """The engine draws, and the forecast integrates."""
+    names = [f"t{n}" for n in range(3000)]
+    schedule = [{"environment": "sea", "duration": "100 d"}, {"environment": "site", "duration": "150 d"}]
+    options = {
+        "part": part,
+        "asset": {"schedule": schedule, "usage": {"hours": "1/d"}},
+        "environments": {"site": {}, "sea": {"factor": 2}},
+        "horizon": "40 y",
+    }
+
+    def build(names):
+        rows = [(name, day, level) for name in names for day, level in zip((-250, -60), levels, strict=False)]
+        return fleet(model, rows, dict.fromkeys(names, 400), **options)
+
+    forecast = corrofleet.forecast(build(names[:1]), risk=0.2).parts.iloc[0]
+    lives = events(corrofleet.trace(build(names), engine="compiled"), "failed").groupby("asset").day.first()
+    for chance, day in ((0.2, forecast.due_days), (0.5, forecast.median_days), (0.975, forecast.high_days)):
+        assert (lives <= day).sum() / 3000 == pytest.approx(
+            chance, abs=4 * math.sqrt(chance * (1 - chance) / 3000)
+        )
+
+
+def test_readings_with_errors_are_smoothed(fleet):
+    model = WIENER | {"sigma": 1e-4}
+    rows = [("a", -300, 0.25), ("a", -200, 0.35), ("a", -100, 0.9)]
+    parts = corrofleet.forecast(fleet(model, rows, {"a": 400}, part={"inspection": {"error": 0.2}})).parts
+    assert parts.median_days[0] == pytest.approx(750 - 400, abs=0.1)
+
+
+def test_age_limits_and_visits_carry_on_from_the_records(fleet):
+    policy = {"inspect_every": "100 d", "replace_after": "500 d"}
+    scenario = fleet(
+        lasting(9999), [("a", -70, 380), ("b", -150, 600)], {"a": 450, "b": 750}, policy, horizon="60 d"
+    )
+    trace = corrofleet.trace(scenario)
+    assert days(trace, "started", "preventive") == [0, 50]
+    assert days(trace, "started", "inspection") == pytest.approx([0, 30], abs=1e-3)
+
+
+def test_the_register_gives_each_asset_its_base(tmp_path):
+    (tmp_path / "register.csv").write_bytes(
+        "机号,机型,基地,服役日期\nA1,Unit,reef,2026年12月2日\nA2,unit,,2026-12-02\n".encode("gb18030")
+    )
+    scenario = single(
+        lasting(100),
+        start="2027-01-01",
+        register=tmp_path / "register.csv",
+        environments={"site": {}, "reef": {"factor": 2}},
+    )
+    failed = events(corrofleet.trace(scenario), "failed")
+    assert dict(zip(failed.asset, failed.day, strict=True)) == pytest.approx({"A1": 20, "A2": 70})
+    total = (20 + 70) / 2 / 3652.5
+    assert corrofleet.run(scenario, 2).summary.loc[("plan", "availability"), "mean"] == pytest.approx(total)
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ([("unit-7", -3, 0.1)], "row 2, column asset: 'unit-7' is not an asset"),
+        ([("unit-1", -3, 0.1), ("unit-1", -3, 0.2)], "row 3: a second record"),
+        ([("unit-1", -3, 0.1, "painted")], "row 2, column event"),
+        ([("unit-1", 3, 0.1)], "row 2 of the records is later"),
+    ],
+)
+def test_bad_records(fleet, rows, words):
+    with pytest.raises(corrofleet.InputError, match=words):
+        corrofleet.run(fleet(WIENER, rows))
+
+
+def test_slips_in_the_records_get_a_note(fleet):
+    warnings = " ".join(
+        corrofleet.check(fleet(WIENER, [("a", -50, 1.2), ("a", -20, 0.1)], {"a": 600, "b": 5000})).warnings
+    )
+    assert "row 3: the level falls" in warnings and "under a 2% chance" in warnings
+
+
+def test_the_work_list_is_saved_with_text_kept_as_text(cli):
+    cli("new", "todays-fleet", "fleet.yaml")
+    for path in Path().glob("*.csv"):
+        path.write_text(path.read_text().replace("P-101", "=1+1"))
+    parts = cli("forecast", "fleet.yaml", "--records", "todays-fleet-records.csv", "--out", "out", "--json")[
+        "parts"
+    ]
+    assert {"asset", "component", "position", "median_days"} <= set(parts[0])
+    cells = [row[0] for row in openpyxl.load_workbook("out/parts.xlsx").active.rows]
+    assert {cell.data_type for cell in cells} == {"s"} and "=1+1" in [cell.value for cell in cells]
+    assert "'=1+1" in set(pd.read_csv("out/parts.csv").asset)
+    assert Path("out/fan-1.png").exists()
+
+
+def test_the_examples_model_is_the_one_fitted_to_its_records():
+    fitted = corrofleet.fit(
+        corrofleet.examples()["todays-fleet"].with_name("todays-fleet-records.csv"), limit=1.5
+    ).block["model"]
+    model = corrofleet.load("todays-fleet").components["skin"].model
+    assert fitted["limit"] == 1.5
+    assert (model.drift, model.drift_cv) == pytest.approx((fitted["drift"], fitted["drift_cv"]), rel=1e-4)
