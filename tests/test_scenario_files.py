@@ -75,7 +75,8 @@ def test_encodings_and_windows_line_ends(tmp_path, name, encoding):
 @pytest.mark.parametrize("name", corrofleet.examples())
 def test_a_resolved_scenario_reads_back_the_same(name):
     scenario = corrofleet.load(name)
-    assert corrofleet.load(scenario.to_dict()).model_dump() == scenario.model_dump()
+    assert corrofleet.load(scenario.to_dict()).to_dict() == scenario.to_dict()
+    assert corrofleet.load(scenario.to_dict()).components == scenario.components
     assert "made up" in corrofleet.examples()[name].read_text()
 
 

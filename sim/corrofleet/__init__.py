@@ -25,10 +25,16 @@ if TYPE_CHECKING:
     from corrofleet.scenario.load import load as load
     from corrofleet.scenario.spec import Scenario as Scenario
     from corrofleet.study.check import check as check
+    from corrofleet.study.environments import Environments as Environments
+    from corrofleet.study.environments import environments as environments
     from corrofleet.study.forecast import Forecast as Forecast
     from corrofleet.study.forecast import forecast as forecast
     from corrofleet.study.result import Result as Result
     from corrofleet.study.run import run as run
+    from corrofleet.study.sensitivity import Sensitivity as Sensitivity
+    from corrofleet.study.sensitivity import sensitivity as sensitivity
+    from corrofleet.study.sweep import Sweep as Sweep
+    from corrofleet.study.sweep import sweep as sweep
     from corrofleet.study.trace import trace as trace
     from corrofleet.study.validate import Validation as Validation
     from corrofleet.study.validate import validate as validate
@@ -36,15 +42,19 @@ if TYPE_CHECKING:
 _HOMES = {
     "CustomPolicy": "engine.custom",
     "Decision": "engine.custom",
+    "Environments": "study.environments",
     "Fit": "fitting.result",
     "Forecast": "study.forecast",
     "Intervals": "intervals.advice",
     "Reading": "engine.custom",
     "Result": "study.result",
     "Scenario": "scenario.spec",
+    "Sensitivity": "study.sensitivity",
+    "Sweep": "study.sweep",
     "Validation": "study.validate",
     "Visit": "engine.custom",
     "check": "study.check",
+    "environments": "study.environments",
     "examples": "scenario.examples",
     "fit": "fitting.fit",
     "forecast": "study.forecast",
@@ -53,7 +63,9 @@ _HOMES = {
     "new": "scenario.examples",
     "run": "study.run",
     "save": "report.save",
+    "sensitivity": "study.sensitivity",
     "single_part": "intervals.advice",
+    "sweep": "study.sweep",
     "trace": "study.trace",
     "validate": "study.validate",
 }

@@ -8,9 +8,11 @@ from corrofleet.report.formula_plots import (
     interval_against_factor,
 )
 from corrofleet.report.run_plots import availability_over_time, cost_against_availability
+from corrofleet.report.what_if_plots import best_policy_map, monthly_factors, sweep_curves, tornado
 
 __all__ = [
     "availability_over_time",
+    "best_policy_map",
     "check_gaps",
     "cost_against_availability",
     "cost_against_interval",
@@ -18,5 +20,8 @@ __all__ = [
     "fan_chart",
     "formula_against_simulation",
     "interval_against_factor",
+    "monthly_factors",
     "residuals",
+    "sweep_curves",
+    "tornado",
 ]

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from corrofleet.cli import formulas, measurements, simulate
+from corrofleet.cli import formulas, measurements, simulate, what_if
 from corrofleet.errors import InputError
 from corrofleet.version import __version__
 
@@ -53,5 +53,8 @@ for command in (
     formulas.validate,
     measurements.fit,
     measurements.forecast,
+    what_if.environment,
+    what_if.sweep,
+    what_if.sensitivity,
 ):
     main.add_command(command)

@@ -1,4 +1,4 @@
-"""What is drawn once a replication: parameters that a fit left uncertain."""
+"""What is drawn once a replication: uncertain parameters and environment factors."""
 
 import numpy as np
 from scipy.special import ndtri
@@ -8,6 +8,7 @@ from corrofleet.engine.encode import encode_model
 from corrofleet.engine.plan import Plan
 from corrofleet.engine.state import Table
 from corrofleet.engine.streams import Key, branch, name_key
+from corrofleet.models.lives import log_spread
 from corrofleet.scenario.fleet import Slot
 from corrofleet.scenario.uncertainty import SIGNED
 
@@ -52,5 +53,7 @@ def _draw_slot(plan: Plan, slot: Slot, records: Table, seed: Key, replications: 
         place = plan.scenario.environments[stay.environment]
         logs = sum(law.log_multiple(place) for law in component.acceleration)
         more = extra * component.acceleration[0].harshness(place) if component.acceleration else extra
-        paces.append(np.exp(np.minimum((logs + more) / drawn.power - logs / model.power, 200)))
+        spread = log_spread(stay.factor_cv)
+        luck = spread * normals(seed, replications, "factor", stay.environment) - spread**2 / 2
+        paces.append(np.exp(np.minimum((logs + more) / drawn.power - logs / model.power + luck, 200)))
     return np.array(paces)

@@ -63,7 +63,9 @@ class Plan:
     def _check_phases(self) -> None:
         rates: dict[Keys, float] = defaultdict(float)
         for slot, rule in zip(self.slots, self.rules, strict=True):
-            rates["assets", slot.asset_name, "schedule"] += len(slot.stays) / slot.cycle
+            rates["assets", slot.asset_name, "schedule"] += (
+                len(slot.stays) / slot.cycle + slot.changes_monthly * 12 / YEAR
+            )
             rates[self._key(slot, "wash_every")] += 2 / rule.number("wash_every")
         for name, crew in self.scenario.crews.items():
             rates["crews", name, "shift"] += len(crew.shift.days) / 84 if crew.shift else 0

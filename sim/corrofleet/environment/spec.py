@@ -1,11 +1,13 @@
 """An environment as a scenario gives it."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Discriminator, Tag
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from corrofleet.schema import Name, NonNegative, Number, Section, branch
+from corrofleet.models.lives import Exponent, Variation
+from corrofleet.schema import KeyProblem, Name, NonNegative, Number, Positive, Section, branch
+from corrofleet.tables.source import File, TableFile
 
 KELVIN = 273.15
 Factor = Annotated[
@@ -14,14 +16,113 @@ Factor = Annotated[
 ]
 
 
-class Environment(Section):
+Celsius = Annotated[Number, Field(ge=-70, le=100)]
+Percent = Annotated[Number, Field(ge=0, le=100)]
+Deposition = Annotated[Number, Field(ge=0, le=1e5)]
+
+
+def _short_for(key: str) -> BeforeValidator:
+    """Lets `salt: 3.5` stand for `salt: {percent: 3.5}`."""
+    return BeforeValidator(lambda value: value if isinstance(value, dict | Section) else {key: value})
+
+
+class Currents(Section):
+    measured: NonNegative
+    reference: Positive
+
+
+class Air(Section):
+    temperature: Celsius
+    humidity: Percent
+    table: File | None = None
+
+
+class Salt(Section):
+    percent: Percent
+    table: File | None = None
+
+
+class SeaDistance(Section):
+    metres: NonNegative
+    reference_metres: Positive = 800.0
+    power: Annotated[Number, Field(ge=0, le=10)] = 1.0
+
+
+class Iso(Section):
+    category: (
+        Annotated[Literal["C1", "C2", "C3", "C4", "C5", "CX"], BeforeValidator(lambda v: str(v).upper())]
+        | None
+    ) = None
+    temperature: Celsius | None = None
+    humidity: Percent | None = None
+    chloride: Deposition | None = None
+    so2: Deposition | None = None
+
+    @model_validator(mode="after")
+    def _category_or_means(self) -> Self:
+        for key, value in self:
+            if key != "category" and (value is None) == (self.category is None):
+                raise KeyProblem(
+                    key, "give either a category, or all of temperature, humidity, chloride and so2"
+                )
+        return self
+
+
+class WeatherFile(TableFile):
+    chloride: Deposition
+    so2: Deposition
+    temperature_unit: Literal["C", "F", "K"] | None = None
+    part_year: bool = False
+
+
+class Condition(Section):
+    """`factor` multiplies whatever the one other source gives."""
+
+    sources: ClassVar[tuple[str, ...]] = ("currents", "air", "salt", "sea_distance", "iso")
     factor: Factor = 1.0
+    currents: Currents | None = None
+    air: Air | None = None
+    salt: Annotated[Salt, _short_for("percent")] | None = None
+    sea_distance: Annotated[SeaDistance, _short_for("metres")] | None = None
+    iso: Annotated[Iso, _short_for("category")] | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        given = [key for key in self.sources if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise KeyProblem(
+                given[1], f"give {given[0]} or {given[1]}, not both; a spectrum can mix conditions"
+            )
+        return self
+
+
+class Spell(Condition):
+    hours: Positive
+
+
+class Environment(Condition):
+    sources: ClassVar[tuple[str, ...]] = (*Condition.sources, "weather", "spectrum")
+    weather: WeatherFile | None = None
+    spectrum: Annotated[list[Spell], Field(min_length=1)] | None = None
+    relative_to: Name | None = None
+    metal: Literal["steel", "zinc", "copper", "aluminium"] | None = None
+    exponent: Exponent | None = None
+    trend: Annotated[Number, Field(ge=-0.5, le=0.5)] = 0.0
+    factor_cv: Variation = 0.0
     stress: dict[Name, Number] = {}
 
-    def factor_for(self, material: str | None) -> float | None:
-        if isinstance(self.factor, dict):
-            return self.factor.get(material or "default", self.factor.get("default"))
-        return self.factor
+    @property
+    def by_standard(self) -> bool:
+        return bool(self.iso or self.weather or any(spell.iso for spell in self.spectrum or []))
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for key in ("relative_to", "metal", "exponent"):
+            if getattr(self, key) and not self.by_standard:
+                raise KeyProblem(key, "applies only to an environment given by iso or weather; remove it")
+        if (hours := sum(spell.hours for spell in self.spectrum or [])) > 8784:
+            raise KeyProblem("spectrum", f"its hours add up to {hours:g}, which is more than a year")
+        return self
 
 
 class Acceleration(Section):

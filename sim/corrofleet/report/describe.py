@@ -3,7 +3,7 @@
 from functools import singledispatch
 from typing import Any
 
-from corrofleet.report import fit_text, formula_text, run_text
+from corrofleet.report import fit_text, formula_text, run_text, what_if_text
 from corrofleet.report.sheets import Block
 
 
@@ -17,6 +17,9 @@ for _function in (
     run_text.describe_check,
     fit_text.describe_fit,
     fit_text.describe_forecast,
+    what_if_text.describe_environments,
+    what_if_text.describe_sweep,
+    what_if_text.describe_sensitivity,
     formula_text.describe_intervals,
     formula_text.describe_validation,
 ):

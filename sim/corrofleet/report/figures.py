@@ -9,9 +9,12 @@ from matplotlib.axes import Axes
 
 from corrofleet.fitting.result import Fit
 from corrofleet.intervals.advice import Intervals
-from corrofleet.report import fit_plots, formula_plots, run_plots, style
+from corrofleet.report import fit_plots, formula_plots, run_plots, style, what_if_plots
+from corrofleet.study.environments import Environments
 from corrofleet.study.forecast import Forecast
 from corrofleet.study.result import Result
+from corrofleet.study.sensitivity import Sensitivity
+from corrofleet.study.sweep import Sweep
 from corrofleet.study.validate import Validation
 
 MOST_OF_A_KIND = 12
@@ -83,3 +86,34 @@ def _fit(fit: Fit) -> list[Figure]:
 @figures.register
 def _forecast(forecast: Forecast) -> list[Figure]:
     return _each("fan", fit_plots.fan_chart, forecast, "part", forecast.fans.part)
+
+
+@figures.register
+def _environments(answer: Environments) -> list[Figure]:
+    if len(answer.places) == 1:
+        return [Figure("months", partial(what_if_plots.monthly_factors, answer))]
+    materials = [name for name in answer.materials.material if name != "default"] or ["default"]
+    return _each("months", what_if_plots.monthly_factors, answer, "material", materials)
+
+
+def _by_metric(name: str, plot: Callable[..., Axes], answer: Any, size: tuple[float, float]) -> list[Figure]:
+    metrics = {"cost": "cost_per_year", "availability": "availability"}
+    return [
+        Figure(f"{name}-{word}", partial(plot, answer, metric=metric), size)
+        for word, metric in metrics.items()
+    ]
+
+
+@figures.register
+def _sweep(sweep: Sweep) -> list[Figure]:
+    keys, count = len(sweep.values[0]), len(sweep.values)
+    found = [Figure("best-policy", partial(what_if_plots.best_policy_map, sweep))] if keys == 2 else []
+    size = style.SIZE if keys == 1 and count > 20 else (7.2, max(4.2, 0.3 * count))
+    return found + (
+        _by_metric("sweep", what_if_plots.sweep_curves, sweep, size) if keys == 1 or count <= 40 else []
+    )
+
+
+@figures.register
+def _sensitivity(answer: Sensitivity) -> list[Figure]:
+    return _by_metric("tornado", what_if_plots.tornado, answer, (7.2, 5))

@@ -50,6 +50,11 @@ def scenario_warnings(scenario: Scenario) -> list[str]:
                 for material in environment.factor
                 if material not in materials
             ]
+    found += [
+        f"Environment {name}: {note}" for name, place in scenario._places.items() for note in place.notes
+    ]
+    if scenario.start is None and any(place.seasons for place in scenario._places.values()):
+        found.append("The scenario has no start, so seasons are counted from 1 January.")
     return [*scenario._document.notes, *scenario._document.table_notes, *found]
 
 
@@ -125,10 +130,19 @@ def _check_conditions(scenario: Scenario, group: Group, name: str) -> None:
         keys = ("components", name, "model", "clock" if component.model.clock else "usage")
         raise fault(scenario, keys, f"asset {group.type} has no usage {quote(usage)}; {mend}")
     for environment, _, _ in stays:
-        if scenario.environments[environment].factor_for(component.material) is None:
+        if scenario._places[environment].factor_for(component.material) is None:
             material = f"material {quote(component.material)}" if component.material else "no material"
-            message = f"no factor for component {name}, which has {material}; add one, or a default"
-            raise fault(scenario, ("environments", environment, "factor"), message)
+            mend = "add one, or a default"
+            if scenario.environments[environment].by_standard:
+                mend = (
+                    "ISO 9223 covers steel, zinc, copper and (in C2 to C5) aluminium; set `metal` "
+                    "to treat the rest as one of them"
+                )
+            raise fault(
+                scenario,
+                ("environments", environment, "factor"),
+                f"no factor for component {name}, which has {material}; {mend}",
+            )
 
 
 def _check_stresses(scenario: Scenario, name: str) -> None:

@@ -3,7 +3,8 @@
 import copy
 import datetime
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -46,6 +47,14 @@ class Document:
 
     def error(self, keys: Keys, message: str) -> InputError:
         return InputError(f"{self.place(keys)}: {message}")
+
+    @contextmanager
+    def blame(self, keys: Keys) -> Iterator[None]:
+        """Put this key's place before any error from reading what it names."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(keys, str(error)) from None
 
     def changed(self, changes: Mapping[str, Any]) -> "Document":
         """A copy with values set by dotted key. None removes the key."""

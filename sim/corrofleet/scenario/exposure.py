@@ -1,5 +1,6 @@
 """Exposure and wear against calendar time, for many parts at once. Time zero is the scenario's start."""
 
+import datetime
 import math
 from collections.abc import Sequence
 
@@ -8,6 +9,7 @@ import numpy as np
 from corrofleet.models.lives import Array, Fatigue, LifeModel
 from corrofleet.scenario.fleet import Slot
 from corrofleet.scenario.policy import Rule
+from corrofleet.units import YEAR
 
 
 def unroll(hours: Sequence[float], begin: float, end: float) -> tuple[Array, Array]:
@@ -30,10 +32,26 @@ def _overlay(starts: Array, others: Array) -> tuple[Array, Array, Array]:
     return joint, np.searchsorted(starts, joint, "right") - 1, np.searchsorted(others, joint, "right") - 1
 
 
+def _months(start: datetime.date, begin: float, end: float) -> tuple[Array, Array, Array]:
+    """Calendar months from `begin` to `end`: when each starts, which it is, and the years to its middle."""
+    zero = np.datetime64(start, "h")
+    first, last = ((zero + math.floor(hours)).astype("datetime64[M]") for hours in (begin, end))
+    months = np.arange(first, last + 2)
+    edges = (months.astype("datetime64[h]") - zero).astype(float)
+    return np.maximum(edges[:-1], begin), months[:-1].astype(int) % 12, (edges[:-1] + edges[1:]) / 2 / YEAR
+
+
 def stretches(slot: Slot, rule: Rule, begin: float, end: float) -> tuple[Array, Array, Array]:
     """Where the clock changes pace: the start of each stretch, its stay, and a multiple of that stay's speed."""
     starts, stays = unroll([stay.hours for stay in slot.stays], begin, end)
     multiples = np.ones(len(starts))
+    if slot.changes_monthly:
+        times, months, years = _months(slot.start, begin, end)
+        starts, own, month = _overlay(starts, times)
+        stays = stays[own]
+        seasons = np.array([stay.seasons or np.ones(12) for stay in slot.stays])[stays, months[month]]
+        growth = np.log1p([stay.trend for stay in slot.stays])[stays] * years[month].clip(0)
+        multiples = seasons * np.exp(growth.clip(-50, 50))
     if (washing := slot.component.washing) and rule.wash_every:
         every = rule.number("wash_every")
         times, phases = unroll(

@@ -1,11 +1,14 @@
 """The fleet a scenario describes: which assets carry what, and how fast each part's clock runs."""
 
+import datetime
 from dataclasses import dataclass
 
 from corrofleet.environment.spec import stress_factor
 from corrofleet.models.life import Life, steady_life
 from corrofleet.models.lives import Fatigue
 from corrofleet.scenario.spec import Asset, Component, Scenario
+
+_ANY_NEW_YEAR = datetime.date(2001, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,9 @@ class Stay:
     factor: float
     base_speed: float  # model units an hour at factor 1
     load: float  # fatigue usage an hour
+    seasons: tuple[float, ...] | None = None  # a multiple of the factor for each month
+    trend: float = 0.0
+    factor_cv: float = 0.0
 
     @property
     def speed(self) -> float:
@@ -40,6 +46,11 @@ class Slot:
     component_name: str
     component: Component
     stays: tuple[Stay, ...]
+    start: datetime.date
+
+    @property
+    def changes_monthly(self) -> bool:
+        return any(stay.seasons or stay.trend for stay in self.stays)
 
     @property
     def asset_name(self) -> str:
@@ -52,7 +63,7 @@ class Slot:
     @property
     def uncertain(self) -> bool:
         """Whether anything about it is drawn afresh for each replication."""
-        return self.component.uncertainty is not None
+        return self.component.uncertainty is not None or any(stay.factor_cv for stay in self.stays)
 
     @property
     def positions(self) -> int:
@@ -106,7 +117,13 @@ def _based(asset: Asset, base: str) -> Asset:
 
 def slots(scenario: Scenario) -> list[Slot]:
     return [
-        Slot(group, name, scenario.components[name], _stays(scenario, group.asset, name))
+        Slot(
+            group,
+            name,
+            scenario.components[name],
+            _stays(scenario, group.asset, name),
+            scenario.start or _ANY_NEW_YEAR,
+        )
         for group in groups(scenario)
         for name in group.asset.components
     ]
@@ -128,5 +145,7 @@ def _stays(scenario: Scenario, asset: Asset, component_name: str) -> tuple[Stay,
         pace = usage.get(model.clock, 0.0) if model.clock else 1 / model.unit_hours
         pace *= component.local_factor * stress_factor(component.acceleration, environment, model.power)
         load = usage.get(model.usage, 0.0) if isinstance(model, Fatigue) else 0.0
-        stays.append(Stay(name, hours, environment.factor_for(component.material) or 0.0, pace, load))
+        place = scenario._places[name]
+        factor, seasons = place.factor_for(component.material) or 0.0, place.seasons_for(component.material)
+        stays.append(Stay(name, hours, factor, pace, load, seasons, environment.trend, environment.factor_cv))
     return tuple(stays)

@@ -14,6 +14,7 @@ from corrofleet.files import decode, read_bytes
 from corrofleet.scenario.checks import check_scenario, check_size
 from corrofleet.scenario.document import MOST_BYTES, Document, Keys, parse
 from corrofleet.scenario.examples import examples
+from corrofleet.scenario.places import resolve_places
 from corrofleet.scenario.register import attach_tables
 from corrofleet.scenario.spec import FORMAT, Scenario
 from corrofleet.schema import KeyProblem, branch
@@ -60,16 +61,21 @@ def build(document: Document) -> Scenario:
     try:
         scenario = Scenario.model_validate(document.data)
     except ValidationError as error:
-        lines = [_explain(document, problem) for problem in error.errors()]
-        if (more := len(lines) - _MOST_REPORTED) > 0:
-            lines[_MOST_REPORTED:] = [f"and {more} more"]
-        raise InputError("\n".join(lines)) from None
+        raise explain(document, error) from None
     scenario._document = document
     check_size(scenario)
     scenario, notes = attach_tables(scenario, document)
     scenario._document = replace(document, table_notes=tuple(notes))
+    scenario._places = resolve_places(scenario)
     check_scenario(scenario)
     return scenario
+
+
+def explain(document: Document, error: ValidationError) -> InputError:
+    lines = [_explain(document, problem) for problem in error.errors()]
+    if (more := len(lines) - _MOST_REPORTED) > 0:
+        lines[_MOST_REPORTED:] = [f"and {more} more"]
+    return InputError("\n".join(lines))
 
 
 def _explain(document: Document, problem: Any) -> str:

@@ -10,6 +10,7 @@ from corrofleet.scenario.document import Document
 from corrofleet.scenario.fleet import groups
 from corrofleet.scenario.spec import Asset, Scenario
 from corrofleet.tables import cells
+from corrofleet.tables.source import TableFile
 from corrofleet.tables.table import Table
 
 _EVENTS = {
@@ -137,11 +138,16 @@ def _positions(
     return positions.astype(int)
 
 
+def _read(file: TableFile, document: Document, key: str) -> Table:
+    with document.blame((key,)):
+        return file.read(document.folder)
+
+
 def attach_tables(scenario: Scenario, document: Document) -> tuple[Scenario, list[str]]:
     """The scenario with its register and records read in. The register decides each listed type's count."""
     notes, members = [], None
     if scenario.register_:
-        members = read_register(scenario, table := scenario.register_.read(document, ("register",)))
+        members = read_register(scenario, table := _read(scenario.register_, document, "register"))
         notes += table.notes
         counts = members.type.value_counts()
         assets = {
@@ -158,7 +164,7 @@ def attach_tables(scenario: Scenario, document: Document) -> tuple[Scenario, lis
     if scenario.records:
         types = {name: group.type for group in groups(scenario) for name in group.names}
         scenario._records = read_records(
-            scenario, table := scenario.records.read(document, ("records",)), types
+            scenario, table := _read(scenario.records, document, "records"), types
         )
         notes += table.notes
     if scenario.start is None and scenario._records is not None:

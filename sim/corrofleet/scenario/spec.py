@@ -6,16 +6,17 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
+from corrofleet.environment.place import Place
 from corrofleet.environment.spec import Acceleration, Environment
 from corrofleet.errors import InputError, quote, suggest
 from corrofleet.models.lives import Model
 from corrofleet.scenario.document import Document
 from corrofleet.scenario.policy import Policy
 from corrofleet.scenario.resources import Crew, Spares
-from corrofleet.scenario.sources import File
 from corrofleet.scenario.uncertainty import Uncertainty
 from corrofleet.scenario.work import Coating, Inspection, Job, Repair, Washing
 from corrofleet.schema import Count, KeyProblem, Name, NonNegative, Number, Period, Rate, Section, Text
+from corrofleet.tables.source import File
 
 FORMAT = 1
 
@@ -119,20 +120,23 @@ class Scenario(Section):
     components: Annotated[dict[Name, Component], Field(min_length=1)]
     assets: Annotated[dict[Name, Asset], Field(min_length=1)]
     policies: Annotated[dict[Name, Policy], Field(min_length=1)]
+    variants: dict[Name, dict[str, Any]] = {}
     register_: File | None = Field(None, alias="register")  # classes already have a `register`
     records: File | None = None
     _document: Document = PrivateAttr(Document("scenario", None))
     _register: Any = PrivateAttr(None)  # these two hold the tables, once read
     _records: Any = PrivateAttr(None)
+    _places: dict[str, Place] = PrivateAttr({})
 
     @property
     def uncertain(self) -> bool:
         """Whether any input is drawn afresh for each replication."""
-        return any(component.uncertainty for component in self.components.values())
+        unsure = [place.factor_cv for place in self.environments.values()]
+        return any(unsure) or any(component.uncertainty for component in self.components.values())
 
     def to_dict(self) -> dict[str, Any]:
-        """The scenario with every default filled in. `corrofleet.load` reads it back."""
-        return self.model_dump(mode="json", exclude_none=True, by_alias=True)
+        """The scenario with defaults filled in and tables named by full path. `corrofleet.load` reads it back."""
+        return self.model_dump(mode="json", exclude_none=True, by_alias=True, context=self._document.folder)
 
     def with_changes(self, changes: Mapping[str, Any]) -> "Scenario":
         """A checked copy with values set by dotted key, as `--set` does."""

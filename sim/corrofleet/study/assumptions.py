@@ -10,14 +10,14 @@ _PLAIN_KEYS = {"inspect_every", "assume_factor", "interval_multiple", "replace_a
 
 def broken_assumptions(plan: Plan) -> list[str]:
     found: dict[str, dict[str, None]] = {}
-    for slot, rule in zip(plan.slots, plan.rules, strict=True):
-        for words, broken in _tests(slot, rule, plan.horizon).items():
+    for slot, rule, known in zip(plan.slots, plan.rules, plan.conditions, strict=True):
+        for words, broken in _tests(slot, rule, plan.horizon, len(known) > 0).items():
             if broken:
                 found.setdefault(words, {})[slot.component_name] = None
     return [f"{words} ({', '.join(names)})" for words, names in found.items()]
 
 
-def _tests(slot: Slot, rule: Rule, horizon: float) -> dict[str, object]:
+def _tests(slot: Slot, rule: Rule, horizon: float, used: bool) -> dict[str, object]:
     component, asset = slot.component, slot.asset
     jobs, inspection = component.jobs.values(), component.inspection
     forgets = component.model.type == "exponential" and not component.coating
@@ -30,8 +30,10 @@ def _tests(slot: Slot, rule: Rule, horizon: float) -> dict[str, object]:
         "spares: jobs may wait for a spare": component.spares,
         "missed detections: an inspection can overlook a failure": inspection.detection != 1,
         "wrong readings: there are errors or false calls": inspection.error or inspection.false_call,
-        "changing environment: parts age at more than one pace": len({(s.speed, s.load) for s in slot.stays})
-        > 1,
+        "changing environment: parts age at more than one pace": slot.changes_monthly
+        or len({(s.speed, s.load) for s in slot.stays}) > 1,
+        "uncertain inputs: the formula takes them as known": slot.uncertain,
+        "used parts: the fleet does not start new": used,
         "shared down time: an asset with several parts is down only once": sum(asset.components.values()) > 1,
         "redundancy: one failure need not stop the asset": slot.component_name in asset.needed,
         "set-up costs: an outage has a cost of its own": asset.setup_cost,

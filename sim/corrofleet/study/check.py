@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from corrofleet.engine.plan import Plan
+from corrofleet.errors import InputError
 from corrofleet.jsonable import records
 from corrofleet.scenario.checks import scenario_warnings
 from corrofleet.scenario.outlook import Outlook
@@ -46,10 +47,19 @@ class Check:
         }
 
 
+def check_plans(scenario: Scenario) -> list[Plan]:
+    require_past_records(scenario)
+    return [Plan(scenario, policy) for policy in scenario.policies]
+
+
 def check(scenario: Scenario) -> Check:
     """Work out lives and intervals, and raise whatever a run would."""
-    require_past_records(scenario)
-    plans = [Plan(scenario, policy) for policy in scenario.policies]
+    plans = check_plans(scenario)
+    for name, changes in scenario.variants.items():
+        try:
+            check_plans(scenario.with_changes(changes))
+        except InputError as error:
+            raise InputError(str(error).replace("--set", f"variant {name},")) from None
     rows = [
         (slot.asset_name, slot.component_name, stay.environment, stay.factor, slot.life(stay).mean)
         for slot in plans[0].slots

@@ -22,6 +22,21 @@ class Progress:
     def advance(self, done: int, total: int) -> None:
         """So many replications are done."""
 
+    def stage(self, number: int, count: int) -> "Progress":
+        """For one of several runs of about equal size."""
+        return _Stage(self, number, count)
+
+
+class _Stage(Progress):
+    def __init__(self, whole: Progress, number: int, count: int) -> None:
+        self.whole, self.number, self.count = whole, number, count
+
+    def compiling(self) -> None:
+        self.whole.compiling()
+
+    def advance(self, done: int, total: int) -> None:
+        self.whole.advance(self.number * total + done, self.count * total)
+
 
 def cores() -> int:
     from loky import cpu_count

@@ -25,10 +25,10 @@ def read_grids(
     if data.startswith(_WORKBOOKS):
         return _workbook(data, name, sheet), []
     text, notes = decode(data, name, encoding)
-    return {"": _delimited(text.replace("\r\n", "\n").replace("\r", "\n"), name)}, notes
+    return {"": delimited(text.replace("\r\n", "\n").replace("\r", "\n"), name)}, notes
 
 
-def _delimited(text: str, name: str) -> pd.DataFrame:
+def delimited(text: str, name: str) -> pd.DataFrame:
     if "\0" in text:
         raise InputError(
             f"{name}, row {text.count(chr(10), 0, text.index(chr(0))) + 1}: holds a null byte; is this a table?"

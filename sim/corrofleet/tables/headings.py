@@ -32,7 +32,8 @@ _ALIASES = {
     "temperature": "temperature temp airtemperature temperature2m drybulb drybulbtemperature hourlydrybulbtemperature "
     "温度 气温",
     "humidity": "humidity rh relativehumidity relativehumidity2m rhum hourlyrelativehumidity 湿度 相对湿度",
-    "factor": "factor k current 环境因子 因子 电流",
+    "salt": "salt nacl salinity percent 盐度 质量分数",
+    "factor": "factor k 环境因子 因子",
 }
 ROLES = {role: words.split() for role, words in _ALIASES.items()}
 _KNOWN = {word for words in ROLES.values() for word in words}

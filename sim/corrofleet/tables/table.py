@@ -165,7 +165,8 @@ class Table:
             self.frame = self.frame[~unwanted]
         if self.frame.empty:
             raise InputError(
-                f"{self.name}: no rows are left to use" + (f" ({why})" if np.any(unwanted) else "")
+                f"{self.name}: "
+                + (f"every row has {why}" if np.any(unwanted) else "has headings but no rows")
             )
 
 
@@ -200,7 +201,10 @@ def _header(grid: pd.DataFrame) -> tuple[tuple[int, bool], int]:
     head = [[text for cell in row if (text := cells.clean(cell))] for row in grid.head(_HEAD).to_numpy()]
     head = [[] if row and row[0].startswith("# ") else row for row in head]
     widest = max(map(len, head))
-    known = [sum(headings.is_known(text) for text in row) if len(row) >= 0.6 * widest else -1 for row in head]
+    known = [len({text for text in row if len(text) > 1 and headings.is_known(text)}) for row in head]
+    known = [
+        count if count > 2 or len(row) >= 0.6 * widest else -1 for count, row in zip(known, head, strict=True)
+    ]
     return (max(known), widest > 1), known.index(max(known))
 
 

@@ -1,0 +1,67 @@
+"""Arithmetic on values as a scenario writes them: 4, `90 d`, `500/h`."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from corrofleet import units
+from corrofleet.errors import InputError, quote
+from corrofleet.scenario.document import parse_value
+
+_QUANTITY = re.compile(r"([-+]?[\d.]+(?:[eE][-+]?\d+)?)\s*(/?\s*[^\W\d]+)")
+
+
+def measure(value: Any) -> tuple[float, str] | None:
+    """A value's number and unit; None if it is not a quantity."""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value), ""
+    if (
+        isinstance(value, str)
+        and (match := _QUANTITY.fullmatch(value.strip()))
+        and (unit := units.find_unit(match[2].lstrip("/")))
+    ):
+        return float(match[1]), "/" + unit if "/" in match[2] else unit
+    return None
+
+
+def write(number: float, unit: str) -> float | int | str:
+    number = float(f"{number:.10g}")
+    if not unit:
+        return int(number) if number.is_integer() else number
+    return f"{number:.10g}{'' if unit.startswith('/') else ' '}{unit}"
+
+
+def in_one_unit(values: list[Any]) -> tuple[list[float], str] | None:
+    """The values in the unit of the first; None unless all are quantities of one kind."""
+    found = [pair for value in values if (pair := measure(value))]
+    kinds = {"" if not unit else "rate" if "/" in unit else "time" for _, unit in found}
+    if len(found) < len(values) or len(kinds) != 1:
+        return None
+    sizes = [units.HOURS.get(unit.lstrip("/"), 1) ** (-1 if "/" in unit else 1) for _, unit in found]
+    return [number * size / sizes[0] for (number, _), size in zip(found, sizes, strict=True)], found[0][1]
+
+
+def scaled(value: Any, multiple: float) -> Any:
+    """Every quantity in a value, multiplied."""
+    if isinstance(value, dict):
+        return {key: scaled(item, multiple) for key, item in value.items()}
+    return write(found[0] * multiple, found[1]) if (found := measure(value)) else value
+
+
+def parse_values(text: str, name: str) -> list[Any]:
+    """A list, or a range written FROM:TO:COUNT.
+
+    >>> parse_values("1,2,4", "--vary"), parse_values("30d:90d:3", "--vary")
+    ([1, 2, 4], ['30 d', '60 d', '90 d'])
+    """
+    if not (match := re.fullmatch(r"([^:,{]+):([^:,]+):([^:,]+)", text)):
+        return parse_value(f"[{text}]", name)
+    *ends, count = (parse_value(word, name) for word in match.groups())
+    if not (found := in_one_unit(ends)) or not isinstance(count, int) or not 2 <= count <= 1000:
+        raise InputError(
+            f"{name}: {quote(text)} is not a range; write FROM:TO:COUNT, such as 1:8:5 or 30d:180d:6"
+        )
+    return [
+        write(float(f"{number:.5g}"), found[1]) for number in np.linspace(found[0][0], found[0][1], count)
+    ]
