@@ -19,7 +19,9 @@ if TYPE_CHECKING:
     from corrofleet.intervals.advice import Intervals as Intervals
     from corrofleet.intervals.advice import interval as interval
     from corrofleet.intervals.advice import single_part as single_part
+    from corrofleet.report.save import load_results as load_results
     from corrofleet.report.save import save as save
+    from corrofleet.report.save import write_report as write_report
     from corrofleet.scenario.examples import examples as examples
     from corrofleet.scenario.examples import new as new
     from corrofleet.scenario.load import load as load
@@ -29,6 +31,8 @@ if TYPE_CHECKING:
     from corrofleet.study.environments import environments as environments
     from corrofleet.study.forecast import Forecast as Forecast
     from corrofleet.study.forecast import forecast as forecast
+    from corrofleet.study.optimize import Optimum as Optimum
+    from corrofleet.study.optimize import optimize as optimize
     from corrofleet.study.result import Result as Result
     from corrofleet.study.run import run as run
     from corrofleet.study.sensitivity import Sensitivity as Sensitivity
@@ -46,6 +50,7 @@ _HOMES = {
     "Fit": "fitting.result",
     "Forecast": "study.forecast",
     "Intervals": "intervals.advice",
+    "Optimum": "study.optimize",
     "Reading": "engine.custom",
     "Result": "study.result",
     "Scenario": "scenario.spec",
@@ -60,7 +65,9 @@ _HOMES = {
     "forecast": "study.forecast",
     "interval": "intervals.advice",
     "load": "scenario.load",
+    "load_results": "report.save",
     "new": "scenario.examples",
+    "optimize": "study.optimize",
     "run": "study.run",
     "save": "report.save",
     "sensitivity": "study.sensitivity",
@@ -68,6 +75,7 @@ _HOMES = {
     "sweep": "study.sweep",
     "trace": "study.trace",
     "validate": "study.validate",
+    "write_report": "report.save",
 }
 __all__ = ["InputError", "__version__", *_HOMES]
 

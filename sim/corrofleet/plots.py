@@ -7,21 +7,37 @@ from corrofleet.report.formula_plots import (
     formula_against_simulation,
     interval_against_factor,
 )
-from corrofleet.report.run_plots import availability_over_time, cost_against_availability
+from corrofleet.report.history_plots import asset_timeline, sample_paths
+from corrofleet.report.run_plots import (
+    availability_over_time,
+    bad_years,
+    cost_against_availability,
+    cost_by_cause,
+    cost_front,
+    costliest_components,
+    down_time_by_cause,
+)
 from corrofleet.report.what_if_plots import best_policy_map, monthly_factors, sweep_curves, tornado
 
 __all__ = [
+    "asset_timeline",
     "availability_over_time",
+    "bad_years",
     "best_policy_map",
     "check_gaps",
     "cost_against_availability",
     "cost_against_interval",
+    "cost_by_cause",
+    "cost_front",
+    "costliest_components",
     "data_and_fit",
+    "down_time_by_cause",
     "fan_chart",
     "formula_against_simulation",
     "interval_against_factor",
     "monthly_factors",
     "residuals",
+    "sample_paths",
     "sweep_curves",
     "tornado",
 ]

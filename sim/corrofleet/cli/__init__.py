@@ -2,12 +2,13 @@
 
 import io
 import os
+import shlex
 import sys
 from typing import Any
 
 import click
 
-from corrofleet.cli import formulas, measurements, simulate, what_if
+from corrofleet.cli import decide, formulas, measurements, simulate, what_if
 from corrofleet.errors import InputError
 from corrofleet.version import __version__
 
@@ -15,6 +16,10 @@ from corrofleet.version import __version__
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["command"] = shlex.join(["corrofleet", *args])
+        return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
@@ -46,6 +51,7 @@ def main() -> None:
 
 for command in (
     simulate.run,
+    decide.optimize,
     simulate.check,
     simulate.new,
     simulate.trace,
@@ -56,5 +62,6 @@ for command in (
     what_if.environment,
     what_if.sweep,
     what_if.sensitivity,
+    decide.report,
 ):
     main.add_command(command)

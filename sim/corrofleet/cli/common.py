@@ -106,5 +106,5 @@ def present(answer: Any, as_json: bool, out: Path | None = None, force: bool = F
     else:
         show(describe(answer))
     if out:
-        files = corrofleet.save(answer, out, force=force)
-        click.echo(f"\nSaved {len(files)} files in {out}", err=True)
+        files = corrofleet.save(answer, out, force=force, command=click.get_current_context().meta["command"])
+        click.echo(f"\nSaved {len(files)} files in {out}. Open {out / 'report.html'}", err=True)

@@ -12,6 +12,10 @@ from corrofleet.cli import common
 @click.command()
 @common.scenario
 @common.replications(1000)
+@click.option(
+    "--precision", metavar="P", help="Add replications until differences are known this well, such as 1%."
+)
+@click.option("--max-replications", type=int, default=100_000, help="The cap for --precision.")
 @common.seed
 @common.engine
 @common.workers

@@ -71,11 +71,11 @@ class Layout:
         return world._replace(log=np.zeros(log, state.ENTRY))
 
     def working_hours(self, pool: int) -> float:
-        """The hours that a pool's crews are on shift, all together."""
+        """The hours that a pool's crews are on shift."""
         record = self._world.pools[pool]
         segments = self._world.segments[record["shift"]["first"] : record["shift"]["last"] + 1]
         lengths = np.diff(np.minimum([*segments["start"], np.inf], self.plan.horizon))
-        return float(record["size"] * (lengths @ segments["rate"]))
+        return float(lengths @ segments["rate"])
 
     def _settings(self) -> Table:
         settings, plan = np.zeros(1, state.SETTINGS), self.plan

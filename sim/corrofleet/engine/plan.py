@@ -7,11 +7,12 @@ import numpy as np
 
 from corrofleet.engine.clock import snap
 from corrofleet.engine.custom import CustomPolicy
+from corrofleet.errors import InputError
 from corrofleet.intervals.schedule import interval_in
 from corrofleet.scenario.document import Keys
 from corrofleet.scenario.fleet import Slot, slots
 from corrofleet.scenario.policy import Rule
-from corrofleet.scenario.rules import resolve
+from corrofleet.scenario.rules import as_resourced, resolve
 from corrofleet.scenario.spec import Scenario, fault
 from corrofleet.scenario.today import conditions
 from corrofleet.units import YEAR
@@ -20,8 +21,13 @@ MOST_EVENTS = 1e9
 MOST_PHASES = 2e6
 
 
+class TooMuchWork(InputError):
+    """A plan is past the limits. A search takes that as a dead end, not a fault."""
+
+
 class Plan:
     def __init__(self, scenario: Scenario, policy: str, custom: CustomPolicy | None = None) -> None:
+        scenario = as_resourced(scenario, policy)
         self.scenario, self.policy, self.custom = scenario, policy, custom
         self.slots = slots(scenario)
         self.horizon = float(snap(scenario.horizon))
@@ -95,5 +101,5 @@ class Plan:
     def _refuse(self, counts: dict[Keys, float], most: float, what: str) -> float:
         if (total := math.fsum(counts.values())) > most:
             message = f"leads to about {total:.2g} {what}, over the limit of {most:.0e}; check the units"
-            raise fault(self.scenario, max(counts, key=lambda keys: counts[keys]), message)
+            raise TooMuchWork(fault(self.scenario, max(counts, key=lambda keys: counts[keys]), message))
         return total

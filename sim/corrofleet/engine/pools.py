@@ -35,7 +35,7 @@ def change(w: World, index: int, now: float, free: int, waiting: int) -> None:
             _pay(w, row, HOLDING_COST, pool.cost * pool.free, since, now)
         elif pool.free < pool.size:
             hours = value_at(w.segments, pool.shift, now) - value_at(w.segments, pool.shift, since)
-            w.tally[row, BUSY_HOURS] += (pool.size - pool.free) * hours
+            w.tally[row, BUSY_HOURS] += (1 - pool.free / pool.size) * hours
     pool.since = now
     pool.free += free
     pool.waiting += waiting

@@ -43,7 +43,7 @@ JOB_COST = JOBS_DONE + JOB_KINDS
     SHORTFALL_HOURS,
     REQUESTS,
     FILLED,
-    BUSY_HOURS,
+    BUSY_HOURS,  # for the average crew of its pool
     WAIT_HOURS,
     EARLY_WAIT_HOURS,  # in the second quarter of the horizon
     LATE_WAIT_HOURS,  # and in the last

@@ -87,7 +87,11 @@ def _lcd_unit(table: Table) -> str:
     for column in filter(
         None, (_column(table, f"hourly{stem}") for stem in ("stationpressure", "altimetersetting"))
     ):
-        if (pressure := pd.to_numeric(table.frame[column], errors="coerce")).notna().any():
+        if (
+            (pressure := pd.to_numeric(pd.Series(table.texts(column)).str.extract(r"^(\d+)")[0]))
+            .notna()
+            .any()
+        ):
             return "F" if pressure.median() < 100 else "C"
     raise InputError(
         f"{table.name}: an LCD file may be in °F or °C, and this one has no pressures to tell by; set "

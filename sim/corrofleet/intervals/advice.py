@@ -12,7 +12,7 @@ from corrofleet.answer import Answer
 from corrofleet.errors import InputError, quote
 from corrofleet.intervals import age, renewal
 from corrofleet.intervals.condition import TooFine
-from corrofleet.intervals.predict import predict, renewal_of
+from corrofleet.intervals.predict import best_on_condition, predict, renewal_of
 from corrofleet.intervals.schedule import costs_of
 from corrofleet.jsonable import nested, records
 from corrofleet.scenario.document import Document
@@ -172,22 +172,10 @@ def _on_condition(slot: Slot, stay: Stay, share: float, hours: float | None) -> 
         return _none("on_condition", "the model has no damage level")
     try:
         if hours is None and slot.component.failure == "hidden" and not life.endless:
-            hours = _best_on_condition(slot, stay, share)
+            hours = best_on_condition(slot, stay, share)
         return _periodic(slot, stay, "on_condition", math.inf if hours is None else hours, share)
     except TooFine:
         return _none("on_condition", "out of the integral's reach; simulate it with `corrofleet run`")
-
-
-def _best_on_condition(slot: Slot, stay: Stay, share: float) -> float:
-    costs, life = costs_of(slot), slot.life(stay)
-    if costs.inspection == 0:
-        return 0.0 if costs.downtime or costs.replacement else math.inf
-    cost = np.vectorize(lambda hours: predict(slot, stay, float(hours), share).cost_per_hour)
-    grid = np.geomspace(life.mean / 20, 3 * life.mean, 25)
-    while cost(grid[:2]).argmin() == 0 and costs.inspection / grid[0] < cost(grid[::4]).min():
-        grid = np.append(grid[0] / 1.5, grid)
-    best = renewal.global_minimum(cost, grid, tolerance=1e-4)
-    return best if cost(best) < costs.downtime else math.inf
 
 
 def _by_age(slot: Slot, stay: Stay) -> Row:

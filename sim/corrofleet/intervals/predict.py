@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from corrofleet.intervals import age, condition, renewal
 from corrofleet.intervals.schedule import costs_of
 from corrofleet.models.durations import mean_time
@@ -42,3 +44,16 @@ def predict(slot: Slot, stay: Stay, interval: float, replace_at: float = math.in
     cost += costs.replacement * cycle.failures + slot.component.preventive.cost * (1 - cycle.failures)
     hours = cycle.visits * interval
     return Prediction(float(cost / hours), float(1 - cycle.down_hours / hours))
+
+
+def best_on_condition(slot: Slot, stay: Stay, share: float) -> float:
+    """The cheapest interval with `replace_at` at this share; infinite or zero as for `cost_optimal`."""
+    costs, life = costs_of(slot), slot.life(stay)
+    if costs.inspection == 0:
+        return 0.0 if costs.downtime or costs.replacement else math.inf
+    cost = np.vectorize(lambda hours: predict(slot, stay, float(hours), share).cost_per_hour)
+    grid = np.geomspace(life.mean / 20, 3 * life.mean, 25)
+    while cost(grid[:2]).argmin() == 0 and costs.inspection / grid[0] < cost(grid[::4]).min():
+        grid = np.append(grid[0] / 1.5, grid)
+    best = renewal.global_minimum(cost, grid, tolerance=1e-4)
+    return best if cost(best) < costs.downtime else math.inf

@@ -15,6 +15,7 @@ def describe(answer: Any) -> list[Block]:
 for _function in (
     run_text.describe_run,
     run_text.describe_check,
+    run_text.describe_optimum,
     fit_text.describe_fit,
     fit_text.describe_forecast,
     what_if_text.describe_environments,

@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 
 from corrofleet.fitting.result import Fit
 from corrofleet.intervals.advice import Intervals
-from corrofleet.report import fit_plots, formula_plots, run_plots, style, what_if_plots
+from corrofleet.report import fit_plots, formula_plots, history_plots, run_plots, style, what_if_plots
 from corrofleet.study.environments import Environments
 from corrofleet.study.forecast import Forecast
+from corrofleet.study.optimize import Optimum
 from corrofleet.study.result import Result
 from corrofleet.study.sensitivity import Sensitivity
 from corrofleet.study.sweep import Sweep
@@ -34,20 +35,55 @@ def figures(answer: Any) -> list[Figure]:
     return []
 
 
-def _each(name: str, plot: Callable[..., Axes], answer: Any, key: str, values: Any) -> list[Figure]:
+def _each(
+    name: str,
+    plot: Callable[..., Axes],
+    answer: Any,
+    key: str,
+    values: Any,
+    size: tuple[float, float] = style.SIZE,
+) -> list[Figure]:
     values = list(dict.fromkeys(values))[:MOST_OF_A_KIND]
     return [
-        Figure(name if len(values) == 1 else f"{name}-{number}", partial(plot, answer, **{key: value}))
+        Figure(name if len(values) == 1 else f"{name}-{number}", partial(plot, answer, **{key: value}), size)
         for number, value in enumerate(values, 1)
     ]
 
 
 @figures.register
 def _run(result: Result) -> list[Figure]:
-    return [
+    result, policies = result.completed(), len(result.scenario.policies)
+    rows, components = (7.2, max(2.8, 1.3 + 0.42 * policies)), min(len(result.scenario.components), 8)
+    costly, events = result.summary["mean"].xs("cost_per_year", level="metric").any(), result.events
+    found = [
         Figure("cost-availability", partial(run_plots.cost_against_availability, result)),
+        *[Figure("split-cost", partial(run_plots.cost_by_cause, result), rows)] * bool(costly),
+        Figure("split-down-time", partial(run_plots.down_time_by_cause, result), rows),
         Figure("availability", partial(run_plots.availability_over_time, result)),
+        *[Figure("bad-years", partial(run_plots.bad_years, result), rows)]
+        * bool(costly and len(result.years)),
+        Figure(
+            "components",
+            partial(run_plots.costliest_components, result),
+            (7.2, max(rows[1], 1.2 + components * (0.2 + 0.08 * policies))),
+        ),
     ]
+    if events is not None and len(events):
+        found += _each(
+            "paths",
+            history_plots.sample_paths,
+            result,
+            "component",
+            events.component[events.level.notna()].unique()[:4],
+            (7.2, 3.2),
+        )
+        found.append(Figure("timeline", partial(history_plots.asset_timeline, result), (7.2, 3.4)))
+    return found
+
+
+@figures.register
+def _optimum(optimum: Optimum) -> list[Figure]:
+    return [Figure("front", partial(run_plots.cost_front, optimum)), *figures(optimum.comparison)]
 
 
 @figures.register

@@ -1,12 +1,14 @@
 """Runs, checks and traces, in words and tables."""
 
 import math
+from collections.abc import Iterable
 
 import pandas as pd
 
-from corrofleet.report.sheets import Block, Sheet, in_currency, notes, plus_minus
+from corrofleet.report.sheets import Block, Code, Sheet, in_currency, notes, plus_minus
 from corrofleet.study.check import Check
 from corrofleet.study.metrics import COSTS, DOWN_SHARES
+from corrofleet.study.optimize import Optimum
 from corrofleet.study.result import Result
 from corrofleet.units import DAY, show_duration, show_number
 
@@ -33,13 +35,52 @@ def describe_run(result: Result) -> list[Block]:
         spread(result),
         cost_split(result),
         down_split(result),
-        *([by_asset(result)] if len(scenario.assets) > 1 else []),
-        readiness(result),
-        resources(result, "crew", "Crews", "utilisation", "Busy on shift, %"),
-        resources(result, "spares", "Spares", "fill_rate", "Fill rate, %"),
+        *fleet_details(result),
         intervals_used(result.intervals),
         *notes(result.warnings),
         result.verdict,
+    ]
+
+
+def fleet_details(result: Result) -> list[Sheet]:
+    return [
+        *([by_asset(result)] if len(result.scenario.assets) > 1 else []),
+        readiness(result),
+        resources(result, "crew", "Crews", "utilisation", "Busy on shift, %"),
+        resources(result, "spares", "Spares", "fill_rate", "Fill rate, %"),
+    ]
+
+
+def describe_optimum(optimum: Optimum) -> list[Block]:
+    result, currency = optimum.comparison, optimum.scenario.currency
+    savings = optimum.savings.set_index(["against", "metric"])
+    rows = [
+        [
+            name,
+            plus_minus(savings.loc[name, "cost_per_year"], 1, "+"),
+            plus_minus(savings.loc[name, "availability"], 100, "+"),
+        ]
+        for name in savings.index.unique("against")
+    ]
+    front = [
+        [f"{100 * row.availability:.3f}", show_number(row.cost_per_year, 4)]
+        for row in optimum.front.itertuples()
+    ]
+    return [
+        "The policy, to put under policies in the scenario:",
+        Code(optimum.yaml.rstrip()),
+        Sheet(
+            f"What it gains, in {result.replications:,} replications that the search never saw",
+            ["Against", in_currency("Saving a year", currency), "Availability, points"],
+            rows,
+        ),
+        Sheet(
+            "The least cost found for each availability",
+            ["Availability, %", in_currency("Cost a year", currency)],
+            front,
+        ),
+        *notes(optimum.warnings),
+        optimum.verdict,
     ]
 
 
@@ -71,14 +112,22 @@ def spread(result: Result) -> Sheet:
     return Sheet("With the uncertain inputs drawn afresh, 90% of histories fall within", header, rows)
 
 
+def _by_cause(title: str, result: Result, texts: dict[str, Iterable[str]]) -> Sheet:
+    """Whichever of causes and policies are fewer go across."""
+    names, columns = list(result.scenario.policies), {cause: list(cells) for cause, cells in texts.items()}
+    if columns and len(names) > max(len(columns), 3):
+        return Sheet(title, ["Policy", *columns], list(zip(names, *columns.values(), strict=True)))
+    return Sheet(title, ["Cause", *names], [[cause, *cells] for cause, cells in columns.items()])
+
+
 def cost_split(result: Result) -> Sheet:
     means = result.summary["mean"].unstack("metric").loc[list(result.scenario.policies)]
-    causes = [cause for cause in COSTS if means[cause].any()]
-    header = ["Cause", *means.index]
-    rows = [[cause_name(cause), *map(show_number, means[cause])] for cause in causes]
-    if causes and result.scenario.discount_rate:
-        rows.append(["present value, all years", *map(show_number, means["present_value"])])
-    return Sheet(in_currency("Cost a year by cause", result.scenario.currency), header, rows)
+    texts: dict[str, Iterable[str]] = {
+        cause_name(cause): map(show_number, means[cause]) for cause in COSTS if means[cause].any()
+    }
+    if texts and result.scenario.discount_rate:
+        texts["present value, all years"] = map(show_number, means["present_value"])
+    return _by_cause(in_currency("Cost a year by cause", result.scenario.currency), result, texts)
 
 
 def cause_name(metric: str) -> str:
@@ -86,13 +135,11 @@ def cause_name(metric: str) -> str:
 
 
 def down_split(result: Result) -> Sheet:
-    means = result.summary["mean"].unstack("metric").loc[list(result.scenario.policies)]
-    rows = [
-        [DOWN_CAUSES[cause], *(f"{100 * share:.2f}" for share in means[cause])]
-        for cause in DOWN_SHARES
-        if means[cause].any()
-    ]
-    return Sheet("Down time by cause, % of all time", ["Cause", *means.index], rows)
+    means = 100 * result.summary["mean"].unstack("metric").loc[list(result.scenario.policies)]
+    texts = {
+        words: means[cause].map("{:.2f}".format) for cause, words in DOWN_CAUSES.items() if means[cause].any()
+    }
+    return _by_cause("Down time by cause, % of all time", result, texts)
 
 
 def _scope(result: Result, scope: str) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Writing a result to a folder."""
+"""Writing an answer to a folder, and reading it back."""
 
 import json
 import os
@@ -6,10 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from corrofleet.answer import Answer
-from corrofleet.files import check_writable, refuse_overwrite, write_files
+from corrofleet.files import check_writable, refuse_overwrite, write_file, write_files
+from corrofleet.report.archive import pack, read_archive
 from corrofleet.report.export import to_csv, to_xlsx
+from corrofleet.version import __version__
 
 RESULTS = "results.json"
+REPORT = "report.html"
+Folder = str | os.PathLike[str]
 
 
 def to_json(document: Any) -> str:
@@ -18,23 +22,45 @@ def to_json(document: Any) -> str:
 
 def check_folder(folder: Path, force: bool) -> None:
     """Refuse before the work, not after it, a folder that holds earlier results or cannot be written."""
-    refuse_overwrite(folder / RESULTS, force)
+    for name in (RESULTS, REPORT):
+        refuse_overwrite(folder / name, force)
     check_writable(folder)
 
 
-def save(answer: Answer, folder: str | os.PathLike[str], *, force: bool = False) -> list[Path]:
-    """Write results.json, tidy CSV files and plots. Files already there are replaced only with `force`."""
-    from corrofleet.fitting.result import Fit
-    from corrofleet.report.figures import figures
-    from corrofleet.report.style import render
-    from corrofleet.study.forecast import Forecast
+def save(answer: Answer, folder: Folder, *, force: bool = False, command: str | None = None) -> list[Path]:
+    """Write report.html, results.json, CSV files and plots. Files already there are replaced only with `force`.
 
+    `command` is shown in the report as the way to reproduce it.
+    """
+    from corrofleet.report.figures import figures
+    from corrofleet.report.page import render_page
+    from corrofleet.report.style import render
+
+    answer = answer.completed()
     files = {f"{name}.csv": to_csv(table) for name, table in answer.tables().items() if len(table.columns)}
     files |= {f"{figure.name}.png": render(figure.draw, "png", figure.size) for figure in figures(answer)}
-    if isinstance(answer, Forecast):
-        files["parts.xlsx"] = to_xlsx(answer.parts, "Work list")
-    if isinstance(answer, Fit):
-        files["model.yaml"] = answer.yaml.encode()
-    files[RESULTS] = to_json(answer.to_dict()).encode()
+    if answer.kind == "forecast":
+        files["parts.xlsx"] = to_xlsx(answer.tables()["parts"], "Work list")
+    if yaml := getattr(answer, "yaml", None):
+        files["model.yaml" if answer.kind == "fit" else "policy.yaml"] = yaml.encode()
+    files[REPORT] = render_page(answer, command, __version__).encode()
+    # The readable part is indented; the bulky part that only this program reads is not.
+    readable = to_json(answer.to_dict() | {"command": command}).removesuffix("\n}")
+    files[RESULTS] = f'{readable},\n "data": {json.dumps(pack(answer), allow_nan=False)}\n}}\n'.encode()
     write_files(Path(folder), files, force)
     return [Path(folder, name) for name in files]
+
+
+def load_results(folder: Folder) -> Any:
+    """The answer that `save` or `--out` wrote."""
+    return read_archive(Path(folder, RESULTS))[0]
+
+
+def write_report(folder: Folder) -> Path:
+    """Rebuild report.html from the results saved in a folder."""
+    from corrofleet.report.page import render_page
+
+    answer, document = read_archive(Path(folder, RESULTS))
+    page = render_page(answer, document.get("command"), document.get("version", "?"))
+    write_file(Path(folder, REPORT), page.encode(), force=True)
+    return Path(folder, REPORT)

@@ -19,10 +19,23 @@ Options = ParamSpec("Options")
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Markers and dashes repeat the message.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#8C8C8C")
+# Causes have colours of their own (Paul Tol's muted set), so that they are not taken for policies.
+CAUSE_COLOURS = (
+    "#332288",
+    "#88CCEE",
+    "#882255",
+    "#DDCC77",
+    "#44AA99",
+    "#999933",
+    "#CC6677",
+    "#117733",
+    "#BBBBBB",
+)
 MARKERS = "osD^vPX*h"
 DASHES = ("-", "--", "-.", ":")
 INK = "#333333"
 SIZE = (7.2, 4.2)
+NARROW = 4.2  # inches, for a phone
 _CHINESE = (
     "Noto Sans CJK SC",
     "Noto Sans CJK JP",
@@ -45,6 +58,7 @@ def settings() -> dict[Any, Any]:
         "text.parse_math": False,  # a $ in a name is a dollar
         "text.usetex": False,
         "svg.fonttype": "none",
+        "svg.hashsalt": "corrofleet",
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.grid": True,
@@ -68,6 +82,8 @@ def plot(draw: Callable[Concatenate[Subject, Axes, Options], None]) -> Callable[
 
                 ax = plt.subplots(figsize=SIZE, layout="constrained")[1]
             draw(subject, ax, **options)  # type: ignore[call-arg]
+            # A title starts over the plot, so wrap it to the room that is sure to be there.
+            ax.set_title(wrap(ax.get_title("left"), 30 if _is_narrow(ax) else 52))
         return ax
 
     return styled
@@ -80,7 +96,12 @@ def render(draw: Callable[[Axes], object], kind: str = "png", size: tuple[float,
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=size, layout="constrained")
         draw(figure.add_subplot())
-        figure.savefig(buffer, format=kind, dpi=150, metadata={"Date": None} if kind == "svg" else None)
+        figure.savefig(
+            buffer,
+            format=kind,
+            dpi=150,
+            metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]) if kind == "svg" else None,
+        )
     return buffer.getvalue()
 
 
@@ -104,10 +125,29 @@ def wrap(text: str, width: int = 22) -> str:
     return "\n".join(lines if len(lines) <= 2 else [lines[0], "…" + text[1 - width :]])
 
 
+def _is_narrow(ax: Axes) -> bool:
+    return ax.figure.bbox.width / ax.figure.dpi <= NARROW and len(ax.figure.axes) == 1
+
+
 def legend(ax: Axes, handles: Iterable[Any], names: Iterable[str]) -> None:
-    """Beside the plot, where it covers nothing. Naming the entries keeps those that begin with _."""
-    labels = [wrap(name) for name in names]
-    ax.legend(list(handles), labels, loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=9, borderaxespad=0)
+    """Beside the plot or, on a phone, below it. Naming the entries keeps those that begin with _."""
+    labels, figure = [wrap(name) for name in names], ax.figure
+    if labels and _is_narrow(ax) and isinstance(figure, Figure):
+        lines = sum(max(label.count("\n") + 1 for label in labels) for _ in labels[::2])
+        figure.set_figheight(0.8 * figure.get_figheight() + 0.2 * lines + 0.2)
+        figure.legend(
+            list(handles),
+            labels,
+            loc="outside lower left",
+            ncols=2,
+            fontsize=9,
+            columnspacing=1,
+            handlelength=1.6,
+        )
+    elif labels:
+        ax.legend(
+            list(handles), labels, loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=9, borderaxespad=0
+        )
 
 
 class Amounts(Formatter):

@@ -162,6 +162,11 @@ def _check_stresses(scenario: Scenario, name: str) -> None:
 
 def _check_policy(scenario: Scenario, name: str, policy: Policy) -> None:
     here = ("policies", name)
+    for crew in policy.crews:
+        require(scenario, (*here, "crews", crew), crew, scenario.crews, "crew")
+    stocked = [part for part, component in scenario.components.items() if component.spares]
+    for part in policy.stock:
+        require(scenario, (*here, "stock", part), part, stocked, "component with spares named")
     for component, rule in policy.components.items():
         keys = (*here, "components", component)
         require(scenario, keys, component, scenario.components, "component")

@@ -3,10 +3,11 @@
 import math
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Discriminator, Tag
+from pydantic import BeforeValidator, Discriminator, Field, Tag
 
 from corrofleet.errors import quote, suggest
-from corrofleet.schema import Name, Period, Positive, Probability, Section, Share, branch
+from corrofleet.scenario.resources import MOST_UNITS
+from corrofleet.schema import Count, Name, Period, Positive, Probability, Section, Share, Whole, branch
 
 _WORDS = ("never", "cost-optimal", "cost-optimal-first-order")
 
@@ -92,3 +93,5 @@ class Rule(Section):
 
 class Policy(Rule):
     components: dict[Name, Rule] = {}
+    crews: dict[Name, Annotated[Count, Field(le=MOST_UNITS)]] = {}
+    stock: dict[Name, Annotated[Whole, Field(ge=0, le=MOST_UNITS)]] = {}

@@ -19,6 +19,19 @@ def resolve(policy: Policy, name: str, component: Component) -> tuple[Rule, dict
     return rule, dropped
 
 
+def as_resourced(scenario: Scenario, policy: str) -> Scenario:
+    """The scenario with the crew sizes and stocks that this policy sets."""
+    own, crews, components = scenario.policies[policy], dict(scenario.crews), dict(scenario.components)
+    for name, count in own.crews.items():
+        crews[name] = crews[name].model_copy(update={"count": count})
+    for name, stock in own.stock.items():
+        if spares := components[name].spares:
+            components[name] = components[name].model_copy(
+                update={"spares": spares.model_copy(update={"stock": stock})}
+            )
+    return scenario.model_copy(update={"crews": crews, "components": components})
+
+
 def written(scenario: Scenario, policy: str) -> dict[str, dict[str, Any]]:
     """The rule in force for each component that the fleet carries, as a scenario would write it."""
     carried = dict.fromkeys(name for asset in scenario.assets.values() for name in asset.components)

@@ -131,7 +131,12 @@ class Scenario(Section):
     @property
     def uncertain(self) -> bool:
         """Whether any input is drawn afresh for each replication."""
-        unsure = [place.factor_cv for place in self.environments.values()]
+        used = {
+            place.environment for asset in self.assets.values() for place in (asset, *(asset.schedule or []))
+        }
+        unsure = [
+            place.factor_cv for name, place in self.environments.items() if name in used or self.register_
+        ]
         return any(unsure) or any(component.uncertainty for component in self.components.values())
 
     def to_dict(self) -> dict[str, Any]:

@@ -100,9 +100,10 @@ class Estimator:
 
 
 def _differs(plan: Plan, other: Plan) -> list[bool]:
-    custom = plan.custom is not other.custom
+    apart = plan.custom is not other.custom or plan.scenario.crews != other.scenario.crews
+    apart |= plan.scenario.components != other.scenario.components
     return [
-        custom or (plan.rules[row], plan.intervals[row]) != (other.rules[row], other.intervals[row])
+        apart or (plan.rules[row], plan.intervals[row]) != (other.rules[row], other.intervals[row])
         for row in range(len(plan.slots))
     ]
 
@@ -122,6 +123,8 @@ def summarise(experiment: Experiment, batch: Batch) -> Result:
         timeline=_timeline(experiment, batch),
         intervals=interval_table(experiment.plans),
         samples=_samples(names, batch),
+        years=_years(experiment, batch),
+        custom=[plan.policy for plan in experiment.plans if plan.custom],
         best=best,
         verdict=verdict,
         warnings=plan_warnings(experiment.plans) + run_warnings(experiment, batch),
@@ -131,6 +134,17 @@ def summarise(experiment: Experiment, batch: Batch) -> Result:
 def _samples(names: list[str], batch: Batch) -> pd.DataFrame:
     index = pd.MultiIndex.from_product([names, range(len(batch.headline))], names=["policy", "replication"])
     return pd.DataFrame(batch.headline.swapaxes(0, 1).reshape(-1, len(HEADLINE)), index, list(HEADLINE))
+
+
+def _years(experiment: Experiment, batch: Batch) -> pd.DataFrame:
+    """The spread of one whole year's cost."""
+    costs = batch.yearly_costs[:, :, : int(experiment.plans[0].horizon / YEAR + 1e-9)]
+    rows = [
+        (plan.policy, own.mean(), *np.quantile(own, [0.5, 0.9]))
+        for plan, own in zip(experiment.plans, costs.swapaxes(0, 1), strict=True)
+        if own.size
+    ]
+    return pd.DataFrame(rows, columns=["policy", "mean", "median", "p90"])
 
 
 def _timeline(experiment: Experiment, batch: Batch) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """What a run returns."""
 
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
 
 import pandas as pd
 
@@ -9,6 +9,7 @@ from corrofleet.answer import Answer
 from corrofleet.jsonable import nested, records
 from corrofleet.scenario.spec import Scenario
 
+_SAMPLES_SAVED = 20_000
 STATISTICS = ["mean", "se", "low", "high"]
 
 
@@ -26,7 +27,26 @@ class Result(Answer):
     timeline: pd.DataFrame
     intervals: pd.DataFrame
     samples: pd.DataFrame
+    years: pd.DataFrame
     best: str | None
+    custom: list[str]  # the policies that were decided in Python
+    events: pd.DataFrame | None = None  # of one history; `completed` fills it in
+
+    @property
+    def leader(self) -> str:
+        """The policy with the least mean cost, or without costs the best availability, however close the call."""
+        means = self.summary["mean"].unstack("metric").loc[list(self.scenario.policies)]
+        return means.cost_per_year.idxmin() if means.cost_per_year.any() else means.availability.idxmax()
+
+    def completed(self) -> Self:
+        from corrofleet.study.sample_events import sample_events
+
+        if self.events is not None:
+            return self
+        shown = [name for name in (self.leader, *self.scenario.policies) if name not in self.custom]
+        events = sample_events(self.scenario, shown[0], self.seed) if shown else pd.DataFrame()
+        kept = self.samples.index.get_level_values("replication") < _SAMPLES_SAVED
+        return replace(self, events=events, samples=self.samples[kept])
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -51,6 +71,7 @@ class Result(Answer):
             "detail_differences": _details(self.paired),
             "intervals": records(self.intervals),
             "timeline": records(self.timeline),
+            "yearly_cost": nested(self.years, ["policy"], ["mean", "median", "p90"]),
             "scenario": self.scenario.to_dict(),
         }
 

@@ -1,16 +1,19 @@
 """Comparing a scenario's policies by Monte Carlo."""
 
+import math
 from collections.abc import Mapping
 from numbers import Integral
 
 from corrofleet.engine.custom import CustomPolicy
+from corrofleet.engine.state import Table
 from corrofleet.errors import InputError, quote, suggest
 from corrofleet.scenario.spec import Scenario
-from corrofleet.study.batch import ENGINES, Experiment
+from corrofleet.study.batch import ENGINES, Batch, Experiment
 from corrofleet.study.check import require_past_records
-from corrofleet.study.estimates import summarise
+from corrofleet.study.estimates import Estimator, summarise
+from corrofleet.study.precision import parse_precision, reached
 from corrofleet.study.result import Result
-from corrofleet.study.workers import Progress, cores, run_batches
+from corrofleet.study.workers import Compute, Progress, cores
 
 MOST_REPLICATIONS = 10_000_000
 MOST_EVENTS = 1e12
@@ -23,19 +26,54 @@ def run(
     *,
     engine: str = "compiled",
     workers: int | None = None,
+    precision: float | str | None = None,
+    max_replications: int = 100_000,
     custom: Mapping[str, CustomPolicy] | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Simulate every policy on the same random parts.
 
-    `workers` defaults to all cores and changes no number. `custom` hands the decisions of the named policies
-    to Python objects; those policies run on the SimPy engine.
+    `workers` defaults to all cores and changes no number. `precision` adds replications until each difference from
+    the baseline is known to that share of itself. `custom` hands the decisions of the named policies to Python
+    objects; those policies run on the SimPy engine.
     """
-    experiment = prepare(scenario, replications, seed, engine, custom)
-    workers = cores() if workers is None else whole("workers", workers, 1, 1024)
-    return summarise(
-        experiment, run_batches(experiment, range(replications), workers, progress or Progress())
+    experiment, compute = prepare(scenario, replications, seed, engine, custom), _compute(workers, progress)
+    if precision is None:
+        return summarise(experiment, compute.batch(experiment, range(replications)))
+    wanted, cap = (
+        parse_precision(precision),
+        whole("max_replications", max_replications, 2, MOST_REPLICATIONS),
     )
+    cap = min(cap, int(MOST_EVENTS / experiment.events))
+    batch = compute.batch(experiment, range(min(replications, cap)))
+    while (known := reached(Estimator(experiment, batch))) > wanted and (done := batch.values.count) < cap:
+        total = min(math.ceil(done * min(max(1.1 * (known / wanted) ** 2, 1.2), 10)), cap)
+        batch = Batch.join([batch, compute.batch(experiment, range(done, total))])
+    result = summarise(experiment, batch)
+    if known > wanted:
+        how = f"to {100 * known:.2g}% of itself" if known < 1 else "not even in sign"
+        result.warnings.append(
+            f"At the cap of {cap:,} replications, one difference is known {how}, short of the "
+            f"{100 * wanted:g}% asked for."
+        )
+    return result
+
+
+def sample(
+    scenario: Scenario,
+    replications: int,
+    seed: int,
+    *,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Table:
+    """Only the headline metrics of each replication and policy, for a search that needs no more."""
+    experiment = Experiment(scenario, seed, "compiled", {})
+    return _compute(workers, progress).batch(experiment, range(replications)).headline
+
+
+def _compute(workers: int | None, progress: Progress | None) -> Compute:
+    return Compute(cores() if workers is None else whole("workers", workers, 1, 1024), progress or Progress())
 
 
 def prepare(

@@ -143,9 +143,9 @@ def _case(scenario: Scenario, point: dict[str, Any], varied: bool) -> Scenario:
 
 
 def _tables(number: int, result: Result, first: pd.DataFrame) -> list[pd.DataFrame]:
-    means = result.summary["mean"].unstack("metric").loc[list(result.scenario.policies)]
-    lead = means.cost_per_year.idxmin() if means.cost_per_year.any() else means.availability.idxmax()
-    point = pd.DataFrame({"best": [lead], "clear": result.best is not None, "verdict": result.verdict})
+    point = pd.DataFrame(
+        {"best": [result.leader], "clear": result.best is not None, "verdict": result.verdict}
+    )
     rows = []
     for policy in [name for name in result.scenario.policies if name in first.index]:
         gap = Moments.of((result.samples.loc[policy] - first.loc[policy]).to_numpy())

@@ -1,14 +1,16 @@
 """Sharing replications among cores. Chunks depend on the scenario alone, so the workers change nothing."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 from corrofleet.engine import compiled, jit, replication
 from corrofleet.study.batch import Batch, Experiment
 
-_EVENTS_A_CHUNK = 4e6
+_EVENTS_A_CHUNK = (1e5, 8e6)
 _VALUES_A_CHUNK = 1e6
 _SIMPY_SLOWER = 100
 
@@ -26,6 +28,10 @@ class Progress:
         """For one of several runs of about equal size."""
         return _Stage(self, number, count)
 
+    def quiet(self) -> "Progress":
+        """For a run that is too small a part of the work to show."""
+        return _Stage(self, 0, 0)
+
 
 class _Stage(Progress):
     def __init__(self, whole: Progress, number: int, count: int) -> None:
@@ -35,7 +41,8 @@ class _Stage(Progress):
         self.whole.compiling()
 
     def advance(self, done: int, total: int) -> None:
-        self.whole.advance(self.number * total + done, self.count * total)
+        if self.count:
+            self.whole.advance(self.number * total + done, self.count * total)
 
 
 def cores() -> int:
@@ -44,10 +51,12 @@ def cores() -> int:
     return cpu_count()
 
 
-def chunk_size(experiment: Experiment) -> int:
+def chunk_size(experiment: Experiment, count: int) -> int:
+    """Eight chunks, unless that makes them too small to be worth it, or too large to hold or to wait for."""
     events = experiment.events * (_SIMPY_SLOWER if experiment.in_python else 1)
     values = len(experiment.plans) * (len(experiment.metrics.labels) + 200)
-    return max(int(min(_EVENTS_A_CHUNK / events, _VALUES_A_CHUNK / values)), 1)
+    least, most = (budget / events for budget in _EVENTS_A_CHUNK)
+    return max(int(min(max(math.ceil(count / 8), least), most, _VALUES_A_CHUNK / values)), 1)
 
 
 def announce_compiling(engine: str, progress: Progress) -> None:
@@ -55,20 +64,27 @@ def announce_compiling(engine: str, progress: Progress) -> None:
         progress.compiling()
 
 
-def run_batches(experiment: Experiment, span: range, workers: int, progress: Progress) -> Batch:
-    size = chunk_size(experiment)
-    starts = span[::size]
-    workers = min(workers, len(starts))
-    announce_compiling(experiment.engine, progress)
-    done: list[Batch] = []
-    with _executor(experiment, workers) as executor:
-        tasks = ((first, min(size, span.stop - first)) for first in starts)
-        for number, batch in enumerate(_in_order(executor, experiment.batch, tasks, 3 * workers), 1):
-            done.append(batch)
-            if len(done) == 64:
-                done = [Batch.join(done)]
-            progress.advance(min(span.start + number * size, span.stop), span.stop)
-    return Batch.join(done)
+@dataclass(frozen=True)
+class Compute:
+    """Where replications are run."""
+
+    workers: int
+    progress: Progress
+
+    def batch(self, experiment: Experiment, span: range) -> Batch:
+        size = chunk_size(experiment, len(span))
+        starts = span[::size]
+        workers = min(self.workers, len(starts))
+        announce_compiling(experiment.engine, self.progress)
+        done: list[Batch] = []
+        with _executor(experiment, workers) as executor:
+            tasks = ((first, min(size, span.stop - first)) for first in starts)
+            for number, batch in enumerate(_in_order(executor, experiment.batch, tasks, 3 * workers), 1):
+                done.append(batch)
+                if len(done) == 64:
+                    done = [Batch.join(done)]
+                self.progress.advance(min(span.start + number * size, span.stop), span.stop)
+        return Batch.join(done)
 
 
 def _in_order(
