@@ -1,75 +1,141 @@
-"""CPU time per component reading on one core: corrofleet beside hand-written models of the same fleet.
+"""The figures in docs/performance.md: `python analysis/benchmark.py [engines workers commands scale optimize fit]`.
 
-Run it with `python analysis/benchmark.py`.
+Run it on an idle machine. Memory is measured on Linux and macOS only.
 """
 
-import math
-import random
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
 import time
+from importlib.util import find_spec
 from pathlib import Path
 
-import simpy
+import numpy as np
+import pandas as pd
 
 import corrofleet
+import rivals
 
-WORKLOAD = Path(__file__).parents[1] / "tests" / "cases" / "speed.yaml"
-ASSETS, POSITIONS, VISITS, DAYS = 100, 10, 80, 90.0
-DRIFT, SIGMA, LIMIT, REPLACE_AT = 0.002, 0.012, 1.5, 1.05
-READINGS = ASSETS * POSITIONS * VISITS
-YEARS = VISITS * DAYS / 365.25
+SPEED = Path(__file__).parents[1] / "tests" / "cases" / "speed.yaml"
+BUSY = Path(__file__).with_name("busy.yaml")
 
 
-def plain_simpy(replications: int) -> float:
-    """One process an asset. A crossing between visits is caught by the Brownian bridge. Gives replacements a year."""
-    rng, replaced = random.Random(1), 0
-
-    def asset(env: simpy.Environment):
-        nonlocal replaced
-        levels = [0.0] * POSITIONS
-        while True:
-            yield env.timeout(DAYS)
-            for position, old in enumerate(levels):
-                new = old + rng.gauss(DRIFT * DAYS, SIGMA * math.sqrt(DAYS))
-                crossed = new >= LIMIT or rng.random() < math.exp(
-                    -2 * (LIMIT - old) * (LIMIT - new) / (SIGMA**2 * DAYS)
-                )
-                if crossed or new >= REPLACE_AT:
-                    replaced, new = replaced + 1, 0.0
-                levels[position] = new
-
-    for _ in range(replications):
-        env = simpy.Environment()
-        for _ in range(ASSETS):
-            env.process(asset(env))
-        env.run(VISITS * DAYS + 1)
-    return replaced / replications / YEARS
+def timed(clock, work, *arguments):
+    start = clock()
+    result = work(*arguments)
+    return clock() - start, result
 
 
-def ours(engine: str):
-    scenario = corrofleet.load(WORKLOAD)
+def ours(path, engine, workers=1):
+    scenario = corrofleet.load(path)
 
-    def run(replications: int) -> float:
-        means = corrofleet.run(scenario, replications, engine=engine, workers=1).summary["mean"]["plan"]
+    def run(replications):
+        means = corrofleet.run(scenario, replications, engine=engine, workers=workers).summary["mean"]["plan"]
         return means["preventive_per_year"] + means["corrective_per_year"]
 
     return run
 
 
-def main() -> None:
+def engines():
+    """The models take turns, so that a slow spell of the machine falls on all alike."""
     models = {
-        "plain SimPy": (plain_simpy, 20),
-        "corrofleet, simpy": (ours("simpy"), 5),
-        "corrofleet, compiled": (ours("compiled"), 1000),
+        "plain SimPy": (rivals.plain_simpy, 10),
+        **({"Cimba": (rivals.cimba_model(), 1000)} if find_spec("cimba") else {}),
+        "random numbers only": (rivals.floor, 1000),
+        "corrofleet, compiled": (ours(SPEED, "compiled"), 1000),
+        "corrofleet, simpy": (ours(SPEED, "simpy"), 2),
+        "busy, compiled": (ours(BUSY, "compiled"), 100),
+        "busy, simpy": (ours(BUSY, "simpy"), 1),
     }
-    print(f"{'Model':24}{'ns a reading':>14}{'replacements a year':>22}")
-    for name, (model, replications) in models.items():
+    for model, _ in models.values():
         model(1)
-        start = time.process_time()
-        replaced = model(replications)
+    rounds = [{name: timed(time.process_time, *entry) for name, entry in models.items()} for _ in range(3)]
+    print(f"{'Model':24}{'ns a reading':>14}{'replacements a year':>22}")
+    for name, (_, replications) in models.items():
+        seconds = statistics.median(one[name][0] for one in rounds)
+        print(f"{name:24}{seconds / replications / rivals.READINGS * 1e9:14.1f}{rounds[0][name][1]:22.1f}")
+
+
+def workers():
+    runs = [ours(SPEED, "compiled", count) for count in (1, 2)]
+    runs[0](1)
+    one, two = np.median([[timed(time.perf_counter, run, 3000)[0] for run in runs] for _ in range(3)], axis=0)
+    print(f"One worker {one:.2f} s, two {two:.2f} s: {one / two:.2f} times")
+
+
+def command(*words, **environment):
+    """Wall seconds and peak megabytes."""
+    start = time.perf_counter()
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    process = subprocess.Popen(
+        [sys.executable, "-m", "corrofleet", *map(str, words)], env=os.environ | environment, **quiet
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"failed: {words}")
+    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def commands():
+    with tempfile.TemporaryDirectory() as cache:
         print(
-            f"{name:24}{(time.process_time() - start) / replications / READINGS * 1e9:14.1f}{replaced:22.1f}"
+            f"run mixed-fleet, first time: {command('run', 'mixed-fleet', CORROFLEET_CACHE=cache)[0]:.1f} s"
+        )
+        for words in (["--help"], ["run", "mixed-fleet"], ["validate"]):
+            seconds = statistics.median(command(*words, CORROFLEET_CACHE=cache)[0] for _ in range(3))
+            print(f"{' '.join(words)}: {seconds:.2f} s")
+
+
+def scale():
+    command("run", SPEED, "-n", 1)
+    for path in (SPEED, BUSY):
+        for assets in (1000, 10_000):
+            sizes = {"assets.unit.count": assets, "assets.unit.components.part": 20, "horizon": "30y"}
+            sizes |= (
+                {"crews.shop.count": assets // 6, "components.part.spares.stock": 1.2 * assets}
+                if path == BUSY
+                else {}
+            )
+            settings = [word for key, value in sizes.items() for word in ("--set", f"{key}={value}")]
+            replications = 40 if path == SPEED else 4
+            print(
+                "{}, {:,} assets, {} replications: {:.1f} s, {:.0f} MB".format(
+                    path.stem, assets, replications, *command("run", path, "-n", replications, *settings)
+                )
+            )
+    for replications in (100_000, 1_000_000):
+        print(
+            "20 parts, {:,} replications: {:.1f} s, {:.0f} MB".format(
+                replications, *command("run", SPEED.with_name("wiener.yaml"), "-n", replications)
+            )
         )
 
 
+def optimize():
+    command("run", SPEED, "-n", 1)
+    print(f"optimize mixed-fleet: {command('optimize', 'mixed-fleet')[0]:.0f} s")
+
+
+def fit():
+    rng = np.random.default_rng(1)
+    gaps = rng.uniform(10, 50, (20_000, 50))
+    levels = rng.gamma(0.08 * gaps, 0.1).cumsum(axis=1)
+    table = pd.DataFrame(
+        {
+            "item": np.repeat(range(20_000), 50),
+            "hours": gaps.cumsum(axis=1).ravel().round(2),
+            "level": levels.ravel().round(6),
+        }
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        table.to_csv(path := Path(folder, "readings.csv"), index=False)
+        for model in ("wiener", "gamma", "power-law", "auto"):
+            print(f"fit a million readings, {model}: {command('fit', path, '--model', model)[0]:.1f} s")
+
+
 if __name__ == "__main__":
-    main()
+    parts = {part.__name__: part for part in (engines, workers, commands, scale, optimize, fit)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

@@ -116,3 +116,13 @@ def test_present_value_of_known_payments():
     down = integrate.quad(lambda t: 1000 * 1.1**-t, 2.5, 3)[0]
     assert mean(result, "present_value") == pytest.approx(100 / 1.1 + 100 / 1.21 + 800 / 1.331 + down)
     assert mean(result, "cost_per_year") == pytest.approx(1500 / 3)
+
+
+def test_skipping_to_the_alert_level_leaves_the_path_and_the_life_as_they_were():
+    """With replace_at, early readings are only counted. The first to pass it must still follow the same law."""
+    policies = {"plain": {"inspect_every": "500 d"}, "alert": {"inspect_every": "500 d", "replace_at": 0.6}}
+    scenario = single(WIENER, horizon="500 d", asset={"count": 20000}, policies=policies)
+    plain, alert = (corrofleet.trace(scenario, name, engine="compiled") for name in policies)
+    assert list(events(plain, "failed").day) == list(events(alert, "failed").day)
+    assert stats.ks_2samp(events(plain, "read").level, events(alert, "read").level).pvalue > 1e-3
+    assert len(events(alert, "requested", "preventive")) == (events(alert, "read").level >= 0.9).sum()

@@ -9,6 +9,8 @@ from scipy import stats
 import corrofleet
 from corrofleet.engine import streams
 from corrofleet.engine.jit import compiled
+from corrofleet.study.batch import Experiment
+from corrofleet.study.estimates import Estimator
 from support import case, exponential, single
 
 
@@ -24,16 +26,16 @@ def test_intervals_cover_the_truth_95_times_in_100():
     policies = {"plan": {"inspect_every": "30 d"}, "often": {"inspect_every": "10 d"}}
     scenario = single(exponential(0.01), horizon="900 d", asset={"count": 3}, policies=policies)
     hits = []
-    for seed in range(500):
-        result = corrofleet.run(scenario, 40, seed, workers=1)
-        hits.append(
-            [
-                covers(result.summary.loc["plan", "availability"], uptime(0.3)),
-                covers(result.summary.loc["plan", "failures_per_year"], 3 * 0.01 * uptime(0.3) * 365.25),
-                covers(result.differences.loc["often", "availability"], uptime(0.1) - uptime(0.3)),
-            ]
+    truths = np.array([uptime(0.3), 3 * 0.01 * uptime(0.3) * 365.25, uptime(0.1) - uptime(0.3)])
+    for seed in range(1500):
+        experiment = Experiment(scenario, seed, "compiled", {})
+        estimator = Estimator(experiment, experiment.batch(0, 40))
+        availability, _, failures, *_ = experiment.metrics.headline
+        _, _, low, high = np.transpose(
+            [*estimator.estimates(0)[[availability, failures]], estimator.differences(1)[availability]]
         )
-    assert np.mean(hits, axis=0) == pytest.approx(0.95, abs=3 * math.sqrt(0.95 * 0.05 / 500))
+        hits.append((low <= truths) & (truths <= high))
+    assert np.mean(hits, axis=0) == pytest.approx(0.95, abs=3 * math.sqrt(0.95 * 0.05 / 1500))
 
 
 @pytest.mark.parametrize("expected_failures", [0.5, 3, 8])
@@ -83,6 +85,21 @@ def test_without_costs_availability_decides():
 def _normals(out):
     for n in range(len(out)):
         out[n] = streams.normal(streams.branch(np.uint64(7), n))
+
+
+def _exponentials(out):
+    for n in range(len(out)):
+        out[n] = streams.exponential(streams.branch(np.uint64(7), n))
+
+
+def test_exponential_draws_are_exponential_into_the_tail():
+    draws = np.empty(4_000_000)
+    compiled(_exponentials)(draws)
+    edges = np.array([*np.linspace(0, 10, 401), np.inf])
+    assert (
+        stats.chisquare(np.histogram(draws, edges)[0], len(draws) * np.diff(stats.expon.cdf(edges))).pvalue
+        > 1e-3
+    )
 
 
 def test_normal_draws_are_normal_into_the_tails():

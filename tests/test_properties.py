@@ -117,6 +117,14 @@ def test_the_engines_trace_the_same_events(scenario, seed):
     pd.testing.assert_frame_equal(fast, slow)
 
 
+@settings(max_examples=40)
+@given(scenarios(), SEEDS)
+def test_watching_a_run_changes_nothing_in_it(scenario, seed):
+    layout = Layout(Plan(scenario, "a"))
+    worlds = (layout.world(), layout.world(range(len(layout.plan.asset_names)), 10))
+    np.testing.assert_array_equal(*(simulate(layout, world, "compiled", seed, 0, 3)[0] for world in worlds))
+
+
 def test_simpy_in_worker_processes_gives_the_same():
     scenario = case("wiener")
     with patch("corrofleet.study.workers.chunk_size", return_value=2):

@@ -27,12 +27,14 @@ if TYPE_CHECKING:
     from corrofleet.scenario.load import load as load
     from corrofleet.scenario.spec import Scenario as Scenario
     from corrofleet.study.check import check as check
+    from corrofleet.study.checkpoint import Checkpoint as Checkpoint
     from corrofleet.study.environments import Environments as Environments
     from corrofleet.study.environments import environments as environments
     from corrofleet.study.forecast import Forecast as Forecast
     from corrofleet.study.forecast import forecast as forecast
     from corrofleet.study.optimize import Optimum as Optimum
     from corrofleet.study.optimize import optimize as optimize
+    from corrofleet.study.progress import Progress as Progress
     from corrofleet.study.result import Result as Result
     from corrofleet.study.run import run as run
     from corrofleet.study.sensitivity import Sensitivity as Sensitivity
@@ -44,6 +46,7 @@ if TYPE_CHECKING:
     from corrofleet.study.validate import validate as validate
 
 _HOMES = {
+    "Checkpoint": "study.checkpoint",
     "CustomPolicy": "engine.custom",
     "Decision": "engine.custom",
     "Environments": "study.environments",
@@ -51,6 +54,7 @@ _HOMES = {
     "Forecast": "study.forecast",
     "Intervals": "intervals.advice",
     "Optimum": "study.optimize",
+    "Progress": "study.progress",
     "Reading": "engine.custom",
     "Result": "study.result",
     "Scenario": "scenario.spec",

@@ -1,4 +1,4 @@
-from corrofleet.cli import main
+from corrofleet.cli import script
 
 if __name__ == "__main__":
-    main()
+    script()

@@ -1,5 +1,6 @@
 """The command line. It only parses and prints, and imports the rest when a command needs it."""
 
+import gc
 import io
 import os
 import shlex
@@ -33,7 +34,8 @@ class _Commands(click.Group):
             ctx.exit(2)
         except KeyboardInterrupt:
             click.echo("Stopped.", err=True)
-            ctx.exit(130)
+            sys.stdout.flush()
+            os._exit(130)  # a thread may be deep in compiling, and a normal exit would wait for it
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
@@ -65,3 +67,12 @@ for command in (
     decide.report,
 ):
     main.add_command(command)
+
+
+def script() -> None:
+    """The installed command. Searching the libraries' objects for garbage would be a fifth of a short run."""
+    gc.set_threshold(200_000)
+    try:
+        main()
+    finally:
+        gc.freeze()

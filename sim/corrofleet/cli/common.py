@@ -11,7 +11,7 @@ import corrofleet
 from corrofleet.errors import InputError, quote
 
 if TYPE_CHECKING:
-    from corrofleet.study.workers import Progress
+    from corrofleet.study.progress import Progress
 
 Decorator = Callable[[Any], Any]
 
@@ -54,6 +54,16 @@ dialect = together(
     click.option("--dates", type=click.Choice(["dmy", "mdy"]), help="How to read 03/04/2026."),
     click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1,234."),
     click.option("--encoding", help="Such as gb18030, if the guess is wrong."),
+)
+
+
+long_work = together(
+    workers,
+    click.option(
+        "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, such as tcp://127.0.0.1:8786."
+    ),
+    click.option("--resume", is_flag=True, help="Go on with the unfinished work in --out."),
+    output,
 )
 
 
@@ -108,3 +118,36 @@ def present(answer: Any, as_json: bool, out: Path | None = None, force: bool = F
     if out:
         files = corrofleet.save(answer, out, force=force, command=click.get_current_context().meta["command"])
         click.echo(f"\nSaved {len(files)} files in {out}. Open {out / 'report.html'}", err=True)
+
+
+def work(
+    study: Callable[..., Any],
+    scenario: "corrofleet.Scenario",
+    *,
+    out: Path | None,
+    force: bool,
+    resume: bool,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Do long work, keeping finished chunks under `out` until the answer is safely there."""
+    if resume and not out:
+        raise InputError("--resume needs the --out folder of the run that was stopped")
+    checkpoint = (
+        corrofleet.Checkpoint(out / "unfinished", scenario, options["seed"], resume=resume, force=force)
+        if out
+        else None
+    )
+    # A stop while saving may have left some of this same work's files.
+    force = force or bool(checkpoint and checkpoint.resumed)
+    check_out(out, force)
+    try:
+        with progress() as bar:
+            answer = study(scenario, progress=bar, checkpoint=checkpoint, **options)
+    except KeyboardInterrupt:
+        if out:
+            click.echo(f"Finished work is kept in {out}; add --resume to go on.", err=True)
+        raise
+    present(answer, as_json, out, force)
+    if checkpoint:
+        checkpoint.remove()

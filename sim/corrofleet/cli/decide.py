@@ -18,17 +18,11 @@ from corrofleet.cli import common
 @click.option("--keep-rules", is_flag=True, help="Tune only the rules that the policy has; add none.")
 @common.replications(2000)
 @common.seed
-@common.workers
-@common.output
-def optimize(
-    source: str, changes: list[str], out: Path | None, force: bool, as_json: bool, **options: Any
-) -> None:
+@common.long_work
+def optimize(source: str, changes: list[str], **options: Any) -> None:
     """Search for the policy with the least cost."""
     scenario = common.load(source, changes)
-    common.check_out(out, force)
-    with common.progress() as progress:
-        answer = corrofleet.optimize(scenario, progress=progress, **options)
-    common.present(answer, as_json, out, force)
+    common.work(corrofleet.optimize, scenario, **options)
 
 
 @click.command()

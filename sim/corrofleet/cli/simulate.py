@@ -18,17 +18,11 @@ from corrofleet.cli import common
 @click.option("--max-replications", type=int, default=100_000, help="The cap for --precision.")
 @common.seed
 @common.engine
-@common.workers
-@common.output
-def run(
-    source: str, changes: list[str], out: Path | None, force: bool, as_json: bool, **options: Any
-) -> None:
+@common.long_work
+def run(source: str, changes: list[str], **options: Any) -> None:
     """Compare a scenario's policies for availability and cost."""
     scenario = common.load(source, changes)
-    common.check_out(out, force)
-    with common.progress() as progress:
-        result = corrofleet.run(scenario, progress=progress, **options)
-    common.present(result, as_json, out, force)
+    common.work(corrofleet.run, scenario, **options)
 
 
 @click.command()

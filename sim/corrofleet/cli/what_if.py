@@ -53,23 +53,11 @@ def _lists(texts: list[str]) -> dict[str, list[Any]]:
 @common.replications(300)
 @common.seed
 @common.engine
-@common.workers
-@common.output
-def sweep(
-    source: str,
-    changes: list[str],
-    vary: list[str],
-    out: Path | None,
-    force: bool,
-    as_json: bool,
-    **options: Any,
-) -> None:
+@common.long_work
+def sweep(source: str, changes: list[str], vary: list[str], **options: Any) -> None:
     """Compare the policies as something changes."""
-    scenario, lists = common.load(source, changes), _lists(vary)
-    common.check_out(out, force)
-    with common.progress() as progress:
-        answer = corrofleet.sweep(scenario, lists, progress=progress, **options)
-    common.present(answer, as_json, out, force)
+    scenario = common.load(source, changes)
+    common.work(corrofleet.sweep, scenario, vary=_lists(vary), **options)
 
 
 @click.command()

@@ -45,7 +45,7 @@ def time_at(segments: Table, clock: Record, value: float) -> float:
         else:
             high = middle - 1
     segment = segments[low]
-    return segment.start + (value - segment.value) / segment.rate if segment.rate > 0 else math.inf
+    return segment.start + (value - segment.value) * (1 / segment.rate) if segment.rate > 0 else math.inf
 
 
 @inlined
@@ -53,7 +53,7 @@ def exposure_at(segments: Table, clock: Record, start: Record, time: float) -> f
     return start.exposure + (value_at(segments, clock, time) - value_at(segments, clock, start.time))
 
 
-@rule
+@inlined
 def wear_at(segments: Table, clock: Record, model: Record, start: Record, time: float) -> float:
     """Wear is exposure to the model's exponent or, for fatigue, usage weighted by corrosion."""
     if model.kind == FATIGUE:
@@ -62,7 +62,7 @@ def wear_at(segments: Table, clock: Record, model: Record, start: Record, time: 
     return exposure if model.exponent == 1 else exposure**model.exponent
 
 
-@rule
+@inlined
 def time_of_wear(segments: Table, clock: Record, model: Record, start: Record, wear: float) -> float:
     if model.kind == FATIGUE:
         return _carry_load(segments, clock, model.beta, start, math.inf, wear)[0]

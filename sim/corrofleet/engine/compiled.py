@@ -1,5 +1,6 @@
 """The compiled engine: an event loop over the rules that runs without the GIL."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +45,9 @@ class Agenda(NamedTuple):
     places: Table
     heaps: Table
     shift: Table
+    # Most parts are replaced before they fail, so a failure is held back until it is near.
+    held: Table  # for each part, the time of a failure not yet in the heap
+    near: Table  # for each station, the time up to which none is held back
 
 
 def run(layout: Layout, w: World, seed: Key, first: int, tallies: Table, downs: Table, costs: Table) -> None:
@@ -61,7 +65,14 @@ def _agenda(layout: Layout, w: World) -> Agenda:
     heaps["first"] = np.cumsum(sizes) - sizes
     shift = max(len(w.parts), len(w.pools)).bit_length()
     places = np.full((EVENT_KINDS + 2) << shift, heap.ABSENT, np.int64)
-    return Agenda(np.zeros(sizes.sum(), TIMER), places, heaps, np.array([shift]))
+    return Agenda(
+        np.zeros(sizes.sum(), TIMER),
+        places,
+        heaps,
+        np.array([shift]),
+        np.zeros(len(w.parts)),
+        np.zeros(len(w.stations)),
+    )
 
 
 def replicate(
@@ -132,6 +143,10 @@ def _schedule(w: World, agenda: Agenda, kind: int, number: int, time: float) -> 
 
 @inlined
 def _enlist(w: World, agenda: Agenda, s: int) -> None:
+    crewed = (
+        w.jobs[w.stations[s].slot, INSPECTION].crew != NONE
+    )  # then there is no knowing when it is next seen
+    agenda.near[s] = math.inf if crewed else w.stations[s].due
     _schedule(w, agenda, VISIT_DUE, s, w.stations[s].due)
     _schedule(w, agenda, WASH_DUE, s, visits.next_wash(w, s, 0.0))
     for p in range(w.stations[s].first, w.stations[s].last):
@@ -140,8 +155,26 @@ def _enlist(w: World, agenda: Agenda, s: int) -> None:
 
 @inlined
 def _serve(w: World, agenda: Agenda, p: int) -> None:
-    _schedule(w, agenda, FAILURE, p, w.parts[p].fails_at)
+    agenda.held[p] = w.parts[p].fails_at
+    _let_go(w, agenda, p, agenda.near[w.parts[p].station])
     _schedule(w, agenda, RETIREMENT, p, w.parts[p].retires_at)
+
+
+@inlined
+def _let_go(w: World, agenda: Agenda, p: int, until: float) -> None:
+    if agenda.held[p] <= until:
+        _schedule(w, agenda, FAILURE, p, agenda.held[p])
+        agenda.held[p] = math.inf
+
+
+@inlined
+def _look_ahead(w: World, agenda: Agenda, kind: int, s: int, time: float) -> None:
+    """Schedule a station's next event, and the failures that come before it."""
+    _schedule(w, agenda, kind, s, time)
+    if time > agenda.near[s]:
+        agenda.near[s] = time
+        for p in range(w.stations[s].first, w.stations[s].last):
+            _let_go(w, agenda, p, time)
 
 
 @inlined
@@ -193,18 +226,19 @@ def _visit_due(w: World, agenda: Agenda, s: int, now: float) -> None:
 def _start_visit(w: World, agenda: Agenda, s: int, now: float) -> None:
     end = visits.start_visit(w, s, now)
     if end > now:
-        _schedule(w, agenda, VISIT_END, s, end)
+        _look_ahead(w, agenda, VISIT_END, s, end)
     else:
         _end_visit(w, agenda, s, now)
 
 
-@rule
+@inlined
 def _end_visit(w: World, agenda: Agenda, s: int, now: float) -> None:
-    _schedule(w, agenda, VISIT_DUE, s, visits.end_visit(w, s, now))
+    due = visits.end_visit(w, s, now)
     _release(w, agenda, w.jobs[w.stations[s].slot, INSPECTION].crew, now)
-    for p in range(w.stations[s].first, w.stations[s].last):
-        if w.parts[p].verdict != NO_JOB:
-            _request(w, agenda, p, now)
+    for place in range(w.stations[s].first, w.stations[s].first + w.stations[s].looked):
+        if w.parts[w.looked[place]].verdict != NO_JOB:
+            _request(w, agenda, w.looked[place], now)
+    _look_ahead(w, agenda, VISIT_DUE, s, due)
 
 
 @inlined
@@ -230,6 +264,7 @@ def _proceed(w: World, agenda: Agenda, p: int, held: int, now: float) -> None:
             break
         _release(w, agenda, held, now)
         held = NONE
+    agenda.held[p] = math.inf
     _withdraw(agenda, 0, FAILURE, p)
     _withdraw(agenda, 0, RETIREMENT, p)
     end = jobs.start_job(w, p, now)
@@ -242,7 +277,7 @@ def _proceed(w: World, agenda: Agenda, p: int, held: int, now: float) -> None:
         _end_job(w, agenda, p, now)
 
 
-@rule
+@inlined
 def _end_job(w: World, agenda: Agenda, p: int, now: float) -> None:
     _release(w, agenda, jobs.crew_of(w, p, now), now)
     jobs.end_job(w, p, now)

@@ -10,6 +10,7 @@ from corrofleet.engine.state import Record
 from corrofleet.models import lives
 from corrofleet.models.durations import ExponentialTime, LognormalTime, Time, TriangularTime
 from corrofleet.scenario.policy import Rule
+from corrofleet.scenario.spec import Component
 from corrofleet.scenario.work import DetectionCurve, Inspection
 
 
@@ -62,7 +63,6 @@ def encode_inspection(slot: Record, inspection: Inspection) -> None:
         fill(slot, log_a50=math.log(curve.a50), detection_spread=math.log(curve.a90 / curve.a50) / ndtri(0.9))
     else:
         slot["detection"] = curve
-    slot["needs_level"] |= inspection.error > 0 or slot["detection_spread"] > 0
 
 
 def encode_rule(slot: Record, rule: Rule, limit: float) -> None:
@@ -76,4 +76,11 @@ def encode_rule(slot: Record, rule: Rule, limit: float) -> None:
         opportunity_after=rule.number("opportunistic_after"),
         wash_every=rule.number("wash_every"),
     )
-    slot["needs_level"] |= rule.reads_levels
+
+
+def alert_level(component: Component, rule: Rule) -> float:
+    """The lowest level at which an exact reading leads to anything."""
+    lowest = min(map(rule.number, ("replace_at", "repair_at", "opportunistic_at")))
+    if not component.inspection.perfect or rule.risk or (component.model.type == "gamma" and lowest < 1):
+        return -math.inf
+    return lowest * component.model.failure_level if lowest < 1 else math.inf

@@ -4,6 +4,7 @@ Numba would pass each array as seven arguments, over a hundred for a world, whic
 times slower to compile and slower to call. Compiled code reads a handle's attributes as it would the tuple's.
 """
 
+import operator
 from functools import cache
 from typing import Any
 
@@ -11,8 +12,17 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.core.typing.templates import AttributeTemplate
-from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
+from numba.core.types.containers import BaseTuple, UniTuple
+from numba.core.typing.templates import AttributeTemplate, signature
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    lower_builtin,
+    lower_getattr_generic,
+    models,
+    register_model,
+    unbox,
+)
 
 _WORDS = 4  # for each array: its address, then up to three lengths
 
@@ -31,6 +41,28 @@ class Handle:
         )
 
 
+class _Forward(types.Array):
+    """An array that is never indexed from its end. Numba would test every index for being negative."""
+
+
+register_model(_Forward)(models.ArrayModel)
+
+
+def _index_unsigned(operation: Any, *kinds: Any) -> None:
+    @lower_builtin(operation, _Forward, *kinds)
+    def lower(context: Any, builder: Any, typed: Any, values: Any) -> Any:
+        array, index, *rest = typed.args
+        target = UniTuple(types.uintp, len(index)) if isinstance(index, BaseTuple) else types.uintp
+        plain = signature(typed.return_type, types.Array(array.dtype, array.ndim, "C"), target, *rest)
+        position = context.cast(builder, values[1], index, target)
+        return context.get_function(operation, plain)(builder, [values[0], position, *values[2:]])
+
+
+for _index in (types.Integer, BaseTuple):
+    _index_unsigned(operator.getitem, _index)
+    _index_unsigned(operator.setitem, _index, types.Any)
+
+
 class HandleType(types.Type):
     def __init__(self, name: str, members: dict[str, Any]) -> None:
         self.members = members
@@ -43,7 +75,7 @@ class HandleType(types.Type):
 
 @cache
 def _type_of(name: str, fields: tuple[str, ...], shapes: tuple[tuple[Any, int], ...]) -> HandleType:
-    arrays = [types.Array(numba.from_dtype(dtype), ndim, "C") for dtype, ndim in shapes]
+    arrays = [_Forward(numba.from_dtype(dtype), ndim, "C") for dtype, ndim in shapes]
     return HandleType(name, dict(zip(fields, arrays, strict=True)))
 
 

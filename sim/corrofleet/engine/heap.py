@@ -41,7 +41,10 @@ def _settle(entries: Table, places: Table, heap: Record, place: int, time: float
 @inlined
 def push(entries: Table, places: Table, heap: Record, time: float, id: int) -> None:
     heap.size += 1
-    _settle(entries, places, heap, heap.size - 1, time, id)
+    if heap.size == 1:
+        _put(entries, places, heap, 0, time, id)
+    else:
+        _settle(entries, places, heap, heap.size - 1, time, id)
 
 
 @inlined

@@ -42,14 +42,15 @@ def install(w: World, p: int, now: float) -> None:
     station = w.stations[part.station]
     slot = w.slots[station.slot]
     part.life += 1
-    part.key = branch(station.key, (part.life << 22) + p - station.first)
+    serial = (part.life << 22) + p - station.first
+    part.key = branch(station.key, serial)
     part.failed = part.found = part.reported = part.in_work = part.short = part.has_spare = False
     part.job = part.verdict = NO_JOB
     part.waits_for = NONE
-    part.draws = part.looks = part.repairs = 0
+    part.draws = part.shown = part.looks = part.repairs = 0
     part.retires_at = snap(now + slot.replace_after)
     policy.open_book(w.books[p], now)
-    aging.begin(w.segments, slot, part, now)
+    w.look_from[p] = aging.begin(w.segments, slot, part, branch(station.key, serial + (1 << 22)), now)
 
 
 @inlined
@@ -64,6 +65,7 @@ def condemn(part: Record, job: int) -> bool:
 @inlined
 def find(station: Record, part: Record) -> None:
     station.found += not part.found
+    station.absent += not part.found
     part.found = True
     condemn(part, CORRECTIVE)
 
@@ -75,6 +77,7 @@ def fail(w: World, p: int, now: float) -> bool:
     station = w.stations[part.station]
     part.failed = True
     station.failed += 1
+    w.look_from[p] = now
     w.tally[station.slot, FAILURES] += 1
     note(w, now, FAILED, part.station, p, NO_JOB, math.nan)
     if w.slots[station.slot].evident or part.reported:
@@ -210,16 +213,18 @@ def start_job(w: World, p: int, now: float) -> float:
     leave(w, p, now)
     station.failed -= part.failed
     station.found -= part.found
-    station.working += 1
-    part.in_work, part.verdict = True, NO_JOB
-    w.tally[station.slot, JOBS_DONE + part.job] += 1
-    charge(w, station.slot, JOB_COST + part.job, job.cost, now)
-    note(w, now, STARTED, part.station, p, part.job, math.nan)
-    review(w, part.station, now)
-    set_up(w, w.assets[station.asset], now)
+    station.absent += not part.found
     end = pools.finish_time(
         w, job.crew, now, streams.duration(job.duration, part.key, DURATION, part.repairs)
     )
+    part.in_work, part.holds, part.verdict = True, end > now, NO_JOB
+    station.working += part.holds
+    w.tally[station.slot, JOBS_DONE + part.job] += 1
+    charge(w, station.slot, JOB_COST + part.job, job.cost, now)
+    note(w, now, STARTED, part.station, p, part.job, math.nan)
+    if part.holds or part.failed:
+        review(w, part.station, now)
+    set_up(w, w.assets[station.asset], now)
     if part.job == REPAIR:
         _start_repair(w.segments, w.slots[station.slot], part, w.books[p], now)
     return end
@@ -237,8 +242,10 @@ def end_job(w: World, p: int, now: float) -> None:
     part = w.parts[p]
     station = w.stations[part.station]
     note(w, now, FINISHED, part.station, p, part.job, math.nan)
-    station.working -= 1
-    review(w, part.station, now)
+    station.absent -= 1
+    if part.holds:
+        station.working -= 1
+        review(w, part.station, now)
     if part.job == REPAIR:
         part.in_work, part.job = False, NO_JOB
         part.retires_at = max(part.retires_at, now)

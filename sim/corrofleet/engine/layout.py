@@ -6,7 +6,14 @@ from collections.abc import Collection
 import numpy as np
 
 from corrofleet.engine import state, timeline
-from corrofleet.engine.encode import encode_inspection, encode_model, encode_rule, encode_time, fill
+from corrofleet.engine.encode import (
+    alert_level,
+    encode_inspection,
+    encode_model,
+    encode_rule,
+    encode_time,
+    fill,
+)
 from corrofleet.engine.plan import Plan
 from corrofleet.engine.state import NONE, Record, Table, World
 from corrofleet.engine.streams import name_key
@@ -49,6 +56,8 @@ class Layout:
             assets=self._assets(stations),
             stations=stations,
             parts=parts,
+            look_from=np.zeros(len(parts)),
+            looked=np.zeros(len(parts), np.int64),
             books=np.zeros(len(parts), state.BOOK),
             veterans=self._veterans(stations),
             models=np.zeros((0, len(slots)), state.MODEL),
@@ -88,7 +97,7 @@ class Layout:
 
     def _encode_slot(self, record: Record, slot: Slot, rule: Rule) -> None:
         component, model = slot.component, slot.component.model
-        fill(record, evident=component.failure == "evident", needs_level=self.plan.custom is not None)
+        fill(record, evident=component.failure == "evident")
         record["spare_positions"] = slot.positions - slot.asset.needed.get(
             slot.component_name, slot.positions
         )
@@ -97,6 +106,7 @@ class Layout:
         fill(record, planned_model=record["model"], uncertain=slot.uncertain)
         encode_inspection(record, component.inspection)
         encode_rule(record, rule, model.failure_level)
+        record["alert_level"] = -math.inf if self.plan.custom else alert_level(component, rule)
         if component.coating:
             encode_time(record["coating"], component.coating.life, model.unit_hours)
         if component.spares:

@@ -119,9 +119,12 @@ def _count_ready(tally: Table, type: Record, change: int, now: float) -> None:
 @inlined
 def set_up(w: World, asset: Record, now: float) -> None:
     """The set-up cost falls once for each spell out of service, however many jobs it holds."""
-    if not asset.set_up:
+    type = w.types[asset.type]
+    if type.setup_cost > 0:
+        if asset.cause <= UNDETECTED:  # work that takes no time is a spell of no length
+            asset.set_up, asset.returned = asset.set_up and now == asset.returned, now
+        charge(w, type.row, SETUP_COST, 0.0 if asset.set_up else type.setup_cost, now)
         asset.set_up = True
-        charge(w, w.types[asset.type].row, SETUP_COST, w.types[asset.type].setup_cost, now)
 
 
 @inlined

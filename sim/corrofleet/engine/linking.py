@@ -9,13 +9,14 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+from numba import float64
 from numba.core import compiler, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import cpu_target
 from numba.core.types.functions import Function
 from numba.core.types.misc import VarArg, unliteral
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
-from numba.extending import lower_builtin
+from numba.extending import intrinsic, lower_builtin
 
 
 class _Unbuilt(JITCodeLibrary):
@@ -54,3 +55,13 @@ def register(function: Callable[..., Any], inline: bool) -> None:
         context.add_linking_libs([result.library])
         # Rules cannot raise, so there is no status to check.
         return context.call_internal_no_propagate(builder, result.fndesc, typed, values)[1]
+
+
+@intrinsic
+def sqrt(typing_context: Any, x: Any) -> Any:
+    """The bare instruction. `math.sqrt` may call the C library, so every register is saved around it."""
+
+    def build(context: Any, builder: Any, typed: Any, values: Any) -> Any:
+        return builder.call(builder.module.declare_intrinsic("llvm.sqrt", [values[0].type]), values)
+
+    return signature(float64, float64), build

@@ -1,5 +1,7 @@
 """The start and the end of a replication."""
 
+import math
+
 from corrofleet.engine import aging, jobs, ledger, pools, visits
 from corrofleet.engine.clock import snap
 from corrofleet.engine.jit import inlined, rule
@@ -18,7 +20,7 @@ def reset(w: World, seed: Key, replication: int, row: int) -> None:
     for s in range(len(w.stations)):
         station = w.stations[s]
         station.key = branch(key ^ station.identity, 0)
-        station.failed = station.found = station.short = station.working = 0
+        station.failed = station.found = station.short = station.working = station.absent = 0
         station.cause = UP
         station.due = 0.0
         for p in range(station.first, station.last):
@@ -47,6 +49,7 @@ def _take_over(w: World, known: Record) -> None:
     part, book = w.parts[known.part], w.books[known.part]
     slot = w.slots[w.stations[part.station].slot]
     aging.take_over(w.segments, slot, part, known)
+    w.look_from[known.part] = math.inf if slot.alert_level == math.inf else -math.inf
     part.retires_at = max(snap(known.installed + slot.replace_after), 0.0)
     book.installed, book.reading, book.read_at = known.installed, known.reading, known.time
     book.start.time, book.start.exposure, book.start.load = known.time, known.exposure, known.wear

@@ -99,7 +99,7 @@ SLOT = _record(
     lead_time=TIME,
     removes="f8",
     # The inspection.
-    needs_level="?",
+    alert_level="f8",  # below this a reading changes nothing: infinite if none can, −∞ if any might
     imperfect="?",
     error="f8",
     false_call="f8",
@@ -149,6 +149,8 @@ STATION = _record(
     found="i8",
     short="i8",  # found failed and waiting for a spare
     working="i8",
+    absent="i8",  # found failed or in work, and so not read
+    looked="i8",  # how many parts the last visit had to look at
     cause="i8",
     visits="i8",
     washes="i8",
@@ -170,6 +172,7 @@ PART = _record(
     found="?",
     reported="?",  # the records already show it failed
     in_work="?",
+    holds="?",  # its job takes time, and so holds the asset down
     short="?",
     has_spare="?",
     job="i8",
@@ -178,6 +181,7 @@ PART = _record(
     life="i8",
     repairs="i8",
     draws="i8",
+    shown="i8",
     looks="i8",
     key="u8",
     start=ANCHOR,
@@ -188,6 +192,9 @@ PART = _record(
     amplitude="f8",
     wear="f8",  # at which the level was last drawn
     level="f8",
+    next_amplitude="f8",  # these two are drawn ahead, for the life that will follow
+    next_wear="f8",
+    alert_wear="f8",  # at which it first reaches the alert level
     failure_wear="f8",
     last_level="f8",  # just before it fails
 )
@@ -234,6 +241,8 @@ class World(NamedTuple):
     assets: Table
     stations: Table
     parts: Table
+    look_from: Table  # for each part, the time before which a visit need only count it
+    looked: Table  # from each station's first place on, the parts that its last visit looked at
     books: Table
     veterans: Table
     models: Table  # these two have a row of draws for each replication in hand

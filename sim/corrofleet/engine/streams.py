@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from corrofleet.engine.jit import inlined, rule
+from corrofleet.engine.linking import sqrt
 from corrofleet.engine.state import EXPONENTIAL_TIME, FIXED_TIME, LOGNORMAL_TIME, Record
 
 Key = np.uint64
-AMPLITUDE, LIFE, PATH, DURATION, COATING, LEAD_TIME, DETECTION, ERROR, FALSE_CALL = range(9)
+AMPLITUDE, LIFE, PATH, DURATION, COATING, LEAD_TIME, DETECTION, ERROR, FALSE_CALL, ALERT, SHOWN = range(11)
 _PURPOSES = 16
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _MIX = (np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB))
@@ -42,12 +43,35 @@ def key_for(key: Key, purpose: int, count: int) -> Key:
 @inlined
 def uniform(key: Key) -> float:
     """Strictly between 0 and 1."""
-    return (float(np.int64(key >> np.uint64(12))) + 0.5) * 2.0**-52
+    return float(np.int64(key >> np.uint64(11)) | 1) * 2.0**-53
+
+
+def _exponential_edges(tail: float) -> NDArray[np.float64]:
+    area, edges = (tail + 1) * math.exp(-tail), [tail + 1, tail]
+    while len(edges) < 256:
+        edges.append(-math.log(area / edges[-1] + math.exp(-edges[-1])))
+    return np.array([*edges, 0.0])
+
+
+_WIDTHS = _exponential_edges(7.697117470131050)
 
 
 @inlined
 def exponential(key: Key) -> float:
-    return -math.log(uniform(key))
+    """By a ziggurat, like `normal`."""
+    layer = int(np.int64(key & np.uint64(255)))
+    x = uniform(key) * _WIDTHS[layer]
+    return x if x < _WIDTHS[layer + 1] else _exponential_at_edge(key, layer, x)
+
+
+@rule
+def _exponential_at_edge(key: Key, layer: int, x: float) -> float:
+    """The law forgets, so the tail is a fresh draw moved along. A rejected point is simply drawn anew."""
+    fresh = -math.log(uniform(branch(key, 7)))
+    if layer == 0:
+        return _WIDTHS[1] + fresh
+    low, high = math.exp(-_WIDTHS[layer]), math.exp(-_WIDTHS[layer + 1])
+    return x if low + uniform(branch(key, 6)) * (high - low) < math.exp(-x) else fresh
 
 
 def _ziggurat(tail: float) -> NDArray[np.float64]:
@@ -62,13 +86,14 @@ def _ziggurat(tail: float) -> NDArray[np.float64]:
 
 _TAIL = 3.6541528853610088
 _EDGES = _ziggurat(_TAIL)
+_STEPS = _EDGES * 2.0**-52
 _HEIGHTS = np.exp(-(_EDGES**2) / 2)
 
 
 @inlined
 def _point(key: Key) -> tuple[int, float]:
     layer = int(np.int64(key & np.uint64(255)))
-    return layer, (2 * uniform(key) - 1) * _EDGES[layer]
+    return layer, float(np.int64(key) >> 11) * _STEPS[layer]
 
 
 @inlined
@@ -102,19 +127,25 @@ def normal_beyond(key: Key, floor: float) -> float:
 
 
 @inlined
-def root_ratio(key: Key, shape_over_mean: float) -> float:
-    """The lower of the two values, over the mean, that an inverse Gaussian draw chooses between.
-
-    The other is its reciprocal (Michael, Schucany and Haas, 1976). This form does not cancel.
-    """
-    half = normal(key) ** 2 / (2 * shape_over_mean)
-    return 1 / (1 + half + math.sqrt(half * (2 + half)))
+def either(choice: bool, first: float, second: float) -> float:
+    """A choice between finite numbers without a branch, which a processor could only guess at."""
+    return choice * first + (1 - choice) * second
 
 
 @inlined
-def inverse_gaussian(key: Key, mean: float, shape: float) -> float:
-    ratio = root_ratio(key, shape / mean)
-    return mean * ratio if uniform(branch(key, 3)) * (1 + ratio) < 1 else mean / ratio
+def upper_root(key: Key, mean_over_shape: float) -> float:
+    """The higher of the two values, over the mean, that an inverse Gaussian draw chooses between.
+
+    The other is its reciprocal (Michael, Schucany and Haas, 1976). This form does not cancel.
+    """
+    half = normal(key) ** 2 * (0.5 * mean_over_shape)
+    return 1 + half + sqrt(half * (2 + half))
+
+
+@inlined
+def inverse_gaussian(key: Key, mean: float, mean_over_shape: float) -> float:
+    root = upper_root(key, mean_over_shape)
+    return either(uniform(branch(key, 3)) * (1 + root) < root, mean / root, mean * root)
 
 
 @rule

@@ -88,11 +88,17 @@ def start_visit(w: World, s: int, now: float) -> float:
     if job.crew != NONE:
         pools.change(w, job.crew, now, -1, -1)
     note(w, now, STARTED, s, NONE, INSPECTION, math.nan)
-    readings = 0
+    readings, watched = station.last - station.first - station.absent, w.assets[station.asset].watched
+    # Listing the parts that need a look, without a branch for each, is much of the engine's speed.
+    end_of_list = station.first
     for p in range(station.first, station.last):
+        w.looked[end_of_list] = p
+        end_of_list += (w.look_from[p] <= now) | watched
+    station.looked = end_of_list - station.first
+    for place in range(station.first, end_of_list):
+        p = w.looked[place]
         if not (w.parts[p].in_work or w.parts[p].found):
             _read(w, s, p, now)
-            readings += 1
     station.visits += 1
     station.started = now
     if w.slots[station.slot].risk > 0:
@@ -110,9 +116,20 @@ def _read(w: World, s: int, p: int, now: float) -> None:
     station, part = w.stations[s], w.parts[p]
     slot = w.slots[station.slot]
     level = math.nan
+    if now < w.look_from[p]:
+        note(
+            w,
+            now,
+            READ,
+            s,
+            p,
+            NO_JOB,
+            aging.early_level(w.segments, slot, part, now) if slot.model.has_level else level,
+        )
+        return
     if part.failed:
         level = slot.model.limit
-    elif slot.model.has_level and (slot.needs_level or w.assets[station.asset].watched):
+    elif slot.model.has_level:
         level = aging.level_at(w.segments, slot, part, now)
     if slot.imperfect:
         level = _read_imperfectly(w, s, p, level, now)
@@ -157,23 +174,24 @@ def _start_work(w: World, s: int, kind: int, cost: float, now: float, end: float
     station = w.stations[s]
     w.tally[station.slot, JOBS_DONE + kind] += 1
     charge(w, station.slot, JOB_COST + kind, cost, now)
-    station.working += 1
+    station.working += end > now
     review(w, s, now)
     if end > now:
         set_up(w, w.assets[station.asset], now)
 
 
 @inlined
-def _end_work(w: World, s: int, kind: int, now: float) -> None:
-    w.stations[s].working -= 1
+def _end_work(w: World, s: int, kind: int, took_time: bool, now: float) -> None:
     note(w, now, FINISHED, s, NONE, kind, math.nan)
-    review(w, s, now)
+    if took_time:
+        w.stations[s].working -= 1
+        review(w, s, now)
 
 
 @inlined
 def end_visit(w: World, s: int, now: float) -> float:
     """Gives the time of the next visit."""
-    _end_work(w, s, INSPECTION, now)
+    _end_work(w, s, INSPECTION, now > w.stations[s].started, now)
     _plan_visit(w, s, now)
     return w.stations[s].due
 
@@ -187,7 +205,7 @@ def next_wash(w: World, s: int, now: float) -> float:
 def start_wash(w: World, s: int, now: float) -> float:
     """Washes keep to their calendar, so their effect is already in the exposure clock."""
     job = w.jobs[w.stations[s].slot, WASH]
-    end = snap(now + job.duration.a)
+    end = now + snap(job.duration.a)
     w.stations[s].washes += 1
     note(w, now, STARTED, s, NONE, WASH, math.nan)
     _start_work(w, s, WASH, job.cost, now, end)
@@ -196,4 +214,4 @@ def start_wash(w: World, s: int, now: float) -> float:
 
 @rule
 def end_wash(w: World, s: int, now: float) -> None:
-    _end_work(w, s, WASH, now)
+    _end_work(w, s, WASH, snap(w.jobs[w.stations[s].slot, WASH].duration.a) > 0, now)

@@ -10,7 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from corrofleet.report.sheets import Block, Code, Sheet
-from corrofleet.study.workers import Progress
+from corrofleet.study.progress import Progress
 
 WIDTH = 80
 

@@ -78,10 +78,6 @@ class Rule(Section):
         return value if isinstance(value, float) else math.inf
 
     @property
-    def reads_levels(self) -> bool:
-        return any((self.replace_at, self.repair_at, self.opportunistic_at, self.risk))
-
-    @property
     def risk(self) -> RiskTarget | None:
         return self.inspect_every if isinstance(self.inspect_every, RiskTarget) else None
 

@@ -131,9 +131,8 @@ class Scenario(Section):
     @property
     def uncertain(self) -> bool:
         """Whether any input is drawn afresh for each replication."""
-        used = {
-            place.environment for asset in self.assets.values() for place in (asset, *(asset.schedule or []))
-        }
+        used = {asset.environment for asset in self.assets.values()}
+        used |= {phase.environment for asset in self.assets.values() for phase in asset.schedule or []}
         unsure = [
             place.factor_cv for name, place in self.environments.items() if name in used or self.register_
         ]

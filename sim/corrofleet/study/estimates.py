@@ -28,7 +28,7 @@ class Estimator:
         ]
 
     def estimates(self, policy: int) -> Table:
-        samples = np.ascontiguousarray(self.batch.headline[:, policy])
+        samples = self.batch.headline[:, policy]
         table = self._table(self.batch.values, policy, samples, *rare.stretch(self.moves[policy]))
         table[:, 2:] = np.clip(table[:, 2:], 0, self.metrics.ceilings[:, None])
         return table

@@ -17,7 +17,8 @@ class Moments:
     @classmethod
     def of(cls, samples: Table) -> "Moments":
         """From samples along the first axis. Working from the first keeps a constant exact."""
-        shifted = samples - samples[0]
+        # The order in which NumPy adds depends on the layout in memory, which a copy from elsewhere may change.
+        shifted = np.ascontiguousarray(samples - samples[0])
         mean = shifted.mean(axis=0)
         return cls(len(samples), samples[0] + mean, ((shifted - mean) ** 2).sum(axis=0))
 

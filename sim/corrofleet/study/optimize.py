@@ -17,11 +17,11 @@ from corrofleet.scenario.writing import to_yaml
 from corrofleet.study.knobs import knobs_for
 from corrofleet.study.metrics import HEADLINE
 from corrofleet.study.moments import Moments
+from corrofleet.study.progress import Progress
 from corrofleet.study.result import STATISTICS, Result
 from corrofleet.study.run import prepare, require_policy, run, sample, whole
 from corrofleet.study.search import Point, Search, enough_replications
 from corrofleet.study.verdict import Estimate, money, points
-from corrofleet.study.workers import Progress
 from corrofleet.units import show_number
 
 _PRICES = (1, 5, 25)  # of availability, as multiples of the cheapest policy's cost over its down time

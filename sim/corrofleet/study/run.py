@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from numbers import Integral
+from typing import Any
 
 from corrofleet.engine.custom import CustomPolicy
 from corrofleet.engine.state import Table
@@ -10,10 +11,12 @@ from corrofleet.errors import InputError, quote, suggest
 from corrofleet.scenario.spec import Scenario
 from corrofleet.study.batch import ENGINES, Batch, Experiment
 from corrofleet.study.check import require_past_records
+from corrofleet.study.checkpoint import Checkpoint
 from corrofleet.study.estimates import Estimator, summarise
 from corrofleet.study.precision import parse_precision, reached
+from corrofleet.study.progress import Progress
 from corrofleet.study.result import Result
-from corrofleet.study.workers import Compute, Progress, cores
+from corrofleet.study.workers import Compute, cores
 
 MOST_REPLICATIONS = 10_000_000
 MOST_EVENTS = 1e12
@@ -29,15 +32,18 @@ def run(
     precision: float | str | None = None,
     max_replications: int = 100_000,
     custom: Mapping[str, CustomPolicy] | None = None,
+    scheduler: str | None = None,
+    checkpoint: Checkpoint | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Simulate every policy on the same random parts.
 
     `workers` defaults to all cores and changes no number. `precision` adds replications until each difference from
     the baseline is known to that share of itself. `custom` hands the decisions of the named policies to Python
-    objects; those policies run on the SimPy engine.
+    objects; those policies run on the SimPy engine. `scheduler` is the address of a Dask cluster to run on.
     """
-    experiment, compute = prepare(scenario, replications, seed, engine, custom), _compute(workers, progress)
+    experiment = prepare(scenario, replications, seed, engine, custom)
+    compute = _compute(workers, progress, scheduler, checkpoint)
     if precision is None:
         return summarise(experiment, compute.batch(experiment, range(replications)))
     wanted, cap = (
@@ -59,21 +65,19 @@ def run(
     return result
 
 
-def sample(
-    scenario: Scenario,
-    replications: int,
-    seed: int,
-    *,
+def sample(scenario: Scenario, replications: int, seed: int, **options: Any) -> Table:
+    """Only the headline metrics of each replication and policy, for a search that needs no more."""
+    return _compute(**options).batch(Experiment(scenario, seed, "compiled", {}), range(replications)).headline
+
+
+def _compute(
     workers: int | None = None,
     progress: Progress | None = None,
-) -> Table:
-    """Only the headline metrics of each replication and policy, for a search that needs no more."""
-    experiment = Experiment(scenario, seed, "compiled", {})
-    return _compute(workers, progress).batch(experiment, range(replications)).headline
-
-
-def _compute(workers: int | None, progress: Progress | None) -> Compute:
-    return Compute(cores() if workers is None else whole("workers", workers, 1, 1024), progress or Progress())
+    scheduler: str | None = None,
+    checkpoint: Checkpoint | None = None,
+) -> Compute:
+    count = cores() if workers is None else whole("workers", workers, 1, 1024)
+    return Compute(count, progress or Progress(), scheduler, checkpoint)
 
 
 def prepare(

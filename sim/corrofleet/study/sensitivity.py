@@ -14,8 +14,8 @@ from corrofleet.scenario import quantities
 from corrofleet.scenario.fleet import slots
 from corrofleet.scenario.spec import Scenario
 from corrofleet.study.moments import Moments
+from corrofleet.study.progress import Progress
 from corrofleet.study.run import require_policy, run, whole
-from corrofleet.study.workers import Progress
 
 METRICS = ["cost_per_year", "availability"]
 Dial = Callable[[float], Any]  # an input's value, from its low end at 0 to its high end at 1

@@ -18,9 +18,9 @@ from corrofleet.scenario.spec import Scenario
 from corrofleet.study.check import check_plans
 from corrofleet.study.metrics import HEADLINE
 from corrofleet.study.moments import Moments
+from corrofleet.study.progress import Progress
 from corrofleet.study.result import STATISTICS, Result
 from corrofleet.study.run import run
-from corrofleet.study.workers import Progress
 
 MOST_POINTS = 1000
 _REFINEMENTS = 4

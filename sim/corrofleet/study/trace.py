@@ -14,8 +14,9 @@ from corrofleet.errors import InputError, quote, suggest
 from corrofleet.scenario.spec import Scenario
 from corrofleet.study.batch import simulate
 from corrofleet.study.check import require_past_records
+from corrofleet.study.progress import Progress
 from corrofleet.study.run import MOST_REPLICATIONS, require_policy, whole
-from corrofleet.study.workers import Progress, announce_compiling
+from corrofleet.study.workers import announce_compiling
 from corrofleet.units import DAY
 
 MOST_ROWS = 5_000_000

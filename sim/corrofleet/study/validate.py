@@ -21,9 +21,9 @@ from corrofleet.scenario.rules import written
 from corrofleet.scenario.spec import Scenario
 from corrofleet.study.assumptions import broken_assumptions
 from corrofleet.study.formula_checks import formula_checks
+from corrofleet.study.progress import Progress
 from corrofleet.study.run import require_policy, run, whole
 from corrofleet.study.verdict import money
-from corrofleet.study.workers import Progress
 from corrofleet.units import YEAR, show_number
 
 FALSE_ALARMS = 0.001  # the chance that a correct program fails any of the checks

@@ -1,48 +1,24 @@
-"""Sharing replications among cores. Chunks depend on the scenario alone, so the workers change nothing."""
+"""Sharing replications among cores or machines. Chunks depend on the work alone, so the workers change nothing."""
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
 from corrofleet.engine import compiled, jit, replication
+from corrofleet.errors import InputError
 from corrofleet.study.batch import Batch, Experiment
+from corrofleet.study.checkpoint import Checkpoint
+from corrofleet.study.cluster import connect
+from corrofleet.study.identity import fingerprint
+from corrofleet.study.progress import Progress
 
 _EVENTS_A_CHUNK = (1e5, 8e6)
 _VALUES_A_CHUNK = 1e6
 _SIMPY_SLOWER = 100
-
-
-class Progress:
-    """Hears how a run is going. This one says nothing."""
-
-    def compiling(self) -> None:
-        """The engine is about to be compiled, which happens once after installing."""
-
-    def advance(self, done: int, total: int) -> None:
-        """So many replications are done."""
-
-    def stage(self, number: int, count: int) -> "Progress":
-        """For one of several runs of about equal size."""
-        return _Stage(self, number, count)
-
-    def quiet(self) -> "Progress":
-        """For a run that is too small a part of the work to show."""
-        return _Stage(self, 0, 0)
-
-
-class _Stage(Progress):
-    def __init__(self, whole: Progress, number: int, count: int) -> None:
-        self.whole, self.number, self.count = whole, number, count
-
-    def compiling(self) -> None:
-        self.whole.compiling()
-
-    def advance(self, done: int, total: int) -> None:
-        if self.count:
-            self.whole.advance(self.number * total + done, self.count * total)
+_BRIEF = 1e7  # events; less work than this is saved in one piece
 
 
 def cores() -> int:
@@ -65,63 +41,107 @@ def announce_compiling(engine: str, progress: Progress) -> None:
 
 
 @dataclass(frozen=True)
+class _Hands:
+    """Whoever runs the chunks."""
+
+    submit: Callable[[int, int], Future[Batch]]
+    count: int
+    result: Callable[[Future[Batch]], Batch] = Future.result
+    watch: Callable[[], object] = lambda: None
+
+    def collect(self, future: Future[Batch]) -> Batch:
+        while (
+            not wait([future], timeout=0.5).done and not future.cancelled()
+        ):  # an endless wait is deaf to Ctrl-C
+            self.watch()
+        return self.result(future)
+
+
+@dataclass(frozen=True)
 class Compute:
-    """Where replications are run."""
+    """Where replications are run, and where finished ones are kept."""
 
     workers: int
     progress: Progress
+    scheduler: str | None = None
+    checkpoint: Checkpoint | None = None
 
     def batch(self, experiment: Experiment, span: range) -> Batch:
+        if not self.checkpoint:
+            return self._run(experiment, span, None, "")
+        if any(plan.custom for plan in experiment.plans):
+            raise InputError(
+                "a checkpoint cannot tell whether a policy written in Python has changed; run without one"
+            )
+        name = f"chunk-{fingerprint(experiment.scenario, experiment.seed, experiment.engine)}"
+        if experiment.in_python or experiment.events * len(span) > _BRIEF:
+            return self._run(experiment, span, self.checkpoint, name)
+        if not (batch := self.checkpoint.load(name := f"{name}-{span.start}-to-{span.stop}")):
+            self.checkpoint.save(name, batch := self._run(experiment, span, None, ""))
+        return batch
+
+    def _run(self, experiment: Experiment, span: range, store: Checkpoint | None, name: str) -> Batch:
         size = chunk_size(experiment, len(span))
-        starts = span[::size]
-        workers = min(self.workers, len(starts))
-        announce_compiling(experiment.engine, self.progress)
+        chunks = [(first, min(size, span.stop - first)) for first in span[::size]]
         done: list[Batch] = []
-        with _executor(experiment, workers) as executor:
-            tasks = ((first, min(size, span.stop - first)) for first in starts)
-            for number, batch in enumerate(_in_order(executor, experiment.batch, tasks, 3 * workers), 1):
+        with (
+            self._hands(experiment, len(chunks)) as hands,
+            closing(_in_order(hands, chunks, store, name)) as batches,
+        ):
+            for (first, count), batch in zip(chunks, batches, strict=True):
                 done.append(batch)
                 if len(done) == 64:
                     done = [Batch.join(done)]
-                self.progress.advance(min(span.start + number * size, span.stop), span.stop)
+                self.progress.advance(first + count, span.stop)
         return Batch.join(done)
+
+    @contextmanager
+    def _hands(self, experiment: Experiment, chunks: int) -> Iterator[_Hands]:
+        """Threads for the compiled engine, which releases the GIL; processes for SimPy, which cannot."""
+        if self.scheduler:
+            cluster = connect(self.scheduler)
+            yield _Hands(cluster.submitter(experiment), cluster.threads(), cluster.result, cluster.watch)
+            return
+        announce_compiling(experiment.engine, self.progress)
+        count = min(self.workers, chunks)
+        apart = experiment.in_python and count > 1
+        if apart:
+            from loky import get_reusable_executor
+        executor = get_reusable_executor(count) if apart else ThreadPoolExecutor(count)
+        try:
+            yield _Hands(lambda first, size: executor.submit(experiment.batch, first, size), count)
+        except BaseException:
+            experiment.stop()
+            executor.shutdown(wait=apart, **{"kill_workers" if apart else "cancel_futures": True})
+            raise
+        if not apart:
+            executor.shutdown()
 
 
 def _in_order(
-    executor: Executor, work: Callable[[int, int], Batch], tasks: Iterator[tuple[int, int]], ahead: int
-) -> Iterator[Batch]:
-    pending: deque[Future[Batch]] = deque()
-    for task in tasks:
-        pending.append(executor.submit(work, *task))
-        if len(pending) >= ahead:
-            yield _result(pending.popleft())
-    while pending:
-        yield _result(pending.popleft())
+    hands: _Hands, chunks: list[tuple[int, int]], store: Checkpoint | None, name: str
+) -> Generator[Batch, None, None]:
+    """Keeps a few chunks ahead for each worker, and gives them back in order however they finish."""
+    pending: deque[tuple[str, Batch | Future[Batch]]] = deque()
 
+    def take() -> Batch:
+        key, work = pending.popleft()
+        if isinstance(work, Batch):
+            return work
+        batch = hands.collect(work)
+        if store:
+            store.save(key, batch)
+        return batch
 
-def _result(future: Future[Batch]) -> Batch:
-    while not future.done():
-        wait([future], timeout=0.2)  # an endless wait would not hear Ctrl-C on Windows
-    return future.result()
-
-
-@contextmanager
-def _executor(experiment: Experiment, workers: int) -> Iterator[Executor]:
-    """Threads for the compiled engine, which releases the GIL; processes for SimPy, which cannot."""
-    if experiment.in_python and workers > 1:
-        from loky import get_reusable_executor
-
-        processes = get_reusable_executor(workers)
-        try:
-            yield processes
-        except BaseException:
-            processes.shutdown(kill_workers=True)
-            raise
-    else:
-        with ThreadPoolExecutor(workers) as threads:
-            try:
-                yield threads
-            except BaseException:
-                experiment.stop()
-                threads.shutdown(cancel_futures=True)
-                raise
+    try:
+        for first, count in chunks:
+            key = f"{name}-{first}-{count}"
+            pending.append((key, (store and store.load(key)) or hands.submit(first, count)))
+            if len(pending) >= 3 * hands.count:
+                yield take()
+        while pending:
+            yield take()
+    finally:
+        for _, work in pending:
+            if isinstance(work, Future):
+                work.cancel()

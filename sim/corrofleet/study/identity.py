@@ -1,0 +1,27 @@
+"""Fingerprints that say whether two pieces of work are the same."""
+
+import hashlib
+import json
+from functools import cache
+from pathlib import Path
+
+from corrofleet.scenario.spec import Scenario
+from corrofleet.version import __version__
+
+
+@cache
+def build() -> str:
+    """The version, with a digest of the source, since two checkouts of one version can differ."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[1].rglob("*.py"), key=lambda path: path.parts):
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return f"{__version__}+{digest.hexdigest()[:8]}"
+
+
+def fingerprint(scenario: Scenario, *more: object) -> str:
+    """Of the scenario and of what was read from the tables it names."""
+    places = [(place.factors, place.seasons) for place in scenario._places.values()]
+    digest = hashlib.sha256(json.dumps([scenario.model_dump(mode="json"), places, more]).encode())
+    for table in (scenario._register, scenario._records):
+        digest.update(b"" if table is None else table.to_csv().encode())
+    return digest.hexdigest()[:20]
