@@ -17,10 +17,13 @@ lint: .venv/.installed-dev
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
+# An editable install leaves out the bytecode that pip otherwise writes.
 .venv/.installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -q -e .
+	$(BIN)/python -m compileall -q sim
 	touch $@
 
 .venv/.installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -q -e ".[dev]"
+	$(BIN)/python -m compileall -q sim
 	touch $@ .venv/.installed

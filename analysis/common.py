@@ -1,5 +1,7 @@
 """What the papers' scripts share."""
 
+import pandas as pd
+
 import corrofleet
 
 
@@ -15,11 +17,10 @@ def fleet(component, horizon, policies=None, environment=None, **asset):
     )
 
 
-def lives(component, horizon, environment=None, **asset):
-    """The first failure, in days, of each of 20,000 parts."""
-    trace = corrofleet.trace(
-        fleet(component, horizon, None, environment, count=20_000, **asset), engine="compiled"
-    )
+def lives(component, horizon, environment=None, runs=1, **asset):
+    """The first failure, in days, of each of 20,000 parts a run."""
+    scenario = fleet(component, horizon, None, environment, count=20_000, **asset)
+    trace = pd.concat([corrofleet.trace(scenario, seed=run + 1, engine="compiled") for run in range(runs)])
     return trace.day[trace.event == "failed"]
 
 

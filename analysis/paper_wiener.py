@@ -12,7 +12,7 @@ def rows():
     shape = (MODEL["limit"] / MODEL["sigma"]) ** 2
     law, days = (
         stats.invgauss(MODEL["limit"] / MODEL["drift"] / shape, scale=shape),
-        lives({"model": MODEL}, "20 y"),
+        lives({"model": MODEL}, "20 y", runs=20),
     )
     yield "Mean life l/A, days", "", f"{law.mean():.1f}", mean_of(days)
     yield "Failed by day 600, %", "", f"{100 * law.cdf(600):.2f}", mean_of(100 * (days <= 600), 2)

@@ -5,6 +5,7 @@ import io
 import os
 import shlex
 import sys
+import threading
 from typing import Any
 
 import click
@@ -35,7 +36,9 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             click.echo("Stopped.", err=True)
             sys.stdout.flush()
-            os._exit(130)  # a thread may be deep in compiling, and a normal exit would wait for it
+            if sum(not thread.daemon for thread in threading.enumerate()) > 1:
+                os._exit(130)  # a thread may be deep in compiling, and a normal exit would wait for it
+            ctx.exit(130)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})

@@ -8,7 +8,7 @@ ABSENT = -1
 
 @inlined
 def _before(time: float, id: int, other: Record) -> bool:
-    return time < other.time or (time == other.time and id < other.id)
+    return (time < other.time) | ((time == other.time) & (id < other.id))
 
 
 @inlined
@@ -27,10 +27,10 @@ def _settle(entries: Table, places: Table, heap: Record, place: int, time: float
         place = (place - 1) >> 1
     while 2 * place + 1 < heap.size:
         below = 2 * place + 1
+        # Which child comes first is a toss-up, so it is found by arithmetic: a branch would be guessed wrong.
+        other = entries[heap.first + min(below + 1, heap.size - 1)]
+        below += _before(other.time, other.id, entries[heap.first + below])
         child = entries[heap.first + below]
-        if below + 1 < heap.size and not _before(child.time, child.id, entries[heap.first + below + 1]):
-            below += 1
-            child = entries[heap.first + below]
         if _before(time, id, child):
             break
         _put(entries, places, heap, place, child.time, child.id)

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
 
 from corrofleet.engine.linking import register
@@ -47,9 +48,23 @@ def compiled(function: Function) -> Function:
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
         try:
             wrap = numba.njit(cache=folder is not None, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
-            return wrap(function)
+            dispatcher = wrap(function)
         finally:
             numba.config.CACHE_DIR = previous
+    if folder is not None and not numba.config.DISABLE_JIT:
+        _load_directly(dispatcher._cache)
+    return dispatcher
+
+
+def _load_directly(store: Any) -> None:
+    """Numba sets up its whole compiler before it reads its cache. Finished code needs only the runtime."""
+
+    def load(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with store._guard_against_spurious_io_errors():
+            return store._load_overload(signature, context)
+
+    store.load_overload = load
 
 
 def is_ready(function: Callable[..., Any]) -> bool:
