@@ -131,8 +131,10 @@ def fit():
     )
     with tempfile.TemporaryDirectory() as folder:
         table.to_csv(path := Path(folder, "readings.csv"), index=False)
-        for model in ("wiener", "gamma", "power-law", "auto"):
-            print(f"fit a million readings, {model}: {command('fit', path, '--model', model)[0]:.1f} s")
+        fullest = "wiener --exponent free --drift-varies --measurement-error"
+        for model in ("wiener", "gamma", "power-law", "auto", fullest):
+            seconds = command("fit", path, "--model", *model.split())[0]
+            print(f"fit a million readings, {model}: {seconds:.1f} s")
 
 
 if __name__ == "__main__":
