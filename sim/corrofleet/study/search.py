@@ -114,8 +114,7 @@ class Search:
             def cost(places: Table, point: Point = point, block: list[Knob] = block) -> float:
                 return self.value(self._moved(point, block, places), 0, rough)
 
-            found = direct(cost, self._bounds(block), maxfun=25 * len(block), locally_biased=False)
-            candidates = [*starts, self._moved(point, block, found.x)]
+            candidates = [*starts, self._moved(point, block, _lowest(cost, self._bounds(block)))]
             point = self._polish(min(candidates, key=lambda trial: self.value(trial, 0)), block, 0, 0.3)
         return self._count(point, 0)
 
@@ -237,3 +236,20 @@ def enough_replications(pilot: Outcome, events: float, knobs: int) -> int:
     """Enough to know cost to a quarter of a percent, as far as a fixed budget of events allows."""
     wanted = (pilot.samples[:, 1].std(ddof=1) / max(pilot.cost, 1e-300) / 0.0025) ** 2
     return max(math.ceil(min(wanted, 5e6 / (events * max(knobs, 1)), 20_000)), 16)
+
+
+def _lowest(cost: Callable[[Table], float], bounds: list[tuple[float, float]]) -> Table:
+    """By DIRECT. Older SciPy turns an error or Ctrl-C inside it into a crash, so those are carried out by hand."""
+    errors: list[BaseException] = []
+
+    def guarded(places: Table) -> float:
+        try:
+            return 0.0 if errors else cost(places)
+        except BaseException as error:
+            errors.append(error)
+            return 0.0
+
+    found = direct(guarded, bounds, maxfun=25 * len(bounds), locally_biased=False)
+    if errors:
+        raise errors[0]
+    return found.x
