@@ -1,0 +1,68 @@
+# A wing of carrier fighters that spends half of each year at sea.
+# Question: what does it cost to keep the inspection plan that was worked out for land?
+#
+# Numbers marked "published" come from the papers listed in docs/models.md. All others are made up.
+format: 1
+name: Carrier wing
+horizon: 20 y
+start: 2027-01-01
+currency: CNY
+discount_rate: 0.03
+
+environments:
+  inland: {factor: 1}
+  # Published: 3.5% salt water corrodes the test metal 8.264 times as fast as pure water.
+  # Taking that for steel on deck is an assumption, and the 4 is made up.
+  deck: {factor: {steel: 8.264, default: 4}}
+
+components:
+  skin:                    # pits deepen at random; a panel is unserviceable at 1.5 mm
+    material: aluminium
+    model: {type: wiener, time_unit: y, drift: 0.1, sigma: 0.12, limit: 1.5, drift_cv: 0.25}
+    coating: {life: {distribution: lognormal, mean: 5 y, sd: 2 y}}
+    washing: {cost: 600, factor: 0.5, lasts: 14 d}
+    inspection: {cost: 2500, duration: 6 h, error: 0.04, detection: {a50: 0.15, a90: 0.35}}
+    repair: {cost: 9000, duration: 12 h, removes: 0.6}      # blend the pits out
+    preventive: {cost: 30000, duration: 2 d}
+    corrective: {cost: 120000, duration: {distribution: exponential, mean: 8 d}}
+  gear-lock:               # seizes without warning, and only a test shows it
+    material: steel
+    model: {type: exponential, time_unit: y, rate: 0.02}
+    inspection: {cost: 1000, duration: 1 h}      # cost published
+    corrective: {cost: 20000, duration: 1 d}     # cost published
+  spar:                    # cracks under flight loads, and sooner when corroded
+    material: aluminium
+    local_factor: 0.5      # enclosed
+    # Published: log_mean for a 0.8 mm crack, and log_sd. beta is the published -0.0695 a laboratory day,
+    # with 3.5 days standing for 15 years.
+    model: {type: fatigue, time_unit: y, usage: flight_hours, log_mean: 8.7645, log_sd: 0.2228, beta: -0.016}
+    inspection: {cost: 15000, duration: 1 d}
+    preventive: {cost: 300000, duration: 10 d}
+    corrective: {cost: 900000, duration: 30 d}
+    spares: {stock: 4, lead_time: 6 mo, holding_cost: 15000/y}
+
+assets:
+  fighter:
+    count: 24
+    components: {skin: 4, gear-lock: 2, spar: 1}
+    required: 20           # readiness: the share of time that this many are up
+    downtime_cost: 500/h
+    setup_cost: 2000
+    usage: {flight_hours: 200/y}
+    schedule:
+      - {environment: deck, duration: 6 mo, usage: {flight_hours: 280/y}}
+      - {environment: inland, duration: 6 mo}
+
+policies:                  # the first is the baseline
+  inland-plan: {inspect_every: cost-optimal, assume_factor: 1}
+  adapted: {inspect_every: cost-optimal}
+  on-condition:
+    inspect_every: cost-optimal
+    components:
+      skin: {inspect_every: 6 mo, replace_at: 0.7}
+      spar: {inspect_every: 2 y, replace_at: 0.85}
+  wash-and-blend:
+    inspect_every: cost-optimal
+    components:
+      skin: {inspect_every: 6 mo, stagger: true, repair_at: 0.55, replace_at: 0.8, wash_every: 14 d}
+      spar: {inspect_every: 2 y, stagger: true, replace_at: 0.85}
