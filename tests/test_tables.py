@@ -43,7 +43,7 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_ordinary_forms(tmp_path, form):
-    assert fitted(tmp_path, FORMS[form]).block == fitted(tmp_path, CLEAN).block
+    assert fitted(tmp_path, FORMS[form], unit="mm").block == fitted(tmp_path, CLEAN, unit="mm").block
 
 
 def test_a_workbook_with_notes_and_merged_cells(tmp_path):

@@ -1,6 +1,6 @@
 """What every command's answer has in common."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, Self
 
 import pandas as pd
@@ -12,15 +12,25 @@ RESULTS_FORMAT = 1
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Answer:
-    """Tables, with a conclusion in plain words and anything to beware of."""
+    """Tables, with a conclusion in plain words and anything to beware of.
+
+    `columns` says how each column of the user's tables was read: its file, heading, role, unit and a note.
+    """
 
     kind: ClassVar[str]
     verdict: str
     warnings: list[str]
+    columns: list[dict[str, Any]] = field(default_factory=list, kw_only=True)
+
+    def __post_init__(self) -> None:
+        """An answer about a scenario shows how that scenario's tables were read."""
+        scenario = getattr(getattr(self, "comparison", self), "scenario", None)
+        if scenario is not None and not self.columns:
+            object.__setattr__(self, "columns", list(scenario._columns))
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that are saved as CSV files."""
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values = {own.name: getattr(self, own.name) for own in fields(self)}
         return {name: value for name, value in values.items() if isinstance(value, pd.DataFrame)}
 
     def completed(self) -> Self:
@@ -30,7 +40,7 @@ class Answer:
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         head = {"kind": self.kind, "format": RESULTS_FORMAT, "version": __version__}
-        return head | {"verdict": self.verdict, "warnings": self.warnings}
+        return head | {"verdict": self.verdict, "warnings": self.warnings, "columns": self.columns}
 
     def _repr_html_(self) -> str:
         from corrofleet.report.describe import describe

@@ -6,6 +6,7 @@ import unicodedata
 
 from corrofleet.errors import InputError, quote
 
+KELVIN = 273.15
 DAY = 24.0
 YEAR = 365.25 * DAY
 HOURS = {"min": 1 / 60, "h": 1.0, "d": DAY, "w": 7 * DAY, "mo": YEAR / 12, "y": YEAR}

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from corrofleet.study.progress import Progress
 
 Decorator = Callable[[Any], Any]
+_PAIRS = {"columns": ("--column", "asset=BuNo"), "words": ("--word", "NCF=0"), "where": ("--where", "Site=A")}
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -54,7 +55,31 @@ dialect = together(
     click.option("--dates", type=click.Choice(["dmy", "mdy"]), help="How to read 03/04/2026."),
     click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1,234."),
     click.option("--encoding", help="Such as gb18030, if the guess is wrong."),
+    click.option(
+        "--hidden", type=click.Choice(["read", "skip"]), help="What to do with hidden rows and columns."
+    ),
+    click.option(
+        "--column", "columns", multiple=True, metavar="ROLE=HEADING", help="Name the column for a role."
+    ),
+    click.option(
+        "--ignore", multiple=True, metavar="HEADING", help="This column has no bearing on the answer."
+    ),
+    click.option(
+        "--word", "words", multiple=True, metavar="WORD=MEANING", help="What a word means, such as NCF=0."
+    ),
+    click.option("--where", multiple=True, metavar="COL=VALUE", help="Use only these rows."),
 )
+
+
+def take_dialect(options: dict[str, Any]) -> dict[str, Any]:
+    """Take out the options that say how to read a table, as a scenario would write them."""
+    found = {key: options.pop(key) for key in ("sheet", "dates", "decimal", "encoding", "hidden")}
+    found["ignore"] = list(options.pop("ignore"))
+    for key, (flag, example) in _PAIRS.items():
+        found[key] = dict(
+            split_setting(flag, text, example, last=key == "words") for text in options.pop(key)
+        )
+    return {key: value for key, value in found.items() if value}
 
 
 long_work = together(
@@ -71,20 +96,24 @@ def replications(default: int) -> Decorator:
     return click.option("--replications", "-n", type=int, default=default, help="Histories to simulate.")
 
 
-def split_setting(option: str, text: str) -> tuple[str, str]:
-    key, equals, value = text.partition("=")
+def split_setting(
+    option: str, text: str, example: str = "environments.deck.factor=4", last: bool = False
+) -> tuple[str, str]:
+    key, equals, value = text.rpartition("=") if last else text.partition("=")
     if not (equals and key.strip() and value.strip()):
-        raise InputError(f"{option} {quote(text)}: write it as KEY=VALUE, such as environments.deck.factor=4")
+        raise InputError(f"{option} {quote(text)}: write it as KEY=VALUE, such as {example}")
     return key.strip(), value.strip()
 
 
-def load(source: str, settings: Iterable[str], extra: dict[str, Any] | None = None) -> "corrofleet.Scenario":
+def settings(texts: Iterable[str]) -> dict[str, Any]:
     from corrofleet.scenario.document import parse_value
 
-    pairs = [split_setting("--set", text) for text in settings]
-    return corrofleet.load(
-        source, {key: parse_value(value, f"--set {key}") for key, value in pairs} | (extra or {})
-    )
+    pairs = [split_setting("--set", text) for text in texts]
+    return {key: parse_value(value, f"--set {key}") for key, value in pairs}
+
+
+def load(source: str, changes: Iterable[str]) -> "corrofleet.Scenario":
+    return corrofleet.load(source, settings(changes))
 
 
 def check_out(out: Path | None, force: bool) -> None:

@@ -68,6 +68,8 @@ def trace(
     from corrofleet.files import write_file
     from corrofleet.jsonable import records
     from corrofleet.report import export, run_text
+    from corrofleet.report.column_text import column_sheets
+    from corrofleet.report.terminal import show
 
     with common.progress() as progress:
         events = corrofleet.trace(scenario, progress=progress, **options)
@@ -75,6 +77,8 @@ def trace(
         write_file(file, export.to_csv(events), force)
         click.echo(f"Wrote {len(events):,} events to {file}", err=True)
     if as_json:
-        common.print_json({"events": records(events)})
-    elif not file:
+        common.print_json({"events": records(events), "columns": scenario._columns})
+        return
+    show(column_sheets(scenario._columns), err=True)
+    if not file:
         click.echo("\n".join(run_text.trace_lines(events)))

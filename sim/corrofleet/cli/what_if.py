@@ -18,7 +18,9 @@ from corrofleet.cli import common
 @click.option("--humidity", type=float, help="Yearly mean in %, if there is no weather file.")
 @click.option("--reference", default="C3", help="The ISO 9223 category that factors are against.")
 @click.option(
-    "--temperature-unit", type=click.Choice(["C", "F", "K"]), help="If the weather file does not say."
+    "--temperature-unit",
+    type=click.Choice(["C", "F", "K", "0.1C", "0.1F"]),
+    help="If the weather file does not say.",
 )
 @common.dialect
 @common.output
@@ -27,11 +29,14 @@ def environment(
 ) -> None:
     """Work out how corrosive a place is.
 
-    Give a weather file (EPW, TMY3, NOAA LCD, Open-Meteo or a table), yearly means, or a scenario.
+    Give a weather file (EPW, TMY3, NOAA LCD, Open-Meteo, PVGIS or a table), yearly means, or a scenario.
     """
     is_scenario = source and (source.lower().endswith((".yaml", ".yml")) or source in corrofleet.examples())
     common.check_out(out, force)
-    answer = corrofleet.environments(common.load(str(source), changes) if is_scenario else source, **options)
+    dialect = common.take_dialect(options)
+    answer = corrofleet.environments(
+        common.load(str(source), changes) if is_scenario else source, **dialect, **options
+    )
     common.present(answer, as_json, out, force)
 
 

@@ -38,14 +38,14 @@ def begin(segments: Table, slot: Record, part: Record, next_key: Key, now: float
         if part.life == 1:
             _draw_ahead(slot.model, part, part.key)
         part.amplitude, part.failure_wear = part.next_amplitude, part.next_wear
-        part.last_level, part.alert_wear = slot.model.limit, 0.0
+        part.last_level, part.alert_wear = part.limit, 0.0
         _draw_ahead(slot.model, part, next_key)
         _time_failure(segments, slot, part, now + TICK)
     else:
         part.amplitude = _amplitude(part.key, slot.model.amplitude, slot.model.spread)
         _draw_failure(segments, slot, part, now + TICK)
-    if not math.isfinite(slot.alert_level):
-        return slot.alert_level
+    if not math.isfinite(slot.alert_share):
+        return slot.alert_share
     part.alert_wear = part.failure_wear * _share_before_alert(slot, part)
     return time_of_wear(segments, slot.clock, slot.model, part.start, part.alert_wear) - TICK / 2
 
@@ -57,12 +57,13 @@ def _share_before_alert(slot: Record, part: Record) -> float:
     The odds, before to after, are a blend of an inverse Gaussian law and its size-biased form. Both choose
     between the same two roots, so one draw serves. The life itself stays the same under every policy.
     """
-    below, above = slot.alert_level, slot.model.limit - slot.alert_level
+    below = slot.alert_share * part.limit
+    above = part.limit - below
     if slot.model.noise == 0:
-        return below / slot.model.limit
+        return below / part.limit
     key = key_for(part.key, ALERT, 0)
     root = streams.upper_root(key, part.failure_wear * (slot.model.noise**2 / (below * above)))
-    lower = streams.uniform(branch(key, 3)) * slot.model.limit * (1 + root) < above * root + below
+    lower = streams.uniform(branch(key, 3)) * part.limit * (1 + root) < above * root + below
     before, after = below * streams.either(lower, 1.0, root), above * streams.either(lower, root, 1.0)
     return before / (before + after)
 
@@ -80,7 +81,7 @@ def _wiener_passage(key: Key, drift: float, noise: float, gap: float) -> float:
 @inlined
 def _draw_ahead(model: Record, part: Record, key: Key) -> None:
     part.next_amplitude = _amplitude(key, model.amplitude, model.spread)
-    part.next_wear = _wiener_passage(key_for(key, LIFE, 0), part.next_amplitude, model.noise, model.limit)
+    part.next_wear = _wiener_passage(key_for(key, LIFE, 0), part.next_amplitude, model.noise, part.limit)
 
 
 @rule
@@ -98,7 +99,7 @@ def take_over(segments: Table, slot: Record, part: Record, known: Record) -> Non
         # A bare Weibull part is drawn given its age outright; other lifetimes are drawn from new.
         part.wear = known.wear if model.has_level or (model.kind == WEIBULL and not known.coated) else 0.0
         level = known.level + known.level_sd * streams.normal(key_for(part.key, ERROR, 0))
-        part.level = min(level, model.limit * (1 - 1e-9))
+        part.level = min(level, part.limit * (1 - 1e-9))
         if math.isnan(known.amplitude):
             part.amplitude = _amplitude(part.key, model.amplitude, model.spread)
         else:
@@ -129,8 +130,8 @@ def resume(segments: Table, slot: Record, part: Record, now: float) -> None:
 @inlined
 def _draw_failure(segments: Table, slot: Record, part: Record, soonest: float) -> None:
     model, key = slot.model, key_for(part.key, LIFE, part.repairs)
-    gap = model.limit - part.level
-    part.last_level, part.alert_wear = model.limit, 0.0
+    gap = part.limit - part.level
+    part.last_level, part.alert_wear = part.limit, 0.0
     if model.kind == WEIBULL:
         hazard = streams.exponential(key)
         if model.shape != 1:
@@ -185,7 +186,7 @@ def _gamma_passage(key: Key, shape: float, gap: float) -> tuple[float, float]:
 def level_at(segments: Table, slot: Record, part: Record, now: float) -> float:
     """The true level of a part that has not failed, once its readings matter."""
     if part.wear < part.alert_wear:
-        part.wear, part.level = part.alert_wear, slot.alert_level
+        part.wear, part.level = part.alert_wear, slot.alert_share * part.limit
     part.draws += 1
     key = key_for(part.key, PATH, part.draws)
     return _bridge(segments, slot, part, now, part.failure_wear, part.last_level, key)
@@ -196,7 +197,9 @@ def early_level(segments: Table, slot: Record, part: Record, now: float) -> floa
     """The level before it matters, for a trace to show. Drawing it changes nothing else."""
     part.shown += 1
     key, alerts = key_for(part.key, SHOWN, part.shown), part.alert_wear > 0
-    end, top = (part.alert_wear, slot.alert_level) if alerts else (part.failure_wear, part.last_level)
+    end, top = (
+        (part.alert_wear, slot.alert_share * part.limit) if alerts else (part.failure_wear, part.last_level)
+    )
     return _bridge(segments, slot, part, now, end, top, key)
 
 

@@ -25,6 +25,7 @@ class Reading:
     level: float | None
     age_days: float
     history: tuple[tuple[float, float], ...]
+    limit: float = math.nan  # this position's, which the records may set apart from the component's
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ class Advisor:
         if level is not None:
             history = (*history, (now / DAY, level))
         self.histories[p] = (float(book["installed"]), history)
-        return Reading(position, level, float(now - book["installed"]) / DAY, history)
+        return Reading(position, level, float(now - book["installed"]) / DAY, history, float(book["limit"]))
 
     def _error(self, message: str) -> InputError:
         return InputError(f"{type(self.policy).__name__}.decide {message}")

@@ -21,7 +21,7 @@ def fill(record: Record, **fields: object) -> None:
 
 def encode_model(record: Record, model: lives.LifeModel) -> None:
     """The parameters may be arrays, with one value for each of several records."""
-    fill(record, limit=model.failure_level, exponent=model.power, has_level=model.has_level)
+    fill(record, exponent=model.power, has_level=model.has_level)
     match model:
         case lives.Exponential():
             fill(record, kind=state.WEIBULL, amplitude=1 / model.rate, shape=1)
@@ -34,7 +34,7 @@ def encode_model(record: Record, model: lives.LifeModel) -> None:
         case lives.PowerLaw():
             fill(record, kind=state.WIENER, **_varying(model.coefficient, model.coefficient_cv))
         case lives.Gamma():
-            fill(record, kind=state.GAMMA, amplitude=model.scale, shape=model.shape)
+            fill(record, kind=state.GAMMA, shape=model.shape, **_varying(model.scale, model.scale_cv))
         case lives.Fatigue():
             fill(record, kind=state.FATIGUE, amplitude=np.exp(-model.log_mean), spread=model.log_sd)
             fill(record, beta=model.beta)
@@ -65,22 +65,22 @@ def encode_inspection(slot: Record, inspection: Inspection) -> None:
         slot["detection"] = curve
 
 
-def encode_rule(slot: Record, rule: Rule, limit: float) -> None:
+def encode_rule(slot: Record, rule: Rule) -> None:
     fill(
         slot,
         # A part that reads past its limit comes out under any policy.
-        replace_level=min(rule.number("replace_at"), 1) * limit,
-        repair_level=rule.number("repair_at") * limit,
-        opportunity_level=rule.number("opportunistic_at") * limit,
+        replace_at=min(rule.number("replace_at"), 1),
+        repair_at=rule.number("repair_at"),
+        opportunity_at=rule.number("opportunistic_at"),
         replace_after=rule.number("replace_after"),
         opportunity_after=rule.number("opportunistic_after"),
         wash_every=rule.number("wash_every"),
     )
 
 
-def alert_level(component: Component, rule: Rule) -> float:
-    """The lowest level at which an exact reading leads to anything."""
+def alert_share(component: Component, rule: Rule) -> float:
+    """The lowest share of the limit at which an exact reading leads to anything."""
     lowest = min(map(rule.number, ("replace_at", "repair_at", "opportunistic_at")))
     if not component.inspection.perfect or rule.risk or (component.model.type == "gamma" and lowest < 1):
         return -math.inf
-    return lowest * component.model.failure_level if lowest < 1 else math.inf
+    return lowest if lowest < 1 else math.inf

@@ -7,7 +7,7 @@ import numpy as np
 
 from corrofleet.engine import state, timeline
 from corrofleet.engine.encode import (
-    alert_level,
+    alert_share,
     encode_inspection,
     encode_model,
     encode_rule,
@@ -17,7 +17,7 @@ from corrofleet.engine.encode import (
 from corrofleet.engine.plan import Plan
 from corrofleet.engine.state import NONE, Record, Table, World
 from corrofleet.engine.streams import name_key
-from corrofleet.intervals.risk import safe_wear, wear_range
+from corrofleet.intervals.risk import safe_wear, tabled_limits, wear_range
 from corrofleet.scenario.exposure import stretches, unroll
 from corrofleet.scenario.fleet import Slot
 from corrofleet.scenario.policy import Rule
@@ -32,11 +32,17 @@ _JOB_KINDS = {
 _GAPS = tuple(np.linspace(0, state.RISK_WIDEST, state.RISK_GAPS))
 
 
+def _risk_table(slot: Slot, risk: float, limit: float) -> tuple[float, float, Table]:
+    model = slot.component.model.with_limit(limit)
+    table = safe_wear(model, risk, state.RISK_AGES, _GAPS, slot.component.coating is None)
+    return limit, wear_range(model), np.sqrt(table)
+
+
 class Layout:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self._clocks = timeline.Clocks()
-        self._risks: list[Table] = []
+        self._risks: list[tuple[float, float, Table]] = []
         slots = np.zeros(len(plan.slots), state.SLOT)
         jobs = np.zeros((len(plan.slots), state.JOB_KINDS), state.JOB)
         for row, (slot, rule) in enumerate(zip(plan.slots, plan.rules, strict=True)):
@@ -46,19 +52,21 @@ class Layout:
         pools, stations = self._pools(), self._stations()
         parts = np.zeros(stations["last"][-1], state.PART)
         parts["station"] = np.repeat(np.arange(len(stations)), stations["last"] - stations["first"])
+        books = self._books(stations["slot"][parts["station"]])
+        parts["limit"] = books["limit"]
         self._world = World(
             settings=self._settings(),
             segments=self._clocks.segments(),
             slots=slots,
             jobs=jobs,
-            risks=np.array(self._risks).reshape(-1, state.RISK_AGES, state.RISK_GAPS + 1),
+            risks=np.array(self._risks, state.RISK),
             types=self._types(),
             assets=self._assets(stations),
             stations=stations,
             parts=parts,
             look_from=np.zeros(len(parts)),
             looked=np.zeros(len(parts), np.int64),
-            books=np.zeros(len(parts), state.BOOK),
+            books=books,
             veterans=self._veterans(stations),
             models=np.zeros((0, len(slots)), state.MODEL),
             paces=np.zeros((0, 0)),
@@ -105,8 +113,8 @@ class Layout:
         encode_model(record["model"], model)
         fill(record, planned_model=record["model"], uncertain=slot.uncertain)
         encode_inspection(record, component.inspection)
-        encode_rule(record, rule, model.failure_level)
-        record["alert_level"] = -math.inf if self.plan.custom else alert_level(component, rule)
+        encode_rule(record, rule)
+        record["alert_share"] = -math.inf if self.plan.custom else alert_share(component, rule)
         if component.coating:
             encode_time(record["coating"], component.coating.life, model.unit_hours)
         if component.spares:
@@ -115,9 +123,17 @@ class Layout:
             record["removes"] = component.repair.removes
         if rule.risk:
             fill(record, risk=rule.risk.risk, shortest=rule.risk.shortest)
-            fill(record, risk_table=len(self._risks), risk_wear=wear_range(model))
-            table = safe_wear(model, rule.risk.risk, state.RISK_AGES, _GAPS, component.coating is None)
-            self._risks.append(np.sqrt(table))
+
+    def _books(self, slot_of_part: Table) -> Table:
+        books = np.zeros(len(slot_of_part), state.BOOK)
+        for row, (slot, rule) in enumerate(zip(self.plan.slots, self.plan.rules, strict=True)):
+            own = slot_of_part == row
+            books["limit"][own] = slot.limits
+            if rule.risk:
+                limits, tables = np.unique(tabled_limits(slot.limits), return_inverse=True)
+                books["risk_table"][own] = len(self._risks) + tables
+                self._risks += [_risk_table(slot, rule.risk.risk, limit) for limit in limits]
+        return books
 
     def _encode_clocks(self, record: Record, row: int) -> None:
         plan = self.plan
@@ -194,7 +210,7 @@ class Layout:
                 fill(
                     block,
                     part=stations["first"][stations["slot"] == row][members] + positions,
-                    **known.to_dict("list"),
+                    **known.drop(columns="limit").to_dict("list"),
                 )
             blocks.append(block)
         return np.concatenate(blocks, dtype=state.VETERAN)

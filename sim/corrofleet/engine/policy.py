@@ -25,14 +25,16 @@ def open_book(book: Record, now: float) -> None:
 
 
 @inlined
-def verdict(slot: Record, reading: float) -> int:
-    return PREVENTIVE if reading >= slot.replace_level else REPAIR if reading >= slot.repair_level else NO_JOB
+def verdict(slot: Record, book: Record) -> int:
+    if book.reading >= slot.replace_at * book.limit:
+        return PREVENTIVE
+    return REPAIR if book.reading >= slot.repair_at * book.limit else NO_JOB
 
 
 @inlined
 def worth_taking(slot: Record, book: Record, now: float) -> bool:
     """Whether to replace a part because its asset is down anyway."""
-    return book.reading >= slot.opportunity_level or now - book.installed >= slot.opportunity_after
+    return book.reading >= slot.opportunity_at * book.limit or now - book.installed >= slot.opportunity_after
 
 
 @rule
@@ -43,10 +45,10 @@ def safe_until(segments: Table, risks: Table, slot: Record, book: Record, now: f
     level = _believed_level(segments, slot, book, wear) * kept if kept > 0 else math.nan
     if model.kind != GAMMA and model.noise == 0 and level > 0:
         # A steady path is known from one reading; stop short of its end by the share `risk` of the way.
-        extra = (1 - slot.risk) * wear * kept * max(model.limit / level - 1, 0.0)
+        extra = (1 - slot.risk) * wear * kept * max(book.limit / level - 1, 0.0)
     else:
         steady = model.kind != GAMMA and model.noise == 0
-        extra = _safe_wear(risks[slot.risk_table], slot, wear * kept, math.nan if steady else level)
+        extra = _safe_wear(risks[book.risk_table], wear * kept, math.nan if steady else book.limit - level)
     if kept == 1:
         return time_of_wear(segments, clock, model, book.start, wear + extra)
     return _after_work(segments, slot, book, now, kept, extra)
@@ -75,14 +77,14 @@ def _believed_level(segments: Table, slot: Record, book: Record, wear: float) ->
 
 
 @inlined
-def _safe_wear(roots: Table, slot: Record, wear: float, level: float) -> float:
+def _safe_wear(table: Record, wear: float, to_limit: float) -> float:
     """The table holds square roots, which are nearly straight in the gap."""
-    age = min(math.sqrt(wear / slot.risk_wear), 1.0) * (RISK_AGES - 1)
+    roots, age = table.roots, min(math.sqrt(wear / table.wear), 1.0) * (RISK_AGES - 1)
     row = min(int(age), RISK_AGES - 2)
     down = age - row
-    if math.isnan(level):
+    if math.isnan(to_limit):
         return ((1 - down) * roots[row, RISK_GAPS] + down * roots[row + 1, RISK_GAPS]) ** 2
-    gap = min(max(1 - level / slot.planned_model.limit, 0.0) / RISK_WIDEST, 1.0) * (RISK_GAPS - 1)
+    gap = min(max(to_limit / table.limit, 0.0) / RISK_WIDEST, 1.0) * (RISK_GAPS - 1)
     column = min(int(gap), RISK_GAPS - 2)
     left = (1 - down) * roots[row, column] + down * roots[row + 1, column]
     right = (1 - down) * roots[row, column + 1] + down * roots[row + 1, column + 1]

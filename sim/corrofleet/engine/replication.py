@@ -49,7 +49,7 @@ def _take_over(w: World, known: Record) -> None:
     part, book = w.parts[known.part], w.books[known.part]
     slot = w.slots[w.stations[part.station].slot]
     aging.take_over(w.segments, slot, part, known)
-    w.look_from[known.part] = math.inf if slot.alert_level == math.inf else -math.inf
+    w.look_from[known.part] = math.inf if slot.alert_share == math.inf else -math.inf
     part.retires_at = max(snap(known.installed + slot.replace_after), 0.0)
     book.installed, book.reading, book.read_at = known.installed, known.reading, known.time
     book.start.time, book.start.exposure, book.start.load = known.time, known.exposure, known.wear

@@ -80,7 +80,6 @@ JOB = _record(cost="f8", crew="i8", duration=TIME)
 MODEL = _record(
     kind="i8",
     has_level="?",
-    limit="f8",
     exponent="f8",
     amplitude="f8",  # the median from life to life; for Weibull and gamma, the scale
     spread="f8",  # the log standard deviation from life to life
@@ -99,7 +98,7 @@ SLOT = _record(
     lead_time=TIME,
     removes="f8",
     # The inspection.
-    alert_level="f8",  # below this a reading changes nothing: infinite if none can, −∞ if any might
+    alert_share="f8",  # of the limit. Below this a reading changes nothing: infinite if none can, −∞ if any might
     imperfect="?",
     error="f8",
     false_call="f8",
@@ -110,15 +109,13 @@ SLOT = _record(
     calendar=CLOCK,  # a visit falls each time it passes a whole number
     planned_model=MODEL,  # these two are what the planner believes
     planned_clock=CLOCK,
-    replace_level="f8",
-    repair_level="f8",
-    opportunity_level="f8",
+    replace_at="f8",  # these three are shares of a part's limit
+    repair_at="f8",
+    opportunity_at="f8",
     replace_after="f8",
     opportunity_after="f8",
     wash_every="f8",
     risk="f8",
-    risk_table="i8",
-    risk_wear="f8",
     shortest="f8",
 )
 TYPE = _record(row="i8", count="i8", required="i8", up="i8", since="f8", setup_cost="f8")
@@ -168,6 +165,7 @@ STATION = _record(
 # The truth about a part. No policy may read it.
 PART = _record(
     station="i8",
+    limit="f8",  # its position's own, which every part fitted there keeps
     failed="?",
     found="?",
     reported="?",  # the records already show it failed
@@ -209,7 +207,9 @@ VETERAN = _record(
     **dict.fromkeys(["reading", "read_at", "alive_at"], "f8"),
 )
 # What the maintainers know about a part: all that a policy may read.
-BOOK = _record(installed="f8", start=ANCHOR, reading="f8", read_at="f8")
+BOOK = _record(installed="f8", start=ANCHOR, reading="f8", read_at="f8", limit="f8", risk_table="i8")
+# The risk rule's table for one limit: the wear at its last row, and the square roots of the wear that is safe.
+RISK = _record(limit="f8", wear="f8", roots=("f8", (RISK_AGES, RISK_GAPS + 1)))
 # Spares of one component, or the crews of one name.
 POOL = _record(
     row="i8",

@@ -128,7 +128,7 @@ def _read(w: World, s: int, p: int, now: float) -> None:
         )
         return
     if part.failed:
-        level = slot.model.limit
+        level = part.limit
     elif slot.model.has_level:
         level = aging.level_at(w.segments, slot, part, now)
     if slot.imperfect:
@@ -136,7 +136,7 @@ def _read(w: World, s: int, p: int, now: float) -> None:
     if not part.failed:
         if not math.isnan(level):
             w.books[p].reading, w.books[p].read_at = level, now
-            jobs.condemn(part, policy.verdict(slot, level))
+            jobs.condemn(part, policy.verdict(slot, w.books[p]))
         note(w, now, READ, s, p, NO_JOB, level)
     elif not math.isnan(level):
         jobs.find(station, part)

@@ -1,13 +1,17 @@
 """The papers' tables of corrosion current and salt, and tables of the user's own."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from scipy.interpolate import RegularGridInterpolator
 
 from corrofleet.errors import InputError
 from corrofleet.models.lives import Array
+from corrofleet.tables.measures import to_celsius
 from corrofleet.tables.table import Table
 
+ROLES = ("temperature", "humidity", "salt", "factor")
 SALT = pd.Series([1, 1.555, 1.634, 8.264, 10.309], [0, 0.35, 0.5, 3.5, 7])  # factor against % NaCl by mass
 CURRENTS = pd.DataFrame(  # mA, against % humidity and °C
     [
@@ -32,14 +36,26 @@ def _within(name: str, value: float, axis: Array, notes: list[str]) -> float:
     return nearest
 
 
+def _numbers(table: Table, column: str) -> Array:
+    values, heading = table.needed(column), table.heading(column)
+    role = str(table.uses[column]["role"])
+    table.use(column, role, heading.unit)
+    if role == "salt" and heading.unit and not re.search("%|percent", heading.unit):
+        raise InputError(f"{table.name}: column {column} is in {heading.unit}; give salt in % by mass")
+    values = values * heading.multiple
+    return to_celsius(values, heading.unit) if role == "temperature" else values
+
+
 def _own(table: Table, roles: list[str]) -> pd.Series:
     columns = [table.require(role) for role in [*roles, "factor"]]
-    numbers = [table.numbers(column) for column in columns]
-    for column, values in zip(columns, numbers, strict=True):
-        table.refuse(np.isnan(values), column, "is not a number, and one is needed")
+    numbers = [_numbers(table, column) for column in columns]
     table.refuse(numbers[-1] < 0, columns[-1], "must not be negative")
     factors = pd.Series(numbers[-1], pd.MultiIndex.from_arrays(numbers[:-1]))
-    table.refuse(factors.index.duplicated(), columns[0], "repeats the conditions of an earlier row")
+    table.refuse(
+        factors.index.duplicated(),
+        columns[0],
+        f"repeats the conditions of an earlier row; remove one, or choose rows with {table.advice.where('HEADING', 'VALUE')}",
+    )
     return factors.sort_index()
 
 

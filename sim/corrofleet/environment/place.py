@@ -1,6 +1,6 @@
 """Working out an environment's factor from what is known of it."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from corrofleet.environment.iso import METALS, Climate, metal_named
 from corrofleet.environment.spec import Condition, Environment, Iso, WeatherFile
 from corrofleet.environment.weather import MONTH_HOURS, Weather, read_weather
 from corrofleet.errors import InputError
+from corrofleet.tables.table import ColumnUse, Table
 
 Factors = dict[str, float]
 _YEAR_HOURS = 8760
@@ -63,12 +64,18 @@ class Place:
     notes: list[str] = field(default_factory=list)
     seasons: dict[str, tuple[float, ...]] = field(default_factory=dict)
     corrosivity: Corrosivity | None = None
+    columns: list[ColumnUse] = field(default_factory=list)  # of the tables that were read for it
 
     def factor_for(self, material: str | None) -> float | None:
         return self.factors.get(_key(self.factors, material))
 
     def seasons_for(self, material: str | None) -> tuple[float, ...] | None:
         return self.seasons.get(_key(self.seasons, material))
+
+
+def columns_of(places: Iterable[Place]) -> list[ColumnUse]:
+    """A table that several places name is listed once."""
+    return list({tuple(use.values()): use for place in places for use in place.columns}.values())
 
 
 def _key(by_material: Container[str], material: str | None) -> str:
@@ -129,13 +136,13 @@ def _combine(parts: list[Factors], join: np.ufunc) -> Factors:
     }
 
 
-def _measured(condition: Condition, folder: Path, notes: list[str]) -> tuple[float, str]:
+def _measured(condition: Condition, folder: Path, notes: list[str], tables: list[Table]) -> tuple[float, str]:
     if currents := condition.currents:
         return currents.measured / currents.reference, "the ratio of two corrosion currents"
     if source := condition.air or condition.salt:
-        table = source.table.read(folder) if source.table else None
+        table = source.table.read(folder, lookups.ROLES) if source.table else None
         whose = f"the table {table.name}" if table else "the published table"
-        notes += table.notes if table else []
+        tables += [table] if table else []
         if air := condition.air:
             against = "" if table else ", against 20 °C at 70%"
             return lookups.air_factor(
@@ -169,7 +176,7 @@ def _condition(
         if condition.iso
         else None
     )
-    seasons = {}
+    seasons, tables = {}, list[Table]()
     if standard:
         factors, method = relative(standard, reference or standard, environment.exponent), standard.method
         seasons = (
@@ -182,11 +189,14 @@ def _condition(
             seasons |= {"default": seasons[environment.metal]} if seasons else {}
         notes += standard.notes
     else:
-        factor, method = _measured(condition, folder, notes)
+        factor, method = _measured(condition, folder, notes, tables)
         factors = {"default": factor}
     given = condition.factor if isinstance(condition.factor, dict) else {"default": condition.factor}
     method += ", times its factor" if condition.factor != 1 and method != "as given" else ""
-    return Place(_combine([factors, given], np.multiply), method, notes, seasons, standard)
+    notes += [note for table in tables for note in table.notes]
+    columns = [use for table in tables for use in table.column_uses()]
+    columns += standard.weather.columns if standard and standard.weather else ()
+    return Place(_combine([factors, given], np.multiply), method, notes, seasons, standard, columns)
 
 
 def derive(environment: Environment, reference: Corrosivity | None, folder: Path) -> Place:
@@ -210,4 +220,5 @@ def derive(environment: Environment, reference: Corrosivity | None, folder: Path
     method = "a spectrum: " + "; ".join(
         f"{spell.hours:g} h, {place.method}" for spell, place in zip(spectrum, spells, strict=True)
     )
-    return Place(_combine([_combine(shares, np.add), own.factors], np.multiply), method, notes)
+    factors = _combine([_combine(shares, np.add), own.factors], np.multiply)
+    return Place(factors, method, notes, columns=columns_of(spells))

@@ -1,15 +1,16 @@
 """An environment as a scenario gives it."""
 
 import math
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from corrofleet.models.lives import Exponent, Variation
 from corrofleet.schema import KeyProblem, Name, NonNegative, Number, Positive, Section, branch
 from corrofleet.tables.source import File, TableFile
+from corrofleet.units import KELVIN
 
-KELVIN = 273.15
 Factor = Annotated[
     Annotated[NonNegative, Tag(branch("one"))] | Annotated[dict[Name, NonNegative], Tag(branch("each"))],
     Discriminator(lambda value: branch("each" if isinstance(value, dict) else "one")),
@@ -71,7 +72,7 @@ class Iso(Section):
 class WeatherFile(TableFile):
     chloride: Deposition
     so2: Deposition
-    temperature_unit: Literal["C", "F", "K"] | None = None
+    temperature_unit: Literal["C", "F", "K", "0.1C", "0.1F"] | None = None
     part_year: bool = False
 
 
@@ -127,18 +128,26 @@ class Environment(Condition):
 
 class Acceleration(Section):
     stress: Name
-    law: Literal["arrhenius"] = "arrhenius"
+    law: Literal["arrhenius", "power"] = "arrhenius"
     coefficient: Number
     reference: Number
 
-    def absolute(self, value: float) -> float:
+    @property
+    def title(self) -> str:
+        return "Arrhenius law" if self.law == "arrhenius" else "power law"
+
+    def absolute(self, value: Any) -> Any:
         return value + KELVIN if self.stress == "temperature" else value
+
+    def harshness_at(self, stress: Any) -> Any:
+        """What the coefficient multiplies. It is zero at the reference."""
+        if self.law == "power":
+            return np.log(self.absolute(stress) / self.absolute(self.reference))
+        return 1 / self.absolute(self.reference) - 1 / self.absolute(stress)
 
     def harshness(self, environment: Environment) -> float:
         """A stress that the environment does not give is at its reference."""
-        return 1 / self.absolute(self.reference) - 1 / self.absolute(
-            environment.stress.get(self.stress, self.reference)
-        )
+        return self.harshness_at(environment.stress.get(self.stress, self.reference))
 
     def log_multiple(self, environment: Environment) -> float:
         """The log of what the stress multiplies the amplitude by."""

@@ -10,7 +10,8 @@ import pandas as pd
 
 from corrofleet.environment.weather_files import read_observations
 from corrofleet.errors import InputError
-from corrofleet.tables.table import Dialect
+from corrofleet.tables.dialect import Dialect
+from corrofleet.tables.table import ColumnUse
 
 MONTH_HOURS = pd.Series(24.0 * np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]), range(1, 13))
 _DAYS_FOR_A_MONTH = 10
@@ -28,6 +29,7 @@ class Weather:
     hours_read: int
     months: pd.DataFrame
     notes: tuple[str, ...]
+    columns: tuple[ColumnUse, ...]
 
     @property
     def whole_year(self) -> bool:
@@ -42,7 +44,7 @@ def read_weather(path: Path, name: str, dialect: Dialect, unit: str | None = Non
 
 @lru_cache(maxsize=32)
 def _read(path: Path, name: str, dialect: Dialect, unit: str | None, *version: int) -> Weather:
-    observations, kind, notes = read_observations(path, name, dialect, unit)
+    observations, kind, table = read_observations(path, name, dialect, unit)
     # Stations report more often in bad weather, so each hour counts once however many reports it has.
     hours = observations.groupby("time").mean()
     hours["wet"] = (hours.humidity > 80) & (hours.temperature > 0)
@@ -63,7 +65,6 @@ def _read(path: Path, name: str, dialect: Dialect, unit: str | None, *version: i
     # In a whole year each month weighs by its length, so that gaps and repeated months do not tilt the mean.
     year = means.mul(MONTH_HOURS, axis=0).sum() / MONTH_HOURS.sum() if len(means) == 12 else hours.mean()
     months = means.assign(wet_hours=means.wet * MONTH_HOURS).drop(columns="wet")
-    notes += _coverage(name, hours.index, means.index)
     return Weather(
         kind,
         year.temperature,
@@ -71,7 +72,8 @@ def _read(path: Path, name: str, dialect: Dialect, unit: str | None, *version: i
         round(year.wet * MONTH_HOURS.sum(), 6),
         len(hours),
         months,
-        tuple(notes),
+        (*table.notes, *_coverage(name, hours.index, means.index)),
+        tuple(table.column_uses()),
     )
 
 

@@ -1,4 +1,6 @@
-"""Accelerated tests: y = a·tᵇ, with one exponent for all stresses and an Arrhenius amplitude."""
+"""Accelerated tests of items read several times: y = a·tᵇ, with one exponent, and a law for the amplitude."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -6,12 +8,14 @@ from scipy.special import fdtrc, stdtrit
 
 from corrofleet.environment.spec import Acceleration
 from corrofleet.errors import InputError
-from corrofleet.fitting.degradation import damage_limit, points_of
+from corrofleet.fitting import cautions, limits
+from corrofleet.fitting.degradation import points_of
+from corrofleet.fitting.effects import beyond_the_tests
+from corrofleet.fitting.options import Options
 from corrofleet.fitting.readings import Readings
 from corrofleet.fitting.result import (
     BOUNDS,
     Fit,
-    Options,
     loose_warnings,
     parameter_table,
     rounded,
@@ -20,7 +24,6 @@ from corrofleet.fitting.result import (
 from corrofleet.fitting.steps import Steps, make_steps
 from corrofleet.fitting.unit_lives import amplitudes, best_exponents, own_exponents, unit_lives
 from corrofleet.models.lives import Array
-from corrofleet.tables import headings
 
 _GROUPS = 40
 _NAMES = ["coefficient", "exponent", "coefficient_cv", "acceleration"]
@@ -31,10 +34,10 @@ class _Test:
 
     def __init__(self, steps: Steps, stresses: Array, law: Acceleration, exponent: float | None) -> None:
         self.steps, self.stresses, self.law, self.exponent = steps, stresses, law, exponent
-        self.weights = np.diff(steps.starts, append=len(steps.rise)) / steps.per_item(steps.damage**2)
+        self.weights = steps.sizes / steps.per_item(steps.damage**2)
 
     def harshness(self, stress: Array | float) -> Array:
-        return 1 / self.law.absolute(self.law.reference) - 1 / np.vectorize(self.law.absolute)(stress)
+        return self.law.harshness_at(stress)
 
     def squares(self, exponent: float, kept: Array) -> float:
         return float((self.weights * amplitudes(self.steps, exponent)[1])[kept].sum())
@@ -43,7 +46,7 @@ class _Test:
         return self.exponent or float(best_exponents(lambda b: np.array([self.squares(b[0], kept)]), 1)[0])
 
     def estimate(self, kept: Array) -> Array:
-        """Logs of the mean coefficient at the reference, the exponent and the cv; then the Arrhenius coefficient."""
+        """Logs of the mean coefficient at the reference, the exponent and the cv; then the law's coefficient."""
         exponent = self.common_exponent(kept)
         logs = np.log(amplitudes(self.steps, exponent)[0][kept]) - exponent * np.log(self.steps.span)
         slope, level = np.polyfit(x := self.harshness(self.stresses[kept]), logs, 1)
@@ -89,102 +92,93 @@ class _Test:
         }
 
 
-def _law(readings: Readings, column: str, stresses: Array) -> Acceleration:
-    stem, unit = headings.split_unit(column)[0], readings.table.unit(column)
-    if stem in ("fahrenheit", "kelvin") or unit in ("f", "°f", "k"):
-        raise InputError(f"{readings.table.name}: give the temperatures in column {column} in °C")
-    is_heat = stem in ("celsius", *headings.ROLES["temperature"]) or unit in ("c", "°c")
-    law = Acceleration(stress="temperature" if is_heat else column, coefficient=0, reference=stresses.min())
-    if len(np.unique(stresses)) < 2 or law.absolute(law.reference) <= 0:
-        raise InputError(
-            f"{readings.table.name}: column {column} needs two or more stresses, all above absolute zero"
-        )
-    return law
-
-
 def fit_accelerated(readings: Readings, options: Options) -> Fit:
-    if "stress" not in readings.frame:
-        raise InputError(
-            f"{readings.table.name}: an accelerated test needs one row a reading, or one row an item"
-        )
-    steps = make_steps(readings, options, straight=False)
-    stresses = readings.frame.groupby("item").stress.first().to_numpy()[steps.item[steps.starts]]
-    if options.destructive:
-        raise InputError("an accelerated fit needs several readings of each item; remove --destructive")
+    """The parameters are those at the lowest stress. The YAML is written for the stress asked about."""
+    steps, asked = make_steps(readings, straight=False), readings.effects.law
+    assert asked
+    stresses, target = steps.stress[steps.starts], asked.reference
     if (flat := amplitudes(steps, 1.0)[0] <= 0).any():
         raise readings.table.error(
             steps.row[steps.starts][flat][0], None, "this item shows no growth; check it or leave it out"
         )
-    law = _law(readings, readings.table.named(str(options.stress)), stresses)
     fixed = None if options.exponent in (None, "free") else float(options.exponent or 1)
     if fixed is None and len(steps.rise) == len(steps.starts):
         raise InputError(
-            f"{readings.table.name}: each item is read once, so fix the exponent with --exponent"
+            f"{readings.table.name}: each item is read once; add --destructive, or fix the exponent with --exponent"
         )
-    target = law.reference if options.at_stress is None else options.at_stress
-    if law.absolute(target) <= 0:
-        raise InputError(f"--at-stress must be above absolute zero, got {target:g}")
-    test = _Test(steps, stresses, law, fixed)
+    test = _Test(steps, stresses, asked.model_copy(update={"reference": stresses.min()}), fixed)
     point, (covariance, t) = test.estimate(np.ones(len(stresses), bool)), test.jackknife()
     bounds = point[:, None] + t * np.sqrt(np.diag(covariance))[:, None] * np.array([0, -1, 1])
     bounds[:, 0] = point
     parameters = parameter_table(dict(zip(_NAMES, [*np.exp(bounds[:3]), bounds[3]], strict=True)))
-    coefficient, exponent, cv, slope = map(rounded, parameters.value)
+    if fixed is None and not 0.021 < parameters.value["exponent"] < 11.9:
+        raise InputError(
+            f"{readings.table.name}: no power of time follows these readings; check the start with --start-level, or fix --exponent"
+        )
+    own = limits.allowances(readings, steps)
+    limit, keys, notes = limits.component_keys(readings, steps, own)
+    block = _block(readings, test, point, covariance, limit, keys)
     by_stress, constancy = test.constancy()
-    warnings = (
-        loose_warnings(parameters, ["coefficient", "exponent"])
-        if t > 0
-        else ["Intervals need four items or more, and two at each stress."]
-    )
-    if constancy["p"] < 0.05:  # type: ignore[operator]
-        warnings.append(
-            f"The exponent changes with stress (p = {constancy['p']:.2g}), so the mechanism may too; "
-            "do not trust predictions at other stresses."
-        )
-    if not stresses.min() <= target <= stresses.max():
-        warnings.append(
-            f"The stress {target:g} is outside those tested, so the prediction leans wholly on the Arrhenius law."
-        )
-    limit = damage_limit(steps, options, warnings)
+    warnings = _warnings(parameters, constancy["p"], t) + beyond_the_tests(asked, stresses) + notes
+    warnings += cautions.about_the_limit(readings, steps, own.allowance, block["model"]) if limit else []
     details = {
         "stresses": by_stress,
         "tests": pd.DataFrame([constancy]),
         "at_stress": _predict(test, point, covariance, t, target, limit, options),
+        **limits.model_life(block["model"]),
     }
     if limit:
-        stretch = np.exp(slope * (test.harshness(stresses) - test.harshness(target)) / exponent)
+        stretch = np.exp(point[3] * (test.harshness(stresses) - test.harshness(target)) / np.exp(point[1]))
         details |= unit_lives(steps, readings.items, limit, fixed, stretch)
-    model = {
-        "type": "power-law",
-        **readings.clock,
+    verdict = (
+        f"Fitted one exponent, and the {asked.title} for the amplitude, to {len(stresses)} items at {len(by_stress)} "
+        f"stresses. The parameters are at {stresses.min():g}; the lives and the YAML are at {target:g}."
+    )
+    points, curves = _picture(readings, test, parameters.value.to_numpy(), target)
+    return Fit(
+        verdict, warnings, "accelerated", parameters, np.nan, np.nan, block, details, points, curves, readings.axes,
+        columns=readings.other_tables,
+    )  # fmt: skip
+
+
+def _block(
+    readings: Readings,
+    test: _Test,
+    point: Array,
+    covariance: Array,
+    limit: float | None,
+    keys: dict[str, Any],
+) -> dict[str, Any]:
+    assert readings.effects.law
+    move = np.eye(4)
+    move[0, 3] = test.harshness(readings.effects.law.reference)
+    coefficient, exponent, cv = map(rounded, np.exp((move @ point)[:3]))
+    values = {
         "coefficient": coefficient,
         "exponent": exponent,
         "coefficient_cv": round(cv, 6),
         "limit": limit,
     }
-    block = {
-        "model": model,
-        "acceleration": [law.model_dump() | {"coefficient": slope}],
-        **uncertainty(_NAMES, covariance, exponent),
+    return {
+        "model": {"type": "power-law", **readings.clock, **values},
+        **keys,
+        **readings.effects.law_block(point[3]),
+        **uncertainty(_NAMES, move @ covariance @ move.T, exponent),
     }
-    verdict = (
-        f"Fitted one exponent and an Arrhenius amplitude to {len(stresses)} items at "
-        f"{len(by_stress)} stresses. Lives are at {target:g}."
+
+
+def _warnings(parameters: pd.DataFrame, constancy: Any, t: float) -> list[str]:
+    found = (
+        loose_warnings(parameters, ["coefficient", "exponent"])
+        if t > 0
+        else ["Intervals need four items or more, and two at each stress."]
     )
-    points, curves = _picture(readings, test, parameters.value.to_numpy(), target)
-    return Fit(
-        verdict,
-        readings.table.notes + warnings,
-        "accelerated",
-        parameters,
-        np.nan,
-        np.nan,
-        block,
-        details,
-        points,
-        curves,
-        readings.axes,
-    )
+    if constancy < 0.05:
+        found.append(
+            f"The exponent changes with stress (p = {constancy:.2g}), so the mechanism may too; "
+            "do not trust predictions at other stresses."
+        )
+    return found
 
 
 def _predict(
@@ -223,12 +217,11 @@ def _picture(
     readings: Readings, test: _Test, values: Array, target: float
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     steps, (coefficient, exponent, _, slope) = test.steps, values
-    sizes = np.diff(steps.starts, append=len(steps.rise))
+    sizes = steps.sizes
     misses = (
         steps.damage - np.repeat(amplitudes(steps, exponent)[0], sizes) * steps.until**exponent
     ) * np.repeat(np.sqrt(test.weights), sizes)
     points = points_of(readings, steps, misses / (misses.std() + 1e-12), joined=True)
-    points["series"] = [f"{stress:g}" for stress in np.repeat(test.stresses, sizes)[: len(points)]]
     times = np.linspace(0, steps.span, 121)
     curves = [
         pd.DataFrame(

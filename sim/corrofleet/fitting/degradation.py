@@ -1,147 +1,167 @@
 """Fitting Wiener, gamma and power-law growth to readings."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import TypeAdapter, ValidationError
 from scipy.special import stdtrit
 
 from corrofleet.errors import InputError
-from corrofleet.fitting import growth
+from corrofleet.fitting import cautions, forms, growth, limits
+from corrofleet.fitting.effects import beyond_the_tests
 from corrofleet.fitting.growth import Form
 from corrofleet.fitting.likelihood import Likelihood, Values
+from corrofleet.fitting.options import Options
 from corrofleet.fitting.readings import Readings
-from corrofleet.fitting.result import Fit, Options, loose_warnings, parameter_table, rounded, uncertainty
-from corrofleet.fitting.steps import SAMPLE, Steps, make_steps
+from corrofleet.fitting.result import Fit, parameter_table, rounded, uncertainty
+from corrofleet.fitting.steps import Steps, make_steps
 from corrofleet.fitting.unit_lives import unit_lives
-from corrofleet.models.life import Life
-from corrofleet.models.lives import Array, Model
+from corrofleet.models.lives import Array
+from corrofleet.units import HOURS, YEAR, show_number
 
 _NAMES = {
-    "wiener": {"rate": "drift", "sigma": "sigma", "exponent": "exponent", "cv": "drift_cv", "error": "error"},
-    "power-law": {"rate": "coefficient", "exponent": "exponent", "cv": "coefficient_cv", "error": "error"},
-    "gamma": {"rate": "shape", "scale": "scale", "exponent": "exponent"},
+    "wiener": {"rate": "drift", "sigma": "sigma", "exponent": "exponent", "cv": "drift_cv"},
+    "power-law": {"rate": "coefficient", "exponent": "exponent", "cv": "coefficient_cv"},
+    "gamma": {"rate": "shape", "scale": "scale", "exponent": "exponent", "cv": "scale_cv"},
 }
 _POINTS_KEPT = 5000
+_LEVELS = ["time", "level", "low", "high", "item_low", "item_high"]
 
 
 def fit_growth(readings: Readings, model: str, options: Options) -> Fit:
-    steps = make_steps(readings, options, straight=model != "power-law" and options.exponent in (None, 1))
+    if model == "auto" and _are_separate_sites(readings):
+        readings = replace(readings, destructive=True)
+        readings.table.note(
+            "no column names the items, and the readings go up and down, so each is taken as a different part or "
+            "site. If all are of one part, name a --model."
+        )
+    options = replace(options, destructive=readings.destructive)
+    steps = make_steps(readings, straight=model != "power-law" and options.exponent in (None, 1))
     if model == "auto":
-        form, ranking = _choose(readings, steps, options)
+        form, ranking = forms.choose(readings, steps, options)
         fit = _fit(form, readings, steps, options)
         return replace(fit, details={"ranking": ranking, **fit.details})
-    form = _form(model, steps, options)
-    if obstacle := _obstacle(form, steps):
+    form = forms.form_of(model, steps, options)
+    if obstacle := forms.obstacle(form, steps):
         raise InputError(f"{readings.table.name}: {obstacle}")
     return _fit(form, readings, steps, options)
 
 
-def _form(kind: str, steps: Steps, options: Options) -> Form:
-    given = options.exponent if options.exponent is not None else "free" if kind == "power-law" else 1
-    exponent = None if given == "free" else float(given)
-    if kind == "power-law":
-        several = 1 < len(steps.starts) < len(steps.rise)
-        once_each = (
-            len(steps.starts) == len(steps.rise) > 1 and options.exponent is not None and steps.rise.min() > 0
-        )
-        destructive = options.destructive or once_each
-        return Form(kind, exponent, several, not destructive, destructive)
-    if kind == "gamma" and (options.drift_varies or options.measurement_error):
-        raise InputError("the gamma model has no varying drift or measurement error; use --model wiener")
-    return Form(kind, exponent, options.drift_varies, options.measurement_error, options.destructive)
+def _are_separate_sites(readings: Readings) -> bool:
+    """One part's damage does not fall back by a fifth, time and again."""
+    frame = readings.frame
+    if not readings.unnamed or readings.ageless or frame.item.nunique() > 1 or readings.destructive:
+        return False
+    damage = abs(frame.level - (readings.start or 0.0)).to_numpy()
+    falls = np.sum(damage[1:] < 0.8 * damage[:-1])
+    grows = damage[len(damage) // 2 :].mean() > damage[: len(damage) // 2 or 1].mean()
+    return grows and falls >= max(2, len(damage) / 6)
 
 
-def _obstacle(form: Form, steps: Steps) -> str | None:
-    count, falls = len(steps.rise), steps.rise < 0
-    if form.kind == "gamma" and falls.any():
-        return f"row {steps.row[falls][0]} is a step back, which a gamma path never takes; use --model wiener"
-    if form.logged and steps.rise.min() <= 0:
+@dataclass(frozen=True)
+class _Curve:
+    """A fitted form. The search's parameters are for scaled times at the mean stress; these methods undo that."""
+
+    form: Form
+    steps: Steps
+    fitted: Likelihood
+
+    def at_reference(self, values: Values) -> Values:
+        multiple = np.exp(self.steps.effects.log_shift(values))
         return (
-            f"row {steps.row[steps.rise.argmin()]} shows no damage, which a power law cannot give; "
-            "use --model wiener"
+            values
+            | {"rate": values["rate"] * multiple}
+            | ({"sigma": values["sigma"] * np.sqrt(multiple)} if "sigma" in values else {})
         )
-    if form.varies and len(steps.starts) < (2 if form.kind == "power-law" else 3):
-        return "a drift that varies needs at least three items"
-    if form.exponent is None and len(np.unique(steps.until)) < 2:
-        return "all readings are at one time, so the exponent cannot be found; fix it with --exponent"
-    needed = (
-        1 + (form.exponent is None) + form.varies + form.error + (form.kind != "power-law" or form.logged)
-    )
-    if count < needed and not (count == 1 and form.kind == "power-law"):
-        return f"{count} reading(s) after the start cannot fix {needed} parameters; try --model power-law --exponent N"
-    return None
 
+    @property
+    def names(self) -> dict[str, str]:
+        names = _NAMES[self.form.kind] | {"acceleration": "acceleration", "error": "error"}
+        return {key: name for key, name in names.items() if key in self.fitted.values}
 
-def _choose(readings: Readings, steps: Steps, options: Options) -> tuple[Form, pd.DataFrame]:
-    if len(steps.rise) > SAMPLE:
-        steps = steps.thinned()
-        readings.table.notes.append(
-            f"The models were ranked on {len(steps.rise):,} readings, and the best fitted to all."
+    def freedom(self, key: str) -> tuple[int, int]:
+        """The observations that a parameter rests on, and how many of them went on the mean."""
+        effects = len(self.steps.effects.names)
+        if self.form.varies and key not in ("sigma", "scale", "exponent", "error"):
+            return len(self.steps.starts), 1 + effects
+        return len(self.steps.rise), 1 + (self.form.exponent is None) + effects
+
+    def _in_users_units(self, point: Array) -> Array:
+        """The logs of the parameters, but the acceleration itself."""
+        values = self.at_reference(self.fitted.at(point))
+        wear = self.steps.span ** self.form.power(values)
+        values |= {
+            "rate": values["rate"] / wear / values.get("scale", 1),
+            "sigma": values.get("sigma", 0) / np.sqrt(wear),
+        }
+        width = self.steps.effects.width
+        return np.array(
+            [values[key] / width if key == "acceleration" else np.log(values[key]) for key in self.names]
         )
-    plain = replace(options, drift_varies=False, measurement_error=False)
-    wiener, gamma = _form("wiener", steps, options), _form("gamma", steps, plain)
-    forms = [wiener, gamma, _form("power-law", steps, options)]
-    forms += [] if options.destructive else [replace(wiener, varies=True), replace(wiener, error=True)]
-    forms += [replace(form, exponent=None) for form in forms] if options.exponent is None else []
-    rows = {}
-    for form in dict.fromkeys(forms):
-        note = _obstacle(form, steps) or ""
-        if form.kind == "gamma" and not note and not steps.rise.all():
-            note = (
-                "steps of zero make its likelihood partly a probability, which cannot be set beside a density"
+
+    def estimates(self) -> tuple[pd.DataFrame, Array]:
+        """Parameters in the user's units, and the covariance of their logs."""
+        fitted, rows = self.fitted, {}
+        centre = self._in_users_units(fitted.point)
+        slopes = (
+            np.transpose(
+                [
+                    self._in_users_units(fitted.point + shift) - centre
+                    for shift in 1e-6 * np.eye(len(fitted.point))
+                ]
             )
-        fitted = None if note else growth.maximise(form, steps)
-        if fitted and len(steps.rise) < len(fitted.names) + 2:
-            fitted, note = None, "too few readings"
-        rows[form] = (
-            form.label,
-            fitted.maximum if fitted else np.nan,
-            fitted.aic if fitted else np.nan,
-            note,
+            / 1e-6
         )
-    ranking = pd.DataFrame(
-        list(rows.values()), columns=["model", "log_likelihood", "aic", "note"]
-    ).sort_values("aic", kind="stable")
-    if ranking.aic.isna().all():
-        raise InputError(f"{readings.table.name}: too few readings to compare models; name one with --model")
-    if len(close := ranking.model[1:][ranking.aic[1:] < ranking.aic.min() + 2]):
-        readings.table.notes.append(f"The data support these about as well: {'; '.join(close)}.")
-    return list(rows)[ranking.index[0]], ranking.reset_index(drop=True)
+        covariance = slopes @ fitted.covariance @ slopes.T
+        for index, (key, name) in enumerate(self.names.items()):
+            if key == "acceleration":
+                rows[name] = np.array(fitted.interval(key, *self.freedom(key))) / self.steps.effects.width
+            elif np.sum(abs(slopes[index]) > 1e-3) == 1:  # it is one searched parameter, rescaled
+                rows[name] = (
+                    np.exp(centre[index])
+                    / fitted.values[key]
+                    * np.array(fitted.interval(key, *self.freedom(key)))
+                )
+            else:
+                margin = _student(*self.freedom(key)) * np.sqrt(covariance[index, index])
+                rows[name] = np.exp((centre[index] + np.array([0, -margin, margin])).clip(-700, 700))
+        return parameter_table(rows), covariance
 
+    def levels(self, times: Array, log_pace: float = 0.0) -> pd.DataFrame:
+        """The typical level at these times, with 95% bounds on it and on the reading of one more item."""
+        form, steps, shares = self.form, self.steps, times / self.steps.span * np.exp(log_pace)
+        values, t = self.at_reference(self.fitted.values), _student(*self.freedom("rate"))
 
-def _in_users_units(form: Form, steps: Steps, values: Values) -> Values:
-    wear = steps.span ** form.power(values)
-    scaled = {
-        "rate": values["rate"] / wear / values.get("scale", 1),
-        "sigma": values.get("sigma", 0) / np.sqrt(wear),
-    }
-    return {name: scaled.get(key, values[key]) for key, name in _NAMES[form.kind].items() if key in values}
+        def centre(values: Values) -> Array:
+            mean = self.at_reference(values)["rate"] * shares ** form.power(values)
+            return np.log(mean) - np.log1p(values["cv"] ** 2) / 2 if form.logged else mean
 
-
-def _estimates(form: Form, steps: Steps, fitted: Likelihood) -> tuple[pd.DataFrame, Array]:
-    """Parameters in the user's units, and the covariance of their logs."""
-    values, names = _in_users_units(form, steps, fitted.values), _NAMES[form.kind]
-    shifts = 1e-6 * np.eye(len(fitted.point))
-    logs = [
-        np.log(list(_in_users_units(form, steps, fitted.at(fitted.point + shift)).values()))
-        for shift in shifts
-    ]
-    slopes = (np.array(logs) - np.log(list(values.values()))).T / 1e-6
-    covariance = slopes @ fitted.covariance @ slopes.T
-    rows, spent = {}, 1 + (form.exponent is None)
-    for index, (name, key) in enumerate((name, key) for key, name in names.items() if name in values):
-        count, used = (
-            (len(steps.starts), 1) if form.varies and key in ("rate", "cv") else (len(steps.rise), spent)
+        middle, se = centre(self.fitted.values), self.fitted.spread(centre)
+        wide = np.hypot(
+            se, np.sqrt(np.log1p(values["cv"] ** 2)) if form.logged else growth.scatter(form, values, shares)
         )
-        if np.sum(abs(slopes[index]) > 1e-3) == 1:  # it is one searched parameter, rescaled
-            rows[name] = values[name] / fitted.values[key] * np.array(fitted.interval(key, count, used))
-        else:
-            margin = _student(count, used) * np.sqrt(covariance[index, index])
-            rows[name] = values[name] * np.exp(np.array([0, -margin, margin]).clip(-700, 700))
-    return parameter_table(rows), covariance
+        columns = np.array([middle, middle - t * se, middle + t * se, middle - t * wide, middle + t * wide])
+        columns = steps.start + steps.sign * (np.exp(columns.clip(max=700)) if form.logged else columns)
+        order = [0, 1, 2, 3, 4] if steps.sign > 0 else [0, 2, 1, 4, 3]
+        return pd.DataFrame(np.column_stack([times, *columns[order]]), columns=_LEVELS)
+
+    def curves(self, times: Array) -> pd.DataFrame:
+        """With stresses or groups, a curve for each; otherwise one, with its band."""
+        effects, values = self.steps.effects, self.fitted.values
+        if not effects.names:
+            return _drawn(self.levels(times), "")
+        stress, group = np.unique(np.column_stack([self.steps.stress, self.steps.group]), axis=0).T
+        power = self.form.power(values)
+        paces = (
+            effects.log_paces(values, stress, group.astype(int), power) - effects.log_shift(values) / power
+        )
+        names = effects.series(stress, group.astype(int))
+        each = [
+            _drawn(self.levels(times, pace), name)[["series", "x", "y"]]
+            for pace, name in zip(paces, names, strict=True)
+        ]
+        return pd.concat(each, ignore_index=True)
 
 
 def _student(count: int, spent: int) -> float:
@@ -149,94 +169,107 @@ def _student(count: int, spent: int) -> float:
     return stdtrit(count - spent, 0.975) * np.sqrt(count / (count - spent)) if count > spent else np.nan
 
 
-def _levels(form: Form, steps: Steps, fitted: Likelihood, times: Array) -> pd.DataFrame:
-    """The typical level at these times, with 95% bounds on it and on the reading of one more item."""
-    values, shares = fitted.values, times / steps.span
-    t = (
-        _student(len(steps.starts), 1)
-        if form.varies
-        else _student(len(steps.rise), 1 + (form.exponent is None))
+def _drawn(levels: pd.DataFrame, series: str) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "series": series,
+            "x": levels.time,
+            "y": levels.level,
+            "low": levels.item_low,
+            "high": levels.item_high,
+        }
     )
 
-    def centre(values: Values) -> Array:
-        mean = values["rate"] * shares ** form.power(values)
-        return np.log(mean) - np.log1p(values["cv"] ** 2) / 2 if form.logged else mean
 
-    middle, se = centre(values), fitted.spread(centre)
-    wide = np.hypot(
-        se, np.sqrt(np.log1p(values["cv"] ** 2)) if form.logged else growth.scatter(form, values, shares)
-    )
-    columns = np.array([middle, middle - t * se, middle + t * se, middle - t * wide, middle + t * wide])
-    columns = steps.start + steps.sign * (np.exp(columns.clip(max=700)) if form.logged else columns)
-    order = [0, 1, 2, 3, 4] if steps.sign > 0 else [0, 2, 1, 4, 3]
-    return pd.DataFrame(columns[order].T, columns=["level", "low", "high", "item_low", "item_high"]).assign(
-        time=times
-    )[["time", "level", "low", "high", "item_low", "item_high"]]
+def _through_one_reading(form: Form, steps: Steps, times: Array) -> pd.DataFrame:
+    rise = steps.rise[0] / steps.wear(form.power({}))[0] * (times / steps.span) ** form.power({})
+    return pd.DataFrame({"time": times, "level": steps.start + steps.sign * rise}).reindex(columns=_LEVELS)
 
 
 def _fit(form: Form, readings: Readings, steps: Steps, options: Options) -> Fit:
-    times = np.linspace(0, max([steps.span, *options.predict]), 121)[1:]
-    asked = np.array(options.predict, float)
+    times, asked = (
+        np.linspace(0, max([steps.span, *options.predict]), 121)[1:],
+        np.array(options.predict, float),
+    )
+    effects, details, environments = steps.effects, {}, {}
     if len(steps.rise) == 1:
-        rate = steps.rise[0] / steps.wear(form.power({}))[0]
-        parameters = parameter_table({"coefficient": (rate / steps.span ** form.power({}), np.nan, np.nan)})
-        curve, predicted = (
-            pd.DataFrame(
-                {"time": t, "level": steps.start + steps.sign * rate * (t / steps.span) ** form.power({})}
-            ).reindex(columns=["time", "level", "low", "high", "item_low", "item_high"])
-            for t in (times, asked)
+        coefficient = steps.rise[0] / steps.wear(form.power({}))[0] / steps.span ** form.power({})
+        parameters, covariance = (
+            parameter_table({"coefficient": (coefficient, np.nan, np.nan)}),
+            np.zeros((1, 1)),
         )
-        covariance, scores, maximum, aic = np.zeros((1, 1)), np.zeros(1), np.nan, np.nan
+        curves, predicted = (
+            _drawn(_through_one_reading(form, steps, times), ""),
+            _through_one_reading(form, steps, asked),
+        )
+        scores, maximum, aic = np.zeros(1), np.nan, np.nan
     else:
-        fitted = growth.maximise(form, steps)
-        parameters, covariance = _estimates(form, steps, fitted)
-        curve, predicted = (_levels(form, steps, fitted, t) for t in (times, asked))
+        curve = _Curve(form, steps, fitted := growth.maximise(form, steps))
+        if cause := forms.runaway(fitted):
+            raise InputError(f"{readings.table.name}: {cause}")
+        (parameters, covariance), curves, predicted = (
+            curve.estimates(),
+            curve.curves(times),
+            curve.levels(asked),
+        )
         scores, maximum, aic = growth.residuals(form, steps, fitted.values), fitted.maximum, fitted.aic
-    warnings = _warnings(form, steps, parameters, scores, options)
-    limit = damage_limit(steps, options, warnings)
-    block = _block(form, readings, parameters, covariance, limit)
+        if effects.groups:
+            details["factors"], environments = (
+                effects.factor_table(fitted, *curve.freedom("factor")),
+                effects.environments(fitted),
+            )
+    own = limits.allowances(readings, steps)
+    limit, keys, notes = limits.component_keys(readings, steps, own)
+    block = _block(form, readings, parameters, covariance, limit, keys)
+    warnings = cautions.about_the_form(form, readings, steps, parameters, scores) + notes
+    warnings += cautions.about_the_limit(readings, steps, own.allowance, block["model"]) if limit else []
+    warnings += beyond_the_tests(effects.law, steps.stress)
+    if max([0, *options.predict]) > 3 * steps.span:
+        warnings.append(
+            "A prediction lies over three times as far out as the data go, and leans wholly on the model's form."
+        )
     if form.exponent not in (None, 1):
         parameters.loc["exponent"] = form.exponent
-    details = {"predictions": predicted} if len(asked) else {}
-    details |= _life(block["model"])
-    if limit and form.kind == "power-law" and form.varies:
+    details |= ({"predictions": predicted} if len(asked) else {}) | limits.model_life(block["model"])
+    if "factors" in details and "model_life" in details:
+        details["factors"]["median_life"] = details["model_life"].value[1] / details["factors"].factor
+    details |= limits.locations(
+        readings, steps, own, block["model"], details["factors"].factor if effects.groups else [1]
+    )
+    if limit and form.kind == "power-law" and form.varies and not (form.destructive or effects.names):
         details |= unit_lives(steps, readings.items, limit, form.exponent)
     verdict = (
-        f"Fitted {form.label} to {len(steps.rise):,} reading(s) after the start, of "
-        f"{len(steps.starts):,} item(s)."
+        f"Fitted {form.label} to {len(steps.rise):,} reading(s) after the start, of {len(steps.starts):,} item(s)."
+        f"{effects.where}{_yearly_rate(block)}"
     )
-    curves = curve.assign(series="", x=curve.time, y=curve.level, low=curve.item_low, high=curve.item_high)
-    points = points_of(readings, steps, scores, joined=not form.destructive)
+    points = points_of(readings, steps, scores, joined=not readings.destructive)
     return Fit(
-        verdict,
-        readings.table.notes + warnings,
-        form.kind,
-        parameters,
-        maximum,
-        aic,
-        block,
-        details,
-        points,
-        curves[["series", "x", "y", "low", "high"]],
-        readings.axes,
-    )
+        verdict, warnings, form.kind, parameters, maximum, aic, block, details, points, curves, readings.axes,
+        environments=environments, columns=readings.other_tables,
+    )  # fmt: skip
+
+
+def _yearly_rate(block: dict[str, Any]) -> str:
+    model = block["model"]
+    if model.get("exponent", 1) != 1 or not model.get("time_unit") or "unit" not in block:
+        return ""
+    rate = model.get("drift") or model.get("coefficient") or model["shape"] * model["scale"]
+    return f" Damage grows by {show_number(rate * YEAR / HOURS[model['time_unit']])} {block['unit']} a year on average."
 
 
 def points_of(readings: Readings, steps: Steps, scores: Array, joined: bool) -> pd.DataFrame:
-    frame = readings.frame
+    frame, kept = readings.frame, slice(_POINTS_KEPT)
     levels = (
-        frame.level[frame.time > 0].to_numpy()
-        if not joined
-        else frame.level.to_numpy()[_places(frame, steps)]
+        frame.level.to_numpy()[_places(frame, steps)] if joined else frame.level[frame.time > 0].to_numpy()
     )
     points = {
-        "series": "",
-        "path": steps.item if joined else -1,
-        "x": steps.until * steps.span,
-        "y": levels,
-        "residual": scores,
+        "series": steps.effects.series(steps.stress[kept], steps.group[kept]),
+        "path": steps.item[kept] if joined else -1,
+        "x": steps.until[kept] * steps.span,
+        "y": levels[kept],
+        "residual": scores[kept],
     }
-    return pd.DataFrame(points).head(_POINTS_KEPT)
+    return pd.DataFrame(points)
 
 
 def _places(frame: pd.DataFrame, steps: Steps) -> Array:
@@ -245,81 +278,22 @@ def _places(frame: pd.DataFrame, steps: Steps) -> Array:
     return ends - pd.Series(steps.item).groupby(steps.item).cumcount(ascending=False).to_numpy() - 1
 
 
-def damage_limit(steps: Steps, options: Options, warnings: list[str]) -> float | None:
-    if options.limit is None:
-        warnings.append(
-            "The readings do not say what level is a failure. Set --limit, or fill in limit below."
-        )
-        return None
-    if (limit := steps.sign * (options.limit - steps.start)) <= 0:
-        raise InputError(f"--limit {options.limit:g} is not beyond the starting level, {steps.start:g}")
-    if steps.sign < 0 or steps.start:
-        warnings.append(f"In the scenario and its records, a level is the distance from {steps.start:.6g}.")
-    return rounded(limit)
-
-
 def _block(
-    form: Form, readings: Readings, parameters: pd.DataFrame, covariance: Array, limit: float | None
+    form: Form,
+    readings: Readings,
+    parameters: pd.DataFrame,
+    covariance: Array,
+    limit: float | None,
+    keys: dict[str, Any],
 ) -> dict[str, Any]:
     values = {name: rounded(value) for name, value in parameters.value.items()}
     error = values.pop("error", None)
+    drawn = uncertainty(list(values), covariance[: len(values), : len(values)], values.get("exponent", 1))
+    law = readings.effects.law_block(values.pop("acceleration", 0))
     fixed = (
         {"exponent": form.exponent}
         if form.exponent and (form.exponent != 1 or form.kind == "power-law")
         else {}
     )
-    block = {"model": {"type": form.kind, **readings.clock, **values, **fixed, "limit": limit}}
-    block |= uncertainty(list(values), covariance[: len(values), : len(values)], values.get("exponent", 1))
-    return block | ({"inspection": {"error": error}} if error else {})
-
-
-def _life(model: dict[str, Any]) -> dict[str, pd.DataFrame]:
-    try:
-        life = Life(TypeAdapter(Model).validate_python(model | {"time_unit": "h", "clock": None}).survival)
-    except ValidationError:
-        return {}
-    reliable, median = life.time_at(np.array([0.999, 0.5]))
-    return {
-        "model_life": pd.DataFrame(
-            {"measure": ["reliable (99.9%)", "median", "mean"], "value": [reliable, median, life.mean]}
-        )
-    }
-
-
-def _warnings(
-    form: Form, steps: Steps, parameters: pd.DataFrame, scores: Array, options: Options
-) -> list[str]:
-    if len(scores) == 1:
-        return ["One reading fixes the coefficient, but says nothing of how sure it is or how parts differ."]
-    found = loose_warnings(parameters, ["drift", "coefficient", "shape", "exponent"])
-    found += [
-        f"{name} cannot be told from zero."
-        for name in ("drift_cv", "coefficient_cv", "error", "sigma")
-        if parameters.low.get(name) == 0
-    ]
-    if len(scores) < 10:
-        found.append(f"With {len(scores)} readings, the form of the model cannot be checked.")
-    elif np.ptp(steps.until) > 0 and scores.std() > 1e-3:
-        bend = np.polynomial.Polynomial.fit(
-            steps.until, scores, min(len(np.unique(steps.until[:999])) - 1, 2)
-        )
-        if bend(steps.until).std() / scores.std() > max(3.8 / np.sqrt(len(scores)), 0.05):
-            mend = "try --exponent free" if form.exponent else "do not predict far beyond the data"
-            found.append(f"The residuals follow a pattern in time, so the curve has the wrong shape; {mend}.")
-    if not form.varies and 2 < len(steps.starts) < len(scores) / 2:
-        sizes = np.diff(steps.starts, append=len(scores))
-        between = np.mean(steps.per_item(scores) ** 2 / sizes)
-        if between > max(1 + 3.5 * np.sqrt(2 / len(sizes)), 1.1):
-            found.append(
-                "Items differ more than the model allows, so the intervals are too narrow; try "
-                "--model wiener --drift-varies."
-            )
-    if (far := abs(scores) > max(4.5, np.sqrt(2 * np.log(len(scores))) + 1.5)).any():
-        found.append(
-            f"Row {steps.row[abs(scores).argmax()]} is far from the fit ({far.sum()} such); check it."
-        )
-    if max([0, *options.predict]) > 3 * steps.span:
-        found.append(
-            "A prediction lies over three times as far out as the data go, and leans wholly on the model's form."
-        )
-    return found
+    model = {"type": form.kind, **readings.clock, **values, **fixed, "limit": limit}
+    return {"model": model, **keys, **law, **drawn} | ({"inspection": {"error": error}} if error else {})

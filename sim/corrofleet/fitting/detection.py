@@ -7,38 +7,82 @@ import pandas as pd
 from scipy.special import expit, log_expit, log_ndtr, logit, ndtri
 
 from corrofleet.errors import InputError
+from corrofleet.fitting.columns import counts_rows, repeat_rows
 from corrofleet.fitting.likelihood import Likelihood, Values
-from corrofleet.fitting.readings import leftover, numeric
-from corrofleet.fitting.result import Fit, Options, loose_warnings, parameter_table, rounded
+from corrofleet.fitting.options import Options
+from corrofleet.fitting.result import NORMAL_95, Fit, loose_warnings, parameter_table, rounded
 from corrofleet.models.lives import Array
-from corrofleet.tables import cells
+from corrofleet.tables import cells, unused
+from corrofleet.tables.conversion import LEVELS, in_one_unit, unit_column
+from corrofleet.tables.headings import parse
+from corrofleet.tables.measures import unit_name
 from corrofleet.tables.table import Table
 
-_HIT, _MISS = cells.YES | {"hit", "found", "detected", "检出"}, cells.NO | {"miss", "missed", "未检出"}
+_OUTCOMES = dict.fromkeys([*cells.YES, "hit", "found", "detected", "检出"], "hit") | dict.fromkeys(
+    [*cells.NO, "miss", "missed", "未检出"], "miss"
+)
 Rows = dict[str, Array | tuple[float, float, float]]
 
 
-def _columns(table: Table, options: Options) -> tuple[str, str]:
-    size = table.require("size", options.size, [options.value], "--size")
-    response = table.find("response", options.value, [size]) or leftover(
-        table, [size, table.find("item")], "response", "--value"
+def _columns(table: Table, options: Options) -> tuple[Array, str, str]:
+    """The sizes, their column, and that of the responses."""
+    if value := table.chosen.pop("value", None):
+        table.chosen["response"] = value
+    size = table.require("size")
+    repeat_rows(table)
+    table.take("item", loosely=False)
+    response = table.require("response", table.find("response") or table.only_numbers())
+    table.blank_errors(response)
+    table.skip(
+        np.isin(table.keys(response), [*cells.MISSING - set(table.meanings(["hit", "miss"]))]),
+        f"no response in column {response}",
     )
-    table.skip(np.isin(table.keys(response), list(cells.MISSING)), f"no response in column {response}")
-    table.refuse(numeric(table, size) <= 0, size, "must be more than zero")
-    return size, response
+    values, units = table.quantities(size)
+    if listed := unit_column(table, LEVELS):
+        units = np.where(units == "", [unit_name(text) for text in table.texts(listed)], units)
+    heading = table.heading(size)
+    units = np.where(units == "", heading.unit, units)
+    sizes, unit = (
+        in_one_unit(table, size, values * heading.multiple, units, unit_name(options.unit or ""))
+        if any(units)
+        else (values, unit_name(options.unit or ""))
+    )
+    table.refuse(~(sizes > 0), size, "must be a number, and more than zero")
+    table.use(
+        size, "size", heading.unit or unit, f"converted to {unit}" if heading.unit not in ("", unit) else None
+    )
+    table.units[size] = unit
+    unused.settle(table, counts_rows)
+    return sizes, size, response
 
 
 def _wald(
     fitted: Likelihood, function: Callable[[Values], float], back: Callable[[Array], Array] = np.asarray
 ) -> Array:
-    return back(function(fitted.values) + 1.96 * fitted.spread(function) * np.array([0, -1, 1]))
+    return back(function(fitted.values) + NORMAL_95 * fitted.spread(function) * np.array([0, -1, 1]))
 
 
 def fit_hit_miss(table: Table, options: Options) -> Fit:
-    column, response = _columns(table, options)
-    sizes, words = numeric(table, column), table.keys(response)
-    hits = np.isin(words, list(_HIT))
-    table.refuse(~hits & ~np.isin(words, list(_MISS)), response, "should be 1 for a hit or 0 for a miss")
+    sizes, column, response = _columns(table, options)
+    outcomes = table.words(response, _OUTCOMES)
+    table.refuse(
+        pd.isna(outcomes),
+        response,
+        lambda word: f"should be 1 for a hit or 0 for a miss; or set {table.advice.word(word, 'hit')}",
+    )
+    if parse(response).name in ("miss", "missed") and not table.meanings(["hit", "miss"]):
+        raise InputError(
+            f"{table.name}: column {response} may mark the misses; say so with {table.advice.word('1', 'miss')} and {table.advice.word('0', 'hit')}"
+        )
+    hits = outcomes == "hit"
+    table.use(
+        response,
+        "response",
+        note=", ".join(
+            f"{word} = {said}"
+            for word, said in sorted(set(zip(table.texts(response), outcomes, strict=True)))[:6]
+        ),
+    )
     if (
         hits.all()
         or not hits.any()
@@ -88,8 +132,8 @@ def fit_signal(table: Table, options: Options) -> Fit:
         raise InputError(
             "a detection curve from signals needs the signal that counts as a find; set --threshold"
         )
-    column, response = _columns(table, options)
-    sizes, signals, threshold = numeric(table, column), numeric(table, response), options.threshold
+    sizes, column, response = _columns(table, options)
+    signals, threshold = table.needed(response), options.threshold
     floor, ceiling = (
         end if given is None else given
         for given, end in ((options.floor, -np.inf), (options.ceiling, np.inf))
@@ -154,7 +198,13 @@ def _result(
 ) -> Fit:
     parameters = parameter_table({name: list(row) for name, row in rows.items()})
     a50, a90, bound = parameters.value[["a50", "a90", "a90_95"]]
-    warnings = table.notes + loose_warnings(parameters, ["a50", "a90"])
+    warnings = loose_warnings(parameters, ["a50", "a90"])
+    if fitted.on_bounds:
+        raise InputError(
+            f"{table.name}: no curve fits these flaws best; they need sizes on both sides of its rise"
+        )
+    unit = table.units.get(axes[0], "")
+    axes = (f"{parse(axes[0]).words.capitalize()} ({unit})" if unit else axes[0], axes[1])
     if fitted.count < enough:
         warnings.append(
             f"{fitted.count} flaws are fewer than the {enough} or so that this kind of study needs."
@@ -169,7 +219,8 @@ def _result(
         parameters,
         fitted.maximum,
         fitted.aic,
-        {"inspection": {"detection": {"a50": rounded(a50), "a90": rounded(a90)}}},
+        ({"unit": unit} if unit else {})
+        | {"inspection": {"detection": {"a50": rounded(a50), "a90": rounded(a90)}}},
         {},
         pd.DataFrame(points).assign(series="", path=-1),
         pd.DataFrame(curve).assign(series=""),

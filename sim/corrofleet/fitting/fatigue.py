@@ -8,10 +8,16 @@ import pandas as pd
 from scipy.special import chdtri, fdtr, stdtr, stdtrit
 
 from corrofleet.errors import InputError
-from corrofleet.fitting.readings import clock_of, leftover, numeric, time_label
-from corrofleet.fitting.result import Fit, Options, parameter_table, rounded, uncertainty
+from corrofleet.fitting.columns import Clock, ages_of, counts_rows, repeat_rows, time_label
+from corrofleet.fitting.effects import names_an_effect
+from corrofleet.fitting.options import Options
+from corrofleet.fitting.result import Fit, parameter_table, rounded, uncertainty
+from corrofleet.fitting.statuses import WORKING, read_statuses, take_status
 from corrofleet.models.lives import Array
+from corrofleet.tables.measures import kind_of
 from corrofleet.tables.table import Table
+from corrofleet.tables.times import unit_of
+from corrofleet.tables.unused import Doubt, one_value, settle
 
 CHOSEN = "exp(βT)"
 # What makes each two-parameter form a straight line in ln T, and the sign of its α.
@@ -22,20 +28,36 @@ _STRAIGHTENED: dict[str, tuple[Callable[[Array], Array], int]] = {
 }
 
 
-def _read(table: Table, options: Options) -> tuple[pd.DataFrame, str]:
-    time = table.require("time", options.time, [options.value], "--time")
-    group = table.find("group", options.item, [time])
-    life = table.find("life", options.value, [time, group]) or leftover(
-        table, [time, group], "lives", "--value"
-    )
+def _read(table: Table, options: Options) -> tuple[pd.DataFrame, Clock, str]:
+    """Group, corrosion time and log life for each specimen; the unit of that time; and the usage that lives are in."""
+    if value := table.chosen.pop("value", None):
+        table.chosen["life"] = value
+    if options.item:
+        table.chosen["group"] = table.named(options.item)
+    life = table.take("life")
+    time, group = table.require("time"), table.take("group")
+    life = life or table.require("life", table.only_numbers())
+    repeat_rows(table)
+    table.blank_errors(life)
     table.skip(np.isnan(table.numbers(life)), f"no life in column {life}")
-    lives, times = numeric(table, life), numeric(table, time)
+    if status := take_status(table):
+        message = "marks a specimen that did not fail, which this fit cannot use; fit each time with --model lognormal"
+        table.refuse(read_statuses(table, status) == WORKING, status, message)
+    lives, (times, clock) = table.numbers(life) * table.heading(life).multiple, ages_of(table, time, options)
     table.refuse(lives <= 0, life, "must be more than zero")
-    table.refuse(times < 0, time, "must not be negative")
+    table.refuse(~(times >= 0), time, "must be a number, and not negative")
+    table.use(life, "life", unit := unit_of(table, life))
     groups = (
-        "" if group is None else numeric(table, group) if table.holds_numbers(group) else table.texts(group)
+        "" if group is None else table.needed(group) if table.holds_numbers(group) else table.texts(group)
     )
-    return pd.DataFrame({"group": groups, "time": times * options.time_scale, "log": np.log(lives)}), time
+    settle(table, counts_rows, _is_a_condition)
+    data = pd.DataFrame({"group": groups, "time": times, "log": np.log(lives)})
+    return data, clock, unit if kind_of(unit) == "usage" else "flight_hours"
+
+
+def _is_a_condition(table: Table, column: str) -> Doubt | None:
+    doubt = names_an_effect(table, column)
+    return doubt and Doubt(doubt.could_be, one_value(table, column))
 
 
 def _groups(table: Table, data: pd.DataFrame) -> pd.DataFrame:
@@ -105,7 +127,7 @@ def _tests(groups: pd.DataFrame, forms: pd.DataFrame) -> Iterator[tuple[str, flo
 
 
 def fit_fatigue(table: Table, options: Options) -> Fit:
-    data, time = _read(table, options)
+    data, clock, usage = _read(table, options)
     groups = _groups(table, data)
     forms = pd.DataFrame([row for name, own in groups.groupby("group") for row in _forms(name, own)])
     tests = pd.DataFrame(list(_tests(groups, forms)), columns=["test", "statistic", "p"])
@@ -128,15 +150,13 @@ def fit_fatigue(table: Table, options: Options) -> Fit:
     parameters = parameter_table(
         {"log_mean": log_mean + margins[0], "log_sd": scatter, "beta": beta + margins[2]}
     )
-    clock = clock_of(table, time, options)
     model = {
         "type": "fatigue",
         **clock,
-        "usage": "flight_hours",
+        "usage": usage,
         **{name: rounded(value) for name, value in parameters.value.items()},
     }
     warnings = [
-        *table.notes,
         "beta is per unit of time in this test. Set each environment's factor to test time per unit "
         "of field time, and usage to the unit of the lives.",
     ]

@@ -1,94 +1,131 @@
 """One entry for every kind of fit."""
 
-import math
-from dataclasses import fields, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from corrofleet.errors import InputError, quote, suggest
+from corrofleet.errors import InputError
+from corrofleet.fitting import life_data, readings
 from corrofleet.fitting.accelerated import fit_accelerated
 from corrofleet.fitting.degradation import fit_growth
 from corrofleet.fitting.detection import fit_hit_miss, fit_signal
 from corrofleet.fitting.fatigue import fit_fatigue
-from corrofleet.fitting.lifetimes import LIFETIME_MODELS, fit_lifetimes
-from corrofleet.fitting.readings import read_readings
-from corrofleet.fitting.result import Fit, Options
-from corrofleet.tables import headings
-from corrofleet.tables.table import Dialect, Source, Table, read_table
+from corrofleet.fitting.lifetimes import fit_lifetimes
+from corrofleet.fitting.options import (
+    COLUMNS,
+    FOR_LIFETIMES,
+    FOR_READINGS,
+    LIFETIME_MODELS,
+    Options,
+    checked,
+    flag,
+    is_given,
+)
+from corrofleet.fitting.pasting import vetted
+from corrofleet.fitting.result import Fit
+from corrofleet.tables import roles
+from corrofleet.tables.dialect import Advice, Dialect, Pairs
+from corrofleet.tables.reading import Source, choose_columns, read_table
+from corrofleet.tables.table import Table
 
-_TIMES = "time value time_unit time_scale"
-_PATHS = f"{_TIMES} item wide limit start_level exponent predict"
-_OPTIONS = {
-    "auto": f"{_PATHS} destructive drift_varies measurement_error status last_good",
-    "wiener": f"{_PATHS} destructive drift_varies measurement_error",
-    "gamma": f"{_PATHS} destructive",
-    "power-law": f"{_PATHS} destructive",
-    "accelerated": f"{_PATHS} stress at_stress",
-    "fatigue": f"{_TIMES} item",
-    **dict.fromkeys(LIFETIME_MODELS, f"{_TIMES} status last_good"),
-    "hit-miss": "size value log_size",
-    "signal": "size value threshold floor ceiling",
-}
+_ROLES = tuple(dict.fromkeys([*COLUMNS, *readings.ROLES, *life_data.ROLES, "response"]))
+_SHORTCUTS = (
+    *((role, flag(role)) for role in (*COLUMNS, "item")),
+    ("level", "--value"),
+    ("response", "--value"),
+)
+_OTHER_FITS = {"fatigue": fit_fatigue, "hit-miss": fit_hit_miss, "signal": fit_signal}
 
 
 def fit(data: Source, model: str = "auto", **options: Any) -> Fit:
-    """Fit a model to a file or a pandas table. The options are those of `corrofleet fit`, with _ for -."""
-    dialect = Dialect(**{key.name: options.pop(key.name, None) for key in fields(Dialect)})
-    model = "accelerated" if options.get("stress") and model in ("auto", "power-law") else model
-    chosen = _checked(model, options)
-    table = read_table(data, dialect)
-    for name, wanted in chosen.where.items():
-        _keep(table, table.named(name), str(wanted))
-    if model == "accelerated":
-        chosen = replace(chosen, stress=table.require("stress", chosen.stress, option="--stress"))
-        return fit_accelerated(read_readings(table, chosen), chosen)
-    if model in LIFETIME_MODELS or (model == "auto" and _holds_lifetimes(table, chosen)):
-        return fit_lifetimes(table, model, chosen)
-    if special := {"fatigue": fit_fatigue, "hit-miss": fit_hit_miss, "signal": fit_signal}.get(model):
-        return special(table, chosen)
-    return fit_growth(read_readings(table, chosen), model, chosen)
+    """Fit a model to a file or a pandas table. The options are those of `corrofleet fit`, with _ for -.
+
+    `columns`, `words` and `where` are dictionaries, and `ignore` is a list.
+    """
+    dialect = _dialect(options)
+    chosen = checked(model, options)
+    named = tuple((role, getattr(chosen, role)) for role in COLUMNS if getattr(chosen, role))
+    table = read_table(
+        data, replace(dialect, columns=dialect.columns + named), advice=Advice(shortcuts=_SHORTCUTS)
+    )
+    _choose(table, model, chosen)
+    result = _fit(table, model, chosen)
+    for role, column in table.chosen.items():
+        if column in table.order and column not in table.uses:
+            raise InputError(
+                f"{table.name}: this fit has no use for {table.advice.column(role, column)}; remove it"
+            )
+    uses = [*table.column_uses(), *result.columns]
+    return vetted(replace(result, warnings=list(dict.fromkeys(table.notes + result.warnings)), columns=uses))
 
 
-def _checked(model: str, given: dict[str, Any]) -> Options:
-    if model not in _OPTIONS:
-        raise InputError(f"there is no model {quote(model)}; {suggest(model, _OPTIONS)}")
-    given = {
-        key: value for key, value in given.items() if value is not None and value is not False and value != ()
-    }
-    for key, value in given.items():
-        if key not in [*_OPTIONS[model].split(), "where"]:
-            raise InputError(f"--{key.replace('_', '-')} does not apply to the {model} model; remove it")
-        if isinstance(value, float) and not math.isfinite(value):
-            raise InputError(f"--{key.replace('_', '-')} must be a finite number, got {value}")
-    if given.get("exponent", "free") != "free":
-        try:
-            given["exponent"] = float(given["exponent"])
-        except ValueError:
-            raise InputError(f"--exponent must be a number or free, got {quote(given['exponent'])}") from None
-    options = Options(**given)
-    exponent = options.exponent if isinstance(options.exponent, float) else 1
-    if not (
-        0.02 <= exponent <= 50
-        and all(0 < value < math.inf for value in (options.time_scale, *options.predict))
-    ):
-        raise InputError("--exponent must be from 0.02 to 50, and --time-scale and --predict more than zero")
-    if options.wide not in (None, "levels", "times"):
-        raise InputError(f"--wide must be levels or times, got {quote(options.wide)}")
-    return options
+def _dialect(options: dict[str, Any]) -> Dialect:
+    """Take out the options that say how to read the table."""
+
+    def pairs(key: str) -> Pairs:
+        if not isinstance(given := options.pop(key, None) or {}, Mapping):
+            raise InputError(f"{key} must be a dictionary")
+        return tuple((str(name), str(value)) for name, value in given.items())
+
+    ignore = options.pop("ignore", None) or ()
+    return Dialect(
+        *(options.pop(key, None) for key in ("sheet", "dates", "decimal", "encoding", "hidden")),
+        columns=pairs("columns"),
+        ignore=(ignore,) if isinstance(ignore, str) else tuple(map(str, ignore)),
+        words=pairs("words"),
+        where=pairs("where"),
+    )
 
 
-def _keep(table: Table, column: str, wanted: str) -> None:
-    kept = table.keys(column) == headings.plain(wanted)
-    if not kept.any():
-        raise InputError(
-            f"{table.name}: no row has {quote(wanted)} in column {column}; "
-            f"{suggest(wanted, np.unique(table.texts(column)))}"
+def _choose(table: Table, model: str, options: Options) -> None:
+    """Look up the named columns. `--group base` finds the bases under any usual heading."""
+    if options.group and not table.match(options.group) and roles.suggests(options.group, "base"):
+        others = tuple(pair for pair in table.dialect.columns if pair[0] != "group")
+        if (found := table.find("base")) or options.register is not None:
+            table.dialect = replace(table.dialect, columns=others + ((("group", found),) if found else ()))
+    choose_columns(table, _ROLES)
+    if model == "accelerated" and "stress" not in table.chosen:
+        table.chosen["stress"] = table.require("stress")
+    for key, needs in (("at_stress", "stress"), ("law", "stress"), ("reference", "group")):
+        if is_given(getattr(options, key)) and needs not in table.chosen and not getattr(options, needs):
+            raise InputError(f"{flag(key)} goes with {flag(needs)}, which names the column; add it")
+
+
+def _fit(table: Table, model: str, options: Options) -> Fit:
+    if model in _OTHER_FITS:
+        return _OTHER_FITS[model](table, options)
+    if model in LIFETIME_MODELS or (model in ("auto", "accelerated") and _holds_lifetimes(table, options)):
+        for key in FOR_READINGS:
+            if is_given(getattr(options, key)):
+                table.note(f"it holds lifetimes, so {flag(key)} is not used.")
+        return fit_lifetimes(
+            life_data.read_lives(table, options), "auto" if model == "accelerated" else model, options
         )
-    table.frame = table.frame[kept]
+    found = readings.read_readings(table, options)
+    if found.effects.law and model in ("auto", "power-law", "accelerated"):
+        is_plain = not (
+            found.destructive or found.effects.groups or options.drift_varies or options.measurement_error
+        )
+        if is_plain:
+            return fit_accelerated(found, options)
+        model = "wiener" if options.drift_varies or options.measurement_error else "power-law"
+    return fit_growth(found, model, options)
 
 
 def _holds_lifetimes(table: Table, options: Options) -> bool:
-    if options.status or options.last_good or len(table.columns) == 1:
+    if any(is_given(getattr(options, key)) for key in FOR_LIFETIMES) or len(table.columns) == 1:
         return True
-    return bool(table.find("status") or table.find("life")) and not table.find("level", options.value)
+    if table.chosen.keys() & {"installed", "removed", "first_bad", "failures"} - {"installed"}:
+        return True
+    if table.chosen.keys() & {"value", "level", "loss", "thickness", "nominal"} or options.wide:
+        return False
+    if any(roles.suggests(column, "level") and table.holds_numbers(column) for column in table.free):
+        return False
+    numbers = [column for column in table.free if table.holds_numbers(column)]
+    has_outcome = any(
+        roles.suggests(c, "status", "life", "last_good", "removed", "survivors") for c in table.free
+    )
+    only_times = all(roles.suggests(column, "time", "count", "entry", "item", "remark") for column in numbers)
+    return has_outcome or (
+        bool(numbers) and only_times and not any(is_given(getattr(options, k)) for k in FOR_READINGS)
+    )

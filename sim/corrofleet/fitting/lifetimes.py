@@ -1,200 +1,155 @@
-"""Times to failure, with parts still working or found failed only at an inspection."""
-
-from dataclasses import dataclass
+"""Fitting a life distribution, and setting it beside the share of parts that were seen to fail."""
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaln, log_ndtr, ndtri
 
 from corrofleet.errors import InputError
-from corrofleet.fitting.likelihood import Likelihood, Values
-from corrofleet.fitting.readings import clock_of, leftover, numeric, time_label
-from corrofleet.fitting.result import (
-    BOUNDS,
-    Fit,
-    Options,
-    loose_warnings,
-    parameter_table,
-    rounded,
-    uncertainty,
-)
+from corrofleet.fitting.columns import time_label
+from corrofleet.fitting.effects import beyond_the_tests
+from corrofleet.fitting.life_data import LifeData, Lifetimes
+from corrofleet.fitting.life_likelihood import Law, NoMaximum, life_table, locations_of, maximise, rank
+from corrofleet.fitting.likelihood import Likelihood
+from corrofleet.fitting.options import Options
+from corrofleet.fitting.result import Fit, loose_warnings, parameter_table, rounded, uncertainty
 from corrofleet.models.lives import Array
-from corrofleet.tables import cells, headings
-from corrofleet.tables.table import Table
 
-LIFETIME_MODELS = ("exponential", "weibull", "lognormal")
-_FAILED = {"f", "fail", "failed", "failure", "失效", "故障"}
-_WORKING = {
-    "s",
-    "c",
-    "censored",
-    "suspended",
-    "suspension",
-    "running",
-    "working",
-    "survived",
-    "ok",
-    "截尾",
-    "未失效",
-    "正常",
-}
+_POINTS_KEPT = 5000
+_MOST_SPANS = 1500  # for Turnbull's estimate, whose work grows as their square
 
 
-@dataclass(frozen=True)
-class Lifetimes:
-    """A failure lies between `last_good` and `time`; they are equal if it was seen to happen."""
-
-    time: Array
-    failed: Array
-    last_good: Array
-
-
-def _location_and_spread(model: str, values: Values) -> tuple[float, float]:
-    if model == "lognormal":
-        return values["log_mean"], values["log_sd"]
-    return (
-        (-np.log(values["rate"]), 1.0)
-        if model == "exponential"
-        else (np.log(values["scale"]), 1 / values["shape"])
-    )
-
-
-def _log_survival(model: str, values: Values, times: Array) -> Array:
-    location, spread = _location_and_spread(model, values)
-    with np.errstate(divide="ignore"):
-        scores = (np.log(times) - location) / spread
-    return log_ndtr(-scores) if model == "lognormal" else -np.exp(scores)
-
-
-def maximise(model: str, data: Lifetimes) -> Likelihood:
-    seen = data.failed & (data.last_good == data.time)
-    logs, between = np.log(data.time[seen]), data.failed & ~seen
-
-    def log_likelihood(values: Values) -> float:
-        location, spread = _location_and_spread(model, values)
-        scores = (logs - location) / spread
-        density = -(scores**2 + np.log(2 * np.pi)) / 2 if model == "lognormal" else scores - np.exp(scores)
-        before, after = (
-            _log_survival(model, values, times[between]) for times in (data.last_good, data.time)
-        )
-        total = np.sum(density - logs - np.log(spread)) + np.sum(before + np.log(-np.expm1(after - before)))
-        return total + _log_survival(model, values, data.time[~data.failed]).sum()
-
-    mean, spread = data.time.sum() / data.failed.sum(), max(np.log(data.time).std(), 0.05)
-    guesses = {
-        "exponential": {"rate": 1 / mean},
-        "weibull": {"scale": mean, "shape": 1 / max(spread, 0.5)},
-        "lognormal": {"log_mean": np.log(mean), "log_sd": max(spread, 0.5)},
-    }
-    return Likelihood(log_likelihood, guesses[model], len(data.time), ["log_mean"])
-
-
-def rank_lifetimes(data: Lifetimes) -> tuple[pd.DataFrame, dict[str, Likelihood]]:
-    models = LIFETIME_MODELS if len(np.unique(data.time[data.failed])) > 1 else LIFETIME_MODELS[:1]
-    fits = {model: maximise(model, data) for model in models}
-    rows = [(model, fit.maximum, fit.aic) for model, fit in fits.items()]
-    return pd.DataFrame(rows, columns=["model", "log_likelihood", "aic"]).sort_values(
-        "aic", ignore_index=True
-    ), fits
-
-
-def life_table(model: str, fitted: Likelihood) -> pd.DataFrame:
-    def logs(values: Values) -> Array:
-        location, spread = _location_and_spread(model, values)
-        if model == "lognormal":
-            return location + np.array([spread * ndtri(0.001), 0, spread**2 / 2])
-        return location + np.array([*(spread * np.log(-np.log([0.999, 0.5]))), gammaln(1 + spread)])
-
-    bounds = logs(fitted.values)[:, None] + 1.96 * fitted.spread(logs)[:, None] * np.array([0, -1, 1])
-    table = pd.DataFrame(np.exp(bounds.clip(max=700)), columns=BOUNDS)
-    return table.assign(measure=["reliable (99.9%)", "median", "mean"], model=model)[
-        ["measure", "model", *BOUNDS]
-    ]
-
-
-def _read(table: Table, options: Options) -> tuple[Lifetimes, str]:
-    status = table.find("status", options.status)
-    last_good = table.named(options.last_good) if options.last_good else None
-    column = table.find("life", options.time or options.value) or table.find("time", None, [last_good])
-    column = column or leftover(table, [status, last_good, table.find("item")], "lives", "--time")
-    table.skip(np.isnan(table.numbers(column)), f"no time in column {column}")
-    times = numeric(table, column)
-    table.refuse(times <= 0, column, "must be more than zero")
-    failed, before = np.ones(len(times), bool), times
-    if status:
-        words, inverted = table.keys(status), headings.squeeze(status) in ("censored", "suspended")
-        yes, no = (cells.NO, cells.YES) if inverted else (cells.YES, cells.NO)
-        failed = np.isin(words, list(_FAILED | yes))
-        table.refuse(
-            ~failed & ~np.isin(words, list(_WORKING | no)), status, "should be failed or censored (or 1 or 0)"
-        )
-    else:
-        table.notes.append(
-            "There is no status column, so every time is taken as a failure. Add parts still working too."
-        )
-    if last_good:
-        before = np.where(np.isnan(before := table.numbers(last_good)), times, before)
-        table.refuse((before < 0) | (before > times), last_good, f"must be between 0 and {column}")
-    if not failed.any():
-        bound = -np.log(0.05) / times.sum() / options.time_scale
+def fit_lifetimes(found: LifeData, model: str, options: Options) -> Fit:
+    data, name, details = found.lives, found.table.name, {}
+    failures = int(data.count[data.failed].sum())
+    if not failures:
+        bound = -np.log(0.05) / max(data.count @ (data.low - data.entry), 1e-300)
         raise InputError(
-            f"{table.name}: nothing has failed, so no life can be fitted; a constant rate is below "
-            f"{bound:.3g} with 95% confidence"
+            f"{name}: nothing has failed, so no life can be fitted; a constant rate is below {bound:.3g} with 95% confidence"
         )
-    return Lifetimes(times * options.time_scale, failed, before * options.time_scale), column
-
-
-def fit_lifetimes(table: Table, model: str, options: Options) -> Fit:
-    data, column = _read(table, options)
-    details, failures = {}, int(data.failed.sum())
-    if model == "auto":
-        details["ranking"], fits = rank_lifetimes(data)
-        fitted = fits[model := details["ranking"].model[0]]
-    elif model != "exponential" and len(np.unique(data.time[data.failed])) < 2:
-        raise InputError(
-            f"{table.name}: a {model} life needs failures at two times or more; use --model exponential"
-        )
-    else:
-        fitted = maximise(model, data)
+    try:
+        if model == "auto" and options.shape is None:
+            details["ranking"], fits = rank(data)
+            law, fitted = Law(model := details["ranking"].model[0]), fits[model]
+        else:
+            fitted = maximise(law := Law("weibull" if model == "auto" else model, options.shape), data)
+    except NoMaximum as cause:
+        raise InputError(f"{name}: no best fit exists (the likelihood has no maximum): {cause}") from None
+    effects, count = data.effects, np.inf if law.known_spread else failures
+    own, spent = [key for key in fitted.names if key not in effects.factors], 1 + len(effects.names)
+    units = np.array([1 / effects.width if key == "acceleration" else 1 for key in own])
     parameters = parameter_table(
-        {name: fitted.interval(name, np.inf if model == "exponential" else failures) for name in fitted.names}
+        {
+            key: np.array(fitted.interval(key, count, spent)) * unit
+            for key, unit in zip(own, units, strict=True)
+        }
     )
-    clock = clock_of(table, column, options)
-    block = {
-        "model": {"type": model, **clock, **{name: rounded(value) for name, value in fitted.values.items()}}
-    }
-    warnings = table.notes + loose_warnings(parameters, ["rate", "scale", "shape", "log_sd"])
-    if failures < 10:
-        warnings.append(f"With {failures} failure(s), the form of the distribution cannot be checked.")
-    times = np.linspace(0, 1.1 * data.time.max(), 121)
-    curves = pd.DataFrame(
-        {"series": "", "x": times, "y": -np.expm1(_log_survival(model, fitted.values, times))}
+    if law.shape:
+        parameters.loc["shape"] = law.shape
+    values = {key: rounded(value) for key, value in parameters.value.items()}
+    block = effects.law_block(values.pop("acceleration", 0)) | uncertainty(
+        own, fitted.covariance[: len(own), : len(own)] * np.outer(units, units)
     )
+    details["life"] = life = life_table(law, fitted)
+    if effects.groups:
+        factors = effects.factor_table(fitted, count, spent)
+        details["factors"] = factors.assign(median_life=life.value[1] / factors.factor)
     return Fit(
-        f"Fitted {model} to {failures:,} failure(s) and {len(data.time) - failures:,} part(s) still working.",
-        warnings,
-        model,
+        f"Fitted {law.model} to {failures:,} failure(s) and {int(data.count.sum()) - failures:,} part(s) still "
+        f"working.{effects.where}",
+        _warnings(data, parameters, life, failures),
+        law.model,
         parameters,
         fitted.maximum,
         fitted.aic,
-        block | uncertainty(fitted.names, fitted.covariance),
-        details | {"life": life_table(model, fitted)},
-        _kaplan_meier(model, fitted.values, data),
-        curves,
-        (time_label(clock), "Failed (share of parts)"),
+        {"model": {"type": law.model, **found.clock, **values}, **block},
+        details,
+        *_picture(law, fitted, data),
+        (time_label(found.clock), "Failed (share of parts)"),
+        environments=effects.environments(fitted),
     )
 
 
-def _kaplan_meier(model: str, values: Values, data: Lifetimes) -> pd.DataFrame:
-    """The share failed by each failure, at the middle of its step, and its gap from the fit in standard errors."""
-    times = np.where(data.failed, (data.time + data.last_good) / 2, data.time)
-    order = np.lexsort((~data.failed, times))
-    times, failed, at_risk = times[order], data.failed[order], np.arange(len(order), 0, -1)
+def _warnings(data: Lifetimes, parameters: pd.DataFrame, life: pd.DataFrame, failures: int) -> list[str]:
+    found = loose_warnings(parameters, ["rate", "scale", "shape", "log_sd"]) + beyond_the_tests(
+        data.effects.law, data.stress
+    )
+    if failures < 10:
+        found.append(f"With {failures} failure(s), the form of the distribution cannot be checked.")
+    oldest = np.where(data.failed, data.high, data.low).max()
+    if life.value[1] > 5 * oldest and not data.effects.law:
+        found.append(
+            f"The median life is {life.value[1] / oldest:.3g} times the age of the oldest part, so it and the mean "
+            "rest on the model's form alone. Trust the fit only for ages like those seen."
+        )
+    if data.effects.law and parameters.low["acceleration"] < 0:
+        found.append(
+            "These data do not show that the stress shortens life: the interval for acceleration reaches zero."
+        )
+    return found
+
+
+def _picture(law: Law, fitted: Likelihood, data: Lifetimes) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The share seen to have failed, with its gap from the fit in standard errors; and the fitted curves."""
+    location, spread = law.location_and_spread(fitted.values)
+    locations, series = (
+        locations_of(data, location, fitted.values),
+        data.effects.series(data.stress, data.group),
+    )
+    times, points, curves = (
+        np.linspace(0, 1.1 * np.where(data.failed, data.high, data.low).max(), 121),
+        [],
+        [],
+    )
+    for name in pd.unique(series):
+        own, place = data.rows(series == name), locations[series == name][0]
+        curves.append(
+            pd.DataFrame({"series": name, "x": times, "y": -np.expm1(law.log_survival(times, place, spread))})
+        )
+        are_spans = (
+            (own.failed & (own.low < own.high)).any() and not own.entry.any() and len(own.low) <= _MOST_SPANS
+        )
+        ages, seen, parts = _turnbull(own) if are_spans else _kaplan_meier(own)
+        # Where no part was watched from new, the data say nothing of those that failed before the first entry.
+        seen = 1 - (1 - seen) * np.exp(law.log_survival(own.entry.min(), place, spread))
+        share = -np.expm1(law.log_survival(ages, place, spread))
+        residual = (seen - share) / np.sqrt((share * (1 - share) + 1 / own.count.sum()) / parts)
+        points.append(pd.DataFrame({"series": name, "path": -1, "x": ages, "y": seen, "residual": residual}))
+    table = pd.concat(points, ignore_index=True)
+    return table.iloc[:: len(table) // _POINTS_KEPT + 1], pd.concat(curves, ignore_index=True)
+
+
+def _kaplan_meier(data: Lifetimes) -> tuple[Array, Array, Array]:
+    """Each age of failure, the share failed at the middle of its step, and the parts that this rests on."""
+    failures = pd.Series(data.count[data.failed]).groupby(data.middle[data.failed]).sum()
+    ages, failed = failures.index.to_numpy(float), failures.to_numpy()
+
+    def before(times: Array) -> Array:
+        order = np.argsort(times)
+        return np.append(0, np.cumsum(data.count[order]))[np.searchsorted(times[order], ages)]
+
+    at_risk = np.maximum(before(data.entry) - before(data.middle), failed)
     survival = np.cumprod(1 - failed / at_risk)
-    seen = 1 - (survival + np.append(1, survival[:-1])) / 2
-    fitted = -np.expm1(_log_survival(model, values, times))
-    se = np.sqrt((fitted * (1 - fitted) + 1 / len(times)) / (at_risk + np.cumsum(failed)))
-    points = pd.DataFrame(
-        {"series": "", "path": -1, "x": times, "y": seen, "residual": (seen - fitted) / se}
-    )[failed]
-    return points.iloc[:: len(points) // 5000 + 1]
+    return (
+        ages,
+        1 - (survival + np.append(1, survival[:-1])[: len(ages)]) / 2,
+        at_risk + np.cumsum(failed) - failed,
+    )
+
+
+def _turnbull(data: Lifetimes) -> tuple[Array, Array, Array]:
+    """The same for failures known only to lie in spans: share each among the ages it allows, until that settles."""
+    ends = np.unique(np.append(data.high, np.inf))
+    allows = ((data.low[:, None] < ends) | (data.low == data.high)[:, None] & (data.low[:, None] == ends)) & (
+        ends <= data.high[:, None]
+    )
+    shares = np.full(len(ends), 1 / len(ends))
+    for _ in range(300):
+        shares *= (data.count / (allows @ shares)) @ allows / data.count.sum()
+    ages = ends[:-1]
+    decided = ((data.high[:, None] <= ages) | (data.low[:, None] >= ages)).T @ data.count
+    nearby = np.isin(ages, data.low[~data.failed]).all() and not data.low[data.failed].any()
+    parts = (
+        np.array([data.count[(data.high == age) | (data.low == age)].sum() for age in ages])
+        if nearby
+        else decided
+    )
+    return ages, np.cumsum(shares)[:-1], parts

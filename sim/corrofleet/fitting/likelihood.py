@@ -11,6 +11,7 @@ from corrofleet.models.lives import Array
 
 Values = dict[str, float]
 _FAR = 12.0  # how far a parameter may go from its first guess, in logs
+_VERY_FAR = 300.0  # for a scale of life, which a few early failures leave very loose
 _PROFILED_UP_TO = 20_000
 
 
@@ -26,11 +27,12 @@ class Likelihood:
         count: int,
         signed: Collection[str] = (),
         pilot: "Likelihood | None" = None,
+        far: Collection[str] = (),
     ) -> None:
         self.function, self.names, self.count = log_likelihood, list(guess), count
         self.signed = np.array([name in signed for name in guess])
         start = np.array([value if name in signed else np.log(value) for name, value in guess.items()])
-        reach = np.where(self.signed, 1e3, _FAR)
+        reach = np.where(self.signed, 1e3, [_VERY_FAR if name in far else _FAR for name in guess])
         self.bounds = np.column_stack([start - reach, start + reach])
         if pilot:  # a fit to part of the data says where the maximum is, and how it curves
             start, curvature = pilot.point, pilot.curvature * count / pilot.count
@@ -47,6 +49,12 @@ class Likelihood:
     @property
     def aic(self) -> float:
         return 2 * len(self.names) - 2 * self.maximum
+
+    @property
+    def on_bounds(self) -> list[str]:
+        """The parameters that ran to the edge of the search, and so have no estimate."""
+        reached = np.isclose(self.point[:, None], self.bounds, rtol=0, atol=1e-2).any(axis=1)
+        return [name for name, stuck in zip(self.names, reached, strict=True) if stuck]
 
     def at(self, point: Array) -> Values:
         return dict(

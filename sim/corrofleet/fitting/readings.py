@@ -1,230 +1,311 @@
 """Readings against time, from a long or a wide table."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from corrofleet.errors import InputError, quote
-from corrofleet.fitting.result import Options
+from corrofleet.fitting import columns, effects, items
+from corrofleet.fitting.columns import Clock, time_label
+from corrofleet.fitting.effects import Effects
+from corrofleet.fitting.options import Options
 from corrofleet.models.lives import Array
-from corrofleet.tables import cells, headings
-from corrofleet.tables.table import Table
-from corrofleet.units import find_unit, parse_unit
+from corrofleet.tables import events, levels, roles, times, unused
+from corrofleet.tables.headings import parse
+from corrofleet.tables.measures import unit_name
+from corrofleet.tables.table import CELL, ColumnUse, Table
+from corrofleet.tables.unused import Doubt
+from corrofleet.tables.wide import Layout, lengthen
 
-_USAGES = ("cycles", "megacycles", "kilocycles", "launches", "flighthours", "循环次数")
+ROLES = ("date", "item", "asset", "component", "position", "event", "installed", *levels.ROLES)
 
 
 @dataclass(frozen=True)
 class Readings:
-    """`frame` has item (a number), time, level, row and stress, in order of item and time."""
+    """`frame` has item (a number), time, level, row, stress, group, nominal and minimum, in order of item and time.
+
+    A level is the reading itself, unless nominal thicknesses differ. It is then what has been lost.
+    """
 
     table: Table
     frame: pd.DataFrame
     items: list[str]
-    clock: dict[str, Any]  # the model's time_unit or clock
+    clock: Clock
     axes: tuple[str, str]
-    dated: bool
-
-
-def clock_of(table: Table, column: str | None, options: Options) -> dict[str, Any]:
-    if options.time_unit:
-        return {"time_unit": parse_unit(options.time_unit)}
-    stem, unit = (headings.split_unit(column)[0], table.unit(column)) if column else ("", "")
-    if known := find_unit(unit) or (not unit and len(stem) > 1 and find_unit(stem)):
-        return {"time_unit": known}
-    if usage := next((word for word in (stem, unit) if word in _USAGES), None):
-        return {"clock": usage.replace("flighthours", "flight_hours")}
-    table.notes.append(
-        "The file does not give the unit of time. Set --time-unit, or fill in time_unit below."
-    )
-    return {"time_unit": None}
-
-
-def time_label(clock: dict[str, Any]) -> str:
-    return f"Time ({next(iter(clock.values())) or 'unit not given'})"
-
-
-def numeric(table: Table, column: str) -> Array:
-    values = table.numbers(column)
-    table.refuse(np.isnan(values), column, "is not a number, and one is needed")
-    return values
-
-
-def leftover(table: Table, taken: list[str | None], what: str, option: str) -> str:
-    """The one numeric column that has no other role."""
-    rest = [column for column in table.columns if column not in taken and table.holds_numbers(column)]
-    if len(rest) != 1:
-        raise InputError(
-            f"{table.name}: cannot tell which column holds the {what}; name it with {option}. The "
-            f"columns are {', '.join(table.columns[:20])}"
-        )
-    return rest[0]
+    unit: str
+    sense: str | None
+    limit: float | None  # the reading at which a part has failed
+    start: float | None  # the level of a new part, if the user or the table gives it
+    start_is_sure: bool
+    nominal: float | None
+    ageless: bool  # time is counted from each item's first reading
+    destructive: bool
+    unnamed: bool  # no column says which readings are of one item
+    effects: Effects
+    other_tables: list[ColumnUse]
 
 
 def read_readings(table: Table, options: Options) -> Readings:
-    time = table.find("time", options.time) or table.find("date")
+    if value := table.chosen.pop("value", None):
+        table.chosen["level"] = value
+    levels.name_level(table)
+    named = items.take_named(table, options)
+    layout = lengthen(table, options.wide)
+    if options.destructive or "count" in table.chosen:
+        columns.repeat_rows(table)
+    clock_column = table.require("time", times.find_clock(table))
+    action = events.take_events(table)
+    naming = named or items.take_items(table, layout)
+    register = items.read_register(table, options)
+    found = _levels(table, options, naming, clock_column, layout)
+    naming = naming or items.guess_items(table, clock_column, options.destructive)
+    stress, law = effects.read_stress(table, options)
+    names = items.names_of(table, naming, layout)
+    frame, unit = levels.convert(table, found, np.ones(len(names), bool), unit_name(options.unit or ""))
+    frame = levels.fill_by_part(table, found, frame, names.key.to_numpy())
+    frame = pd.concat([frame, names], axis=1).assign(row=table.rows, stress=stress, undamaged=found.undamaged)
+    frame["group"] = (
+        register.groups if register and register.groups is not None else effects.read_groups(table)
+    )
+    frame["time"], frame["born"], clock = _times(table, clock_column, options, register)
+    frame["renewed"] = _renewals(table, action, frame, layout)
+    unnamed = not naming and layout == "long"
+    twice = frame[~frame.renewed].duplicated(["key", "stress", "group", "time"]).any()
+    destructive = options.destructive or bool(unnamed and law and twice)
+    if destructive and not options.destructive:
+        table.note(
+            "no column names the items, and some times come twice, so each reading is taken as its own sample."
+        )
+    if not destructive:
+        frame = items.split(table, frame)
+    limit = options.level("limit", unit)
     if (
-        sum(_is_time_heading(column) for column in table.columns[1:]) >= max(len(table.columns) - 2, 2)
-        and not time
+        limit is not None
+        and not isinstance(options.limit, str)
+        and levels.are_shares(table, found, frame.reading, limit)
     ):
-        return _one_row_an_item(table, options)
-    value = table.find("level", options.value, [time]) if options.wide != "levels" else None
-    item = None if options.wide else _item_columns(table, options, [time, value])
-    numbers = [column for column in table.columns if table.holds_numbers(column)]
-    if options.wide or (
-        not item and not options.stress and len(numbers) > 2 and (time is None) != (value is None)
-    ):
-        return _one_column_an_item(table, options, time, value)
-    return _long(table, options, time or table.require("time", option="--time"), value, item or [])
-
-
-def _is_time_heading(heading: str) -> bool:
-    return heading[:1].isdigit()
-
-
-def _item_columns(table: Table, options: Options, taken: list[str | None]) -> list[str]:
-    if options.item:
-        return [table.named(name) for name in options.item.split(",")]
-    part = [
-        column for role in ("asset", "component", "position") if (column := table.find(role, None, taken))
-    ]
-    if len(part) > 1:
-        if (component := table.find("component")) and len(set(table.keys(component))) > 1:
-            raise InputError(
-                f"{table.name}: holds several components; choose one with --where {component}=NAME"
-            )
-        return part
-    return [column] if (column := table.find("item", None, taken)) else part
-
-
-def _long(table: Table, options: Options, time: str, value: str | None, items: list[str]) -> Readings:
-    stress = table.named(options.stress) if options.stress else None
-    rest = [column for column in table.columns if column not in (time, stress, value)]
-    if (
-        not items
-        and len(rest) == (1 if value else 2)
-        and table.frame[time].duplicated().any()
-        and not options.destructive
-    ):
-        # Of the unknown columns, the one that repeats itself names the items.
-        items = [min(rest, key=lambda column: table.frame[column].nunique())]
-        table.notes.append(f"Took the column {items[0]} as naming the items; --item chooses another.")
-    value = value or leftover(table, [time, stress, *items], "readings", "--value")
-    event = table.find("event", None, [time, value, *items])
-    renewed = table.keys(event) if event else np.full(len(table.frame), "")
-    renewed = np.isin(renewed, list(cells.RENEWED))
-    levels = table.numbers(value)
-    table.skip(blank := np.isnan(levels) & ~renewed, f"no reading in column {value}")
-    dated = table.holds_dates(time) or time == table.find("date")
-    frame = pd.DataFrame(
-        {
-            "time": _days(table, time) if dated else numeric(table, time),
-            "level": levels[~blank],
-            "row": table.rows,
-        }
+        limit *= 100
+    frame, start, nominal = _from_new(table, frame, found, options, unit)
+    _settle(table, frame, naming, destructive)
+    kept = frame.level.notna().to_numpy()
+    levels.skip_blanks(table, found, ~kept & ~frame.renewed.to_numpy())
+    frame, ageless = _aged(table, frame[kept], destructive)
+    found_effects = effects.effects_of(
+        table, options, law, frame.stress.to_numpy(), _rough_paces(frame, start)
     )
-    for column in items:
-        table.refuse(table.texts(column) == "", column, "should name the item")
-    names = pd.Series(
-        [" ".join(parts) for parts in zip(*map(table.keys, items), strict=True)] if items else "", frame.index
-    )
-    if stress:
-        frame["stress"] = numeric(table, stress)
-        if frame.stress.groupby(names).nunique().max() > 1:
-            names += " at " + frame.stress.map("{:g}".format)
-    if renewed.any():
-        names, frame = _split_lives(names, frame, renewed[~blank])
-    clock = {"time_unit": "d"} if dated else clock_of(table, time, options)
-    return _finish(table, options, frame, names, clock, value, dated)
-
-
-def _split_lives(names: pd.Series, frame: pd.DataFrame, renewed: Array) -> tuple[pd.Series, pd.DataFrame]:
-    """A replacement begins a new item. A level on its row belongs to the part that came out."""
-    order = frame.assign(renewed=renewed).sort_values(["time", "renewed"])
-    lives = order.renewed.groupby(names).cumsum() - order.renewed
-    kept = frame.level.notna()
-    return (names + ", life " + (lives + 1).astype(str))[kept], frame[kept]
-
-
-def _days(table: Table, column: str) -> Array:
-    dates = table.dates(column)
-    table.refuse(np.isnat(dates), column, "is not a date, and one is needed")
-    return (dates - dates.min()) / np.timedelta64(1, "D")
-
-
-def _melt(table: Table, columns: list[str]) -> pd.DataFrame:
-    grid = np.column_stack([table.numbers(column) for column in columns])
-    rows, places = np.nonzero(~np.isnan(grid))
-    if blanks := grid.size - len(rows):
-        table.notes.append(f"{table.name}: {blanks:,} empty cell(s) hold no reading.")
-    return pd.DataFrame({"cell": grid[rows, places], "down": rows, "across": places, "row": table.rows[rows]})
-
-
-def _one_column_an_item(table: Table, options: Options, time: str | None, value: str | None) -> Readings:
-    by_time = options.wide == "levels" or (options.wide is None and time is not None)
-    shared = (time if by_time else value) or table.columns[0]
-    columns = [column for column in table.columns if column != shared and table.holds_numbers(column)]
-    table.notes.append(
-        f"Read {len(columns)} columns as one item each, with {'levels' if by_time else 'times'} in the cells."
-    )
-    dated, long = table.holds_dates(shared), _melt(table, columns)
-    axis = (_days(table, shared) if dated else numeric(table, shared))[long.down]
-    frame = long[["row"]].assign(time=axis if by_time else long.cell, level=long.cell if by_time else axis)
-    clock = {"time_unit": "d"} if dated else clock_of(table, shared if by_time else None, options)
-    return _finish(
+    frame, item_names = _in_order(table, frame, found_effects, destructive)
+    label = "Lost" if nominal is not None and not start else _label(found.column)
+    return Readings(
         table,
-        options,
         frame,
-        pd.Series(np.array(columns)[long.across]),
+        item_names,
         clock,
-        "Level" if by_time else shared,
-        dated,
+        (time_label(clock), f"{label} ({unit})" if unit else label),
+        unit,
+        found.sense,
+        limit,
+        start,
+        options.start_level is not None,
+        nominal,
+        ageless,
+        destructive,
+        unnamed,
+        found_effects,
+        register.columns if register else [],
     )
 
 
-def _one_row_an_item(table: Table, options: Options) -> Readings:
-    columns = [column for column in table.columns if _is_time_heading(column)]
-    heads = Table(
-        f"{table.name} (headings)",
-        pd.DataFrame({"time": columns}, dtype=object),
-        table.dialect,
-        notes=table.notes,
-    )
-    dated, long = heads.holds_dates("time"), _melt(table, columns)
-    frame = long[["row"]].assign(
-        time=(_days if dated else numeric)(heads, "time")[long.across], level=long.cell
-    )
-    if options.stress:
-        frame["stress"] = numeric(table, table.named(options.stress))[long.down]
-    clock = {"time_unit": "d"} if dated else clock_of(heads, "time", options)
-    names = table.texts(table.find("item", options.item) or table.columns[0])[long.down]
-    return _finish(table, options, frame, pd.Series(names), clock, "Level", dated)
+def _levels(table: Table, options: Options, naming: list[str], clock: str, layout: Layout) -> levels.Levels:
+    """Of two unknown columns of numbers, the one that repeats itself names the items."""
+    numbers = [column for column in table.free if table.holds_numbers(column) and unused.is_unknown(column)]
+    if not naming and layout == "long" and len(numbers) == 2 and not levels.find_level(table):
+        if table.frame[clock].duplicated().any() and not options.destructive:
+            table.chosen["level"] = max(numbers, key=lambda column: table.frame[column].nunique())
+    return levels.take_levels(table, options.nominal is not None)
 
 
-def _finish(
-    table: Table,
-    options: Options,
-    frame: pd.DataFrame,
-    names: pd.Series,
-    clock: dict[str, Any],
-    label: str,
-    dated: bool,
-) -> Readings:
+def _label(column: str) -> str:
+    return "Level" if column == CELL else parse(column).words.capitalize() if parse(column).unit else column
+
+
+def _times(
+    table: Table, column: str, options: Options, register: items.Register | None
+) -> tuple[Array, Array, Clock]:
+    """Each row's time, and the time at which its item was new: NaN where that is not known."""
+    if not times.is_dated(table, column, options.time_unit and unit_name(options.time_unit)):
+        ages, clock = columns.ages_of(table, column, options)
+        table.refuse(np.isnan(ages), column, "is not a number, and one is needed")
+        table.refuse(ages < 0, column, "is a negative time")
+        return ages, np.zeros(len(ages)), clock
+    read = times.read_dates(table, column)
+    table.refuse(np.isnat(read.values), column, "is not a date, and one is needed")
+    born = np.full(len(read.values), np.datetime64("NaT", "s"))
+    if installed := table.find("installed") or next(iter(table.hinted("in_service")), None):
+        born = times.read_dates(table, installed, "installed").values
+    elif register and register.in_service is not None:
+        born = register.in_service
+    if read.by_year:
+        born = np.where(
+            born.astype("datetime64[Y]") == read.values.astype("datetime64[Y]"), read.values, born
+        )
+    table.refuse(read.values < born, column, "is before its item was new")
+    (now, clock), (then, _) = (
+        columns.spans_of(dates - read.values.min(), read.by_year, options) for dates in (read.values, born)
+    )
+    return now, then, clock
+
+
+def _renewals(table: Table, column: str | None, frame: pd.DataFrame, layout: Layout) -> Array:
+    """A word that is not known may pass, so long as the level does not jump back after it."""
+    found = events.read_events(table, column)
+    if column is None:
+        return found == events.REPLACED
+    ordered = frame.sort_values("time", kind="stable")
+    steps = ordered.groupby("key").reading.diff()
+    back = (steps * (np.sign(steps.median()) or 1)) < -0.2 * (frame.reading.max() - frame.reading.min())
+    jumps = (back | back.groupby(ordered.key).shift(-1, fill_value=False)).sort_index().to_numpy()
+    words, unknown = table.keys(column), pd.isna(found)
+    doubtful = unknown & (jumps | events.speaks_of_replacing(words) | frame.reading.isna().to_numpy())
+    table.refuse(doubtful, column, lambda word: events.unknown_event(table, word))
+    if unknown.any():
+        table.note(
+            f"{', '.join(map(quote, sorted(set(words[unknown]))[:6]))} in column {column} is taken to leave the part as it was."
+        )
+    message = "has no date, since each date has a column; give the table one row for each reading"
+    table.refuse((found == events.REPLACED) & (layout == "times across"), column, message)
+    return found == events.REPLACED
+
+
+def _from_new(
+    table: Table, frame: pd.DataFrame, found: levels.Levels, options: Options, unit: str
+) -> tuple[pd.DataFrame, float | None, float | None]:
+    """The frame with its levels; the level of a new part, if that is known; and the commonest nominal."""
+    given, start = options.level("nominal", unit), options.level("start_level", unit)
+    frame = frame.assign(nominal=frame.nominal.fillna(np.nan if given is None else given))
+    is_left = found.sense != "loss" and (frame.nominal.notna().any() or found.sense == "thickness")
+    if is_left and frame.nominal.isna().all() and start is None:
+        frame = _first_readings_as_nominal(table, frame)
+    if not is_left or frame.nominal.isna().all():
+        new = frame.reading[frame.time == frame.born].mean() if is_left else 0.0
+        level = frame.reading.mask(frame.undamaged, new if start is None else start)
+        return frame.assign(level=level), start, None
+    table.refuse(
+        frame.nominal.isna().to_numpy() & frame.reading.notna().to_numpy(),
+        found.column,
+        "has no nominal thickness; fill it in, or set --nominal",
+    )
+    table.use(found.column, "level", note="what is left: level = nominal − reading")
+    nominal, left = float(frame.nominal.mode().iloc[0]), frame.reading.mask(frame.undamaged, frame.nominal)
+    if frame.nominal.nunique() == 1:
+        return frame.assign(level=left), nominal, nominal
+    return frame.assign(level=frame.nominal - left), 0.0, nominal
+
+
+def _first_readings_as_nominal(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """Walls of plainly different thicknesses cannot share one start."""
+    ordered = frame.dropna(subset="reading").sort_values("time", kind="stable").groupby("key").reading
+    firsts, fall = ordered.first(), (ordered.first() - ordered.last()).mean()
+    if not (fall > 0 and np.ptp(firsts) > max(2 * fall, 0.15 * firsts.max())):
+        return frame
+    table.note(
+        "the items differ in thickness and no column gives the nominal, so each one's first reading stands for it."
+    )
+    return frame.assign(nominal=frame.key.map(firsts))
+
+
+def _aged(table: Table, frame: pd.DataFrame, destructive: bool) -> tuple[pd.DataFrame, bool]:
+    """Time from when each item was new or, if any lacks that date, from each one's first reading."""
     if frame.empty:
         raise InputError(f"{table.name}: holds no readings")
-    codes, items = pd.factorize(names, sort=True)
-    frame = frame.assign(item=codes, time=frame.time * options.time_scale)
-    if (frame.time < 0).any():
-        raise table.error(frame.row[frame.time < 0].iloc[0], None, "the time is negative")
-    frame = frame.iloc[np.lexsort((frame.time, frame.item))].reset_index(drop=True)
+    if frame.born.notna().all():
+        return frame.assign(time=frame.time - frame.born), False
+    if destructive:
+        table.notes.append("Time is counted from the first date, which is taken as the start of the test.")
+        return frame, False
+    table.notes.append(
+        "Time is counted from each item's first reading, since dates do not say when it was new."
+    )
+    return frame.assign(time=frame.time - frame.time.groupby(frame.key).transform("min")), True
+
+
+def _rough_paces(frame: pd.DataFrame, start: float | None) -> pd.Series:
+    if not (frame.group != "").any():
+        return pd.Series(dtype=float)
+    ordered = frame.sort_values("time", kind="stable")
+    steps = ordered.groupby("key")[["time", "level"]].diff()
+    if steps.time.isna().mean() > 0.5 or (steps.time == 0).any():
+        steps = pd.DataFrame({"time": ordered.time, "level": ordered.level - (start or 0.0)})
+    sums = steps.groupby(ordered.group).sum()
+    return (sums.level / sums.time).abs().round(12)
+
+
+def _in_order(
+    table: Table, frame: pd.DataFrame, found: Effects, destructive: bool
+) -> tuple[pd.DataFrame, list[str]]:
+    codes = pd.factorize(frame.key, sort=True)[0]
+    names = list(frame.name.groupby(codes).first())
+    groups = frame.group.map({name: place for place, name in enumerate(found.groups or [""])})
+    frame = frame.assign(item=codes, group=groups.astype(int))
+    frame = frame.iloc[np.lexsort((frame.level, frame.stress, frame.time, frame.item))].reset_index(drop=True)
     twice = np.flatnonzero((np.diff(frame.item) == 0) & (np.diff(frame.time) == 0))
-    if len(twice) and not options.destructive:
-        item = items[frame.item[twice[0]]]
-        mend = f"of {quote(item)}; keep one" if item else "; name the items with --item"
-        message = (
-            f"a second reading at the same time as row {frame.row[twice[0]]} {mend}, or use --destructive"
+    if len(twice) and not destructive:
+        item, (one, other) = names[frame.item[twice[0]]], sorted(frame.row[twice[0] : twice[0] + 2])
+        mend = f" of {quote(item)}; keep one" if item else "; name the items with --item"
+        raise table.error(
+            other, None, f"a second reading at the same time as row {one}{mend}, or use --destructive"
         )
-        raise table.error(frame.row[twice[0] + 1], None, message.replace(" ;", ";"))
-    return Readings(table, frame, list(items), clock, (time_label(clock), label), dated)
+    return frame[["item", "time", "level", "row", "stress", "group", "nominal", "minimum", "limit"]], names
+
+
+def _settle(table: Table, frame: pd.DataFrame, naming: list[str], destructive: bool) -> None:
+    if not table.free:
+        return
+
+    def is_count(table: Table, column: str) -> Doubt | None:
+        is_headed = roles.rank(column, "count") is not None or (
+            destructive and roles.suggests(column, "count")
+        )
+        if is_headed and columns.could_count(table, column):
+            return Doubt("could count like samples", f"--destructive {table.advice.column('count', column)}")
+        return None
+
+    def is_effect(table: Table, column: str) -> Doubt | None:
+        """A temperature that changes from visit to visit is the weather, not a condition of test."""
+        values = pd.Series(table.peek(column), frame.index)
+        is_steady = destructive or not naming or (values.groupby(frame.key).nunique() <= 1).mean() >= 0.5
+        is_test = 2 * values.nunique() <= len(values) and frame.duplicated(["key", "time"]).any()
+        if (doubt := effects.names_an_effect(table, column)) and (
+            is_steady or is_test or not table.holds_numbers(column)
+        ):
+            return doubt
+        is_place = roles.suggests(column, "position", "component")
+        if (
+            is_steady
+            and (is_place or unused.is_unknown(column))
+            and _paces_differ(frame, values, destructive)
+        ):
+            return effects.doubt_of(table, column, ", and the pace differs with it")
+        return None
+
+    def as_items(column: str) -> str:
+        return table.advice.column("item", ",".join([*naming, column]))
+
+    splits = unused.splits_parts(
+        frame.key.to_numpy(), frame.time.to_numpy(), frame.level.to_numpy(), as_items
+    )
+    unused.settle(table, unused.holds_actions(known=True), is_count, is_effect, *[splits] * (not destructive))
+
+
+def _paces_differ(frame: pd.DataFrame, values: pd.Series, destructive: bool) -> bool:
+    """Within the stresses and groups that are already allowed for."""
+    frame = frame.assign(value=values).dropna(subset="level").sort_values("time", kind="stable")
+    if destructive:
+        own = frame.assign(
+            pace=frame.level - frame.groupby(["time", "stress", "group"]).level.transform("mean")
+        )
+    else:
+        first, own = (getattr(frame.groupby("key"), end)() for end in ("first", "last"))
+        pace = (own.level - first.level) / (own.time - first.time).where(own.time > first.time)
+        own = own.assign(pace=pace / pace.groupby([own.stress, own.group]).transform("mean"))
+    return unused.differ(own.value.to_numpy(), own.pace.replace([np.inf, -np.inf], np.nan).to_numpy())

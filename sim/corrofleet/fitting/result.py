@@ -13,40 +13,16 @@ from corrofleet.models.lives import Array
 from corrofleet.scenario.writing import to_yaml
 
 BOUNDS = ["value", "low", "high"]
-
-
-@dataclass(frozen=True)
-class Options:
-    """See `corrofleet.fit`."""
-
-    time: str | None = None
-    value: str | None = None
-    item: str | None = None
-    where: Mapping[str, str] = field(default_factory=dict)
-    wide: str | None = None
-    time_unit: str | None = None
-    time_scale: float = 1.0
-    limit: float | None = None
-    start_level: float | None = None
-    exponent: float | str | None = None
-    drift_varies: bool = False
-    measurement_error: bool = False
-    destructive: bool = False
-    predict: Sequence[float] = ()
-    stress: str | None = None
-    at_stress: float | None = None
-    status: str | None = None
-    last_good: str | None = None
-    size: str | None = None
-    log_size: bool = False
-    threshold: float | None = None
-    floor: float | None = None
-    ceiling: float | None = None
+NORMAL_95 = 1.96  # standard errors either side of an estimate, for 95%
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Answer):
-    """`parameters` is indexed by name, with 95% intervals. `block` holds the keys to paste under a component."""
+    """`parameters` is indexed by name, with 95% intervals. `block` holds the keys to paste under a component.
+
+    Where `obstacles` is not empty, those keys are not yet fit to paste, and it says what to do about it.
+    `environments` holds each group's factor, as a scenario writes it.
+    """
 
     kind: ClassVar[str] = "fit"
     model: str
@@ -58,10 +34,16 @@ class Fit(Answer):
     points: pd.DataFrame  # series, x, y, residual
     curves: pd.DataFrame  # series, x, y, and perhaps low and high
     axes: tuple[str, str]
+    environments: dict[str, Any] = field(default_factory=dict)
+    obstacles: list[str] = field(default_factory=list)
 
     @property
     def yaml(self) -> str:
         return to_yaml(self.block)
+
+    @property
+    def environments_yaml(self) -> str:
+        return to_yaml({"environments": self.environments}) if self.environments else ""
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"parameters": self.parameters.reset_index(), **self.details}
@@ -73,6 +55,12 @@ class Fit(Answer):
             **plain({"log_likelihood": self.log_likelihood, "aic": self.aic}),
             **{name: records(table) for name, table in self.details.items()},
             "yaml": self.yaml,
+            "yaml_obstacles": self.obstacles,
+            **(
+                {"environments": self.environments, "environments_yaml": self.environments_yaml}
+                if self.environments
+                else {}
+            ),
         }
 
 

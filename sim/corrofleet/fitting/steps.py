@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from corrofleet.errors import InputError
+from corrofleet.fitting.effects import Effects
+from corrofleet.fitting.likelihood import Values
 from corrofleet.fitting.readings import Readings
-from corrofleet.fitting.result import Options
 from corrofleet.models.lives import Array
 
 SAMPLE = 10_000
@@ -23,6 +24,9 @@ class Steps:
     until: Array
     rise: Array
     row: Array
+    stress: Array
+    group: Array
+    effects: Effects
     exact_start: bool  # an item's first step starts from a known level, not from a reading
     span: float
     start: float  # the level of a new part
@@ -35,6 +39,11 @@ class Steps:
     @cached_property
     def starts(self) -> Array:
         return np.flatnonzero(self.first)
+
+    @property
+    def sizes(self) -> Array:
+        """How many steps each item has."""
+        return np.diff(self.starts, append=len(self.rise))
 
     @cached_property
     def damage(self) -> Array:
@@ -49,92 +58,137 @@ class Steps:
         begins[self.starts] = self.since[self.starts] ** exponent
         return ends - begins
 
+    def paced(self, values: Values, exponent: float) -> "Steps":
+        """With time turned into exposure, by each step's stress and group."""
+        if not self.effects.names:
+            return self
+        paces = np.exp(self.effects.log_paces(values, self.stress, self.group, exponent))
+        gains = paces * (self.until - np.where(self.first, 0, self.since))
+        total = np.cumsum(gains)
+        until = total - np.repeat((total - gains)[self.starts], self.sizes)
+        until[self.first] = gains[self.first]  # exactly, however large the sum before it
+        since = np.where(self.first, paces * self.since, np.roll(until, 1))
+        paced = replace(self, since=since, until=until, effects=Effects())
+        vars(paced).update(first=self.first, starts=self.starts, damage=self.damage)
+        return paced
+
     def thinned(self) -> "Steps":
         """About `SAMPLE` steps, from items spread through the file, each whole unless it is very long."""
         stride = min(len(self.rise) // SAMPLE + 1, max(len(self.starts) // 10, 1))
-        rank = np.arange(len(self.rise)) - np.repeat(self.starts, np.diff(self.starts, append=len(self.rise)))
+        rank = np.arange(len(self.rise)) - np.repeat(self.starts, self.sizes)
         chosen = (np.cumsum(self.first) - 1) % stride == 0
         kept = np.flatnonzero(chosen & (rank < max(2 * SAMPLE // np.sum(chosen & self.first), 1)))[
             : 2 * SAMPLE
         ]
         return replace(
-            self, **{name: getattr(self, name)[kept] for name in ("item", "since", "until", "rise", "row")}
+            self,
+            **{
+                name: getattr(self, name)[kept]
+                for name in ("item", "since", "until", "rise", "row", "stress", "group")
+            },
         )
 
     def per_item(self, values: Array) -> Array:
         return np.add.reduceat(values, self.starts)
 
 
-def make_steps(readings: Readings, options: Options, straight: bool) -> Steps:
+def make_steps(readings: Readings, straight: bool) -> Steps:
     """`straight` says that damage should grow in proportion to time, which lets a starting level be estimated."""
-    frame, notes = readings.frame, readings.table.notes
-    if readings.dated and not options.destructive:
-        frame = frame.assign(time=frame.time - frame.time.groupby(frame.item).transform("first"))
-        notes.append(
-            "Time is counted from each item's first reading, since dates do not say when it was new."
-        )
+    frame, table = readings.frame, readings.table
     zeros = frame.level[frame.time == 0]
-    start = zeros.mean() if len(zeros) else 0.0
-    if options.start_level is not None or (readings.dated and frame.level.mean() > start):
-        start = options.start_level or 0.0  # in dated records, the first readings are not of new parts
-    if options.destructive:
+    start = _start(readings, zeros)
+    if readings.destructive:
+        _require_a_start(readings, frame[frame.time > 0], start, known=len(zeros) > 0)
         frame = frame[frame.time > 0].assign(item=lambda kept: np.arange(len(kept)))
     item, until, level = (frame[name].to_numpy() for name in ("item", "time", "level"))
     first = np.append(True, np.diff(item) != 0)[: len(item)]
     since, rise = np.where(first, 0, np.roll(until, 1)), level - np.where(first, start, np.roll(level, 1))
-    kept, exact = until > 0, zeros.nunique() <= 1
-    if (
-        straight
-        and options.start_level is None
-        and zeros.empty
-        and (found := _offset(first, until - since, rise))
-    ):
-        start, kept, exact = found, ~first, False
-        notes.append(
-            f"There is no reading at time zero, and the first readings point to a start near {start:.4g}, not 0, so "
-            "only changes between readings were used. Set --start-level, or try --exponent free if growth is curved."
+    kept, exact = until > 0, zeros.nunique() <= 1 or readings.destructive
+    may_be_off = straight and zeros.empty and not readings.start_is_sure
+    if may_be_off and (found := _offset(frame, first, until - since, rise)):
+        table.notes.append(
+            f"There is no reading at time zero, and the first readings point to a start near {start + found:.4g}, not "
+            f"{start:.4g}, so only changes between readings were used. Set --start-level, or try --exponent free if "
+            "growth is curved."
         )
+        start, kept, exact = start + found * (readings.start is None), ~first, False
     elif not kept.any():
-        raise InputError(f"{readings.table.name}: there is no reading after time zero")
-    if not rise[kept].any():
-        raise InputError(f"{readings.table.name}: the readings never change, so there is no growth to fit")
-    sign = _direction(rise, first, kept)
-    if sign < 0:
-        notes.append(f"The signal falls, so damage is taken as the fall from {start:.6g}.")
-    elif start:
-        notes.append(f"Damage is taken as the rise from the starting level, {start:.6g}.")
-    span = float(until.max())
-    rows = frame.row.to_numpy()[kept]
-    return Steps(
-        item[kept],
-        since[kept] / span,
-        until[kept] / span,
-        sign * rise[kept],
-        rows,
-        exact,
-        span,
-        float(start),
-        sign,
-    )
-
-
-def _direction(rise: Array, first: Array, kept: Array) -> float:
-    total, later = rise[kept].sum(), rise[~first]
-    if (
-        total * later.sum() < 0
-        and len(later) > 3
-        and abs(later.mean()) > 3 * later.std() / np.sqrt(len(later))
-    ):
-        raise InputError(
-            "the readings move back toward their assumed start; give the level of a new part with --start-level"
+        mend = (
+            "; with one date for each item, give a column of dates in service, or --register"
+            * readings.ageless
         )
-    return -1.0 if total < 0 else 1.0
+        raise InputError(f"{table.name}: there is no reading after time zero{mend}")
+    if not rise[kept].any():
+        raise InputError(f"{table.name}: the readings never change, so there is no growth to fit")
+    sign, span = _direction(readings, rise, first, kept), float(until.max())
+    if sign < 0 and readings.nominal is None:
+        table.notes.append(f"The signal falls, so damage is taken as the fall from {start:.6g}.")
+    elif start and readings.nominal is None:
+        table.notes.append(f"Damage is taken as the rise from the starting level, {start:.6g}.")
+    times = (since[kept] / span, until[kept] / span)
+    known = (frame[name].to_numpy()[kept] for name in ("row", "stress", "group"))
+    return Steps(
+        item[kept], *times, sign * rise[kept], *known, readings.effects, exact, span, float(start), sign
+    )  # type: ignore[call-arg, arg-type]
 
 
-def _offset(first: Array, gaps: Array, rise: Array) -> float | None:
-    """The starting level, if first readings lie over four standard errors off the line that later ones follow."""
+def _start(readings: Readings, zeros: pd.Series) -> float:
+    if readings.start is not None:
+        return readings.start
+    start = zeros.mean() if len(zeros) else 0.0
+    # Where ages are not known, the first readings of a level that grows are not of new parts.
+    return 0.0 if readings.ageless and readings.frame.level.mean() > start else start
+
+
+def _require_a_start(readings: Readings, frame: pd.DataFrame, start: float, known: bool) -> None:
+    """Samples that come nearer the assumed start as time goes on did not start there."""
+    if known or readings.start is not None or frame.time.nunique() < 2:
+        return
+    conditions = [frame.stress, frame.group]
+    time, distance = (
+        own - own.groupby(conditions).transform("mean") for own in (frame.time, abs(frame.level - start))
+    )
+    if time @ distance < 0:
+        raise InputError(
+            f"{readings.table.name}: the readings fall with time, and none is of a new sample; give the level of a "
+            "new one with --start-level"
+        )
+
+
+def _direction(readings: Readings, rise: Array, first: Array, kept: Array) -> float:
+    table, total, later = readings.table, rise[kept].sum(), rise[~first]
+    if total * later.sum() < 0 and len(later) > 1:
+        is_clear = len(later) > 3 and abs(later.mean()) > 3 * later.std() / np.sqrt(len(later))
+        if is_clear or (total * later <= 0).all():
+            raise InputError(
+                f"{table.name}: the readings move back toward their assumed start; give the level of a new part "
+                "with --start-level, or --nominal for a thickness"
+            )
+    sign = -1.0 if total < 0 else 1.0
+    if readings.nominal is not None and sign != (-1 if readings.start else 1):
+        raise InputError(
+            f"{table.name}: the readings rise, though with a nominal they are what is left. If they are what is "
+            f"lost, name them with {table.advice.column('loss')}"
+        )
+    if sign < 0 and readings.sense == "loss":
+        table.notes.append(
+            "The heading speaks of damage, yet the readings fall with time. Check that they are what it says."
+        )
+    return sign
+
+
+def _offset(frame: pd.DataFrame, first: Array, gaps: Array, rise: Array) -> float | None:
+    """The miss in the starting level, if first readings lie over four standard errors off the line that later ones follow."""
     if (~first).sum() < 3:
         return None
+    sums = pd.DataFrame({"rise": rise * ~first, "gap": gaps * ~first}).groupby(
+        [frame.stress.to_numpy(), frame.group.to_numpy()]
+    )
+    if sums.ngroups > 1:  # each stress and group has a pace of its own
+        paces = (sums.rise.transform("sum") / sums.gap.transform("sum")).to_numpy()
+        if not (paces * paces[0] > 0).all():
+            return None
+        gaps = gaps * abs(paces)
     rate, early, later = rise[~first].sum() / gaps[~first].sum(), gaps[first].sum(), gaps[~first].sum()
     variance = np.sum((rise - rate * gaps)[~first] ** 2 / gaps[~first]) / ((~first).sum() - 1)
     misses = (rise - rate * gaps)[first]

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from corrofleet.fitting.lifetimes import Lifetimes, life_table, rank_lifetimes
+from corrofleet.fitting.life_data import Lifetimes
+from corrofleet.fitting.life_likelihood import Law, life_table, rank
 from corrofleet.fitting.steps import Steps
 from corrofleet.models.lives import Array
 
@@ -14,7 +15,7 @@ _GOLDEN = (np.sqrt(5) - 1) / 2
 
 def amplitudes(steps: Steps, exponents: Array | float) -> tuple[Array, Array]:
     """Each item's least-squares damage at the end of the span, and the squares it leaves."""
-    sizes = np.diff(steps.starts, append=len(steps.rise))
+    sizes = steps.sizes
     wear = steps.until ** (np.repeat(exponents, sizes) if np.ndim(exponents) else exponents)
     amplitude = steps.per_item(wear * steps.damage) / steps.per_item(wear * wear)
     return amplitude, steps.per_item((steps.damage - np.repeat(amplitude, sizes) * wear) ** 2)
@@ -35,7 +36,7 @@ def best_exponents(squares: Callable[[Array], Array], count: int) -> Array:
 def own_exponents(steps: Steps) -> Array:
     """NaN for an item with too few readings to have one."""
     found = best_exponents(lambda exponents: amplitudes(steps, exponents)[1], len(steps.starts))
-    return np.where(np.diff(steps.starts, append=len(steps.rise)) > 1, found, np.nan)
+    return np.where(steps.sizes > 1, found, np.nan)
 
 
 def unit_lives(
@@ -59,6 +60,7 @@ def unit_lives(
     }
     lives = lives[np.isfinite(lives)]
     if len(lives) >= 3 and lives.std() > 1e-6 * lives.mean():
-        ranking, fits = rank_lifetimes(Lifetimes(lives, np.ones(len(lives), bool), lives))
-        tables |= {"life_ranking": ranking, "life": life_table(ranking.model[0], fits[ranking.model[0]])}
+        ranking, fits = rank(Lifetimes.seen(lives))
+        life = life_table(Law(ranking.model[0]), fits[ranking.model[0]])
+        tables |= {"life_ranking": ranking, "life": life.assign(basis="each item's own curve, not the YAML")}
     return tables

@@ -52,9 +52,18 @@ def cycle(model: LifeModel, wear: Wear, interval: float, share: float) -> Cycle:
         drifts, weights = model.drifts()
         kept = weights > 1e-8
         totals = weights[kept] @ [_wiener(model, drift, wear, interval, share) for drift in drifts[kept]]
+    elif isinstance(model, Gamma) and model.scale_cv > 0:
+        scales, weights = _few(*model.scales())
+        alike = [model.model_copy(update={"scale": scale, "scale_cv": 0.0}) for scale in scales]
+        totals = weights @ [_rising(each, wear, interval, share) for each in alike]
     else:
         totals = _rising(model, wear, interval, share)
     return Cycle(totals[0], totals[1], totals[2] * interval)
+
+
+def _few(values: Array, weights: Array) -> tuple[Array, Array]:
+    kept = weights > 1e-6
+    return values[kept], weights[kept] / weights[kept].sum()
 
 
 def _totals(entering: float, failed: Array) -> Array:

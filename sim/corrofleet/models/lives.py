@@ -66,6 +66,9 @@ class LifeModel(Section):
     def failure_level(self) -> float:
         return getattr(self, "limit", 1.0)
 
+    def with_limit(self, limit: float) -> Self:
+        return self if limit == self.failure_level else self.model_copy(update={"limit": float(limit)})
+
     def survival(self, exposure: Array) -> Array:
         """The chance that a new part outlives this exposure."""
         return self.wear_survival(exposure**self.power)
@@ -101,6 +104,19 @@ class Lognormal(LifeModel):
         return lognormal_survival(wear, self.log_mean, self.log_sd)
 
 
+def lognormal_nodes(mean: float, cv: float, blur: float) -> tuple[Array, Array]:
+    """Values and weights that stand for a parameter's spread from life to life.
+
+    They must lie closer than the noise along a life blurs them, or survival would fall in steps.
+    """
+    if cv == 0:
+        return np.array([mean]), np.ones(1)
+    spread = log_spread(cv)
+    scores = np.linspace(-7, 7, int(np.clip(28 * spread / max(blur, 1e-9), 41, 1001)))
+    weights = np.exp(-(scores**2) / 2)
+    return mean * np.exp(spread * scores - spread**2 / 2), weights / weights.sum()
+
+
 class Gamma(LifeModel):
     has_level: ClassVar[bool] = True
     type: Literal["gamma"] = "gamma"
@@ -108,9 +124,15 @@ class Gamma(LifeModel):
     scale: Positive
     limit: Positive
     exponent: Exponent = 1.0
+    scale_cv: Variation = 0.0
+
+    def scales(self) -> tuple[Array, Array]:
+        return lognormal_nodes(self.scale, self.scale_cv, math.sqrt(self.scale / self.limit))
 
     def wear_survival(self, wear: Array) -> Array:
-        return gammainc(np.clip(self.shape * wear, 1e-300, 1e300), self.limit / self.scale)
+        scales, weights = self.scales()
+        shapes = np.clip(self.shape * np.asarray(wear), 1e-300, 1e300)
+        return gammainc(shapes[..., None], self.limit / scales) @ weights
 
 
 class Wiener(LifeModel):
@@ -123,15 +145,7 @@ class Wiener(LifeModel):
     drift_cv: Variation = 0.0
 
     def drifts(self) -> tuple[Array, Array]:
-        """Drifts and weights that stand for the spread from life to life."""
-        if self.drift_cv == 0:
-            return np.array([self.drift]), np.ones(1)
-        spread = log_spread(self.drift_cv)
-        # Nodes must lie closer than the noise blurs them, or survival would fall in steps.
-        blur = self.sigma / math.sqrt(self.drift * self.limit)
-        scores = np.linspace(-7, 7, int(np.clip(28 * spread / max(blur, 1e-9), 41, 1001)))
-        weights = np.exp(-(scores**2) / 2)
-        return self.drift * np.exp(spread * scores - spread**2 / 2), weights / weights.sum()
+        return lognormal_nodes(self.drift, self.drift_cv, self.sigma / math.sqrt(self.drift * self.limit))
 
     def wear_survival(self, wear: Array) -> Array:
         if self.sigma == 0:

@@ -15,12 +15,12 @@ def _scores(count: int) -> tuple[Array, Array]:
 
 
 class Prospects:
-    """`parts` has wear, level, level_sd, amplitude and spread. Arrays have a row for each part."""
+    """`parts` has wear, level, level_sd, limit, amplitude and spread. Arrays have a row for each part."""
 
     def __init__(self, model: LifeModel, parts: pd.DataFrame, amplitude: float, spread: float) -> None:
         self.model, self.sigma = model, getattr(model, "sigma", 0.0)
-        self.wear, self.level, self.level_sd = (
-            parts[name].to_numpy(float)[:, None] for name in ("wear", "level", "level_sd")
+        self.wear, self.level, self.level_sd, self.limit = (
+            parts[name].to_numpy(float)[:, None] for name in ("wear", "level", "level_sd", "limit")
         )
         self.amplitude = parts.amplitude.fillna(amplitude).to_numpy(float)[:, None]
         self.spread = parts.spread.fillna(spread).to_numpy(float)[:, None]
@@ -28,7 +28,7 @@ class Prospects:
     def survival(self, wear: Array) -> Array:
         if not self.model.has_level:
             return self.model.wear_survival(wear)
-        extra, limit = np.maximum(wear - self.wear, 0), self.model.failure_level
+        extra, limit = np.maximum(wear - self.wear, 0), self.limit
         total = np.zeros(wear.shape)
         for score, weight in zip(*_scores(15 if self.level_sd.any() else 1), strict=True):
             total += weight * self._climb(
@@ -37,24 +37,22 @@ class Prospects:
         return total
 
     def _climb(self, extra: Array, gap: Array) -> Array:
-        if isinstance(self.model, Gamma):
-            return gammainc(np.maximum(self.model.shape * extra, 1e-300), gap / self.model.scale)
-        if self.sigma == 0:
+        if self.sigma == 0 and not isinstance(self.model, Gamma):
             with np.errstate(divide="ignore", invalid="ignore"):
                 return ndtr(np.nan_to_num(np.log(gap / (self.amplitude * extra)) / self.spread))
         scores, weights = _scores(_SHARES if self.spread.any() else 1)
-        drifts = (self.amplitude * np.exp(self.spread * scores))[:, None, :]
-        return passage_survival(extra[..., None], drifts, self.sigma, gap[..., None]) @ weights
+        amplitudes = (self.amplitude * np.exp(self.spread * scores))[:, None, :]
+        if isinstance(self.model, Gamma):
+            shapes = np.maximum(self.model.shape * extra[..., None], 1e-300)
+            return gammainc(shapes, gap[..., None] / amplitudes) @ weights
+        return passage_survival(extra[..., None], amplitudes, self.sigma, gap[..., None]) @ weights
 
     def levels(self, wear: Array, rng: np.random.Generator) -> Array:
         """A draw of the level at each of these wears, for one part that is left alone."""
         extra, size = np.maximum(wear - self.wear, 0), (len(wear), 1)
         start = self.level + self.level_sd * rng.normal(size=size)
+        amplitudes = self.amplitude * np.exp(self.spread * rng.normal(size=size))
         if isinstance(self.model, Gamma):
-            return (
-                start
-                + gammaincinv(np.maximum(self.model.shape * extra, 1e-9), rng.uniform(size=size))
-                * self.model.scale
-            )
-        drifts = self.amplitude * np.exp(self.spread * rng.normal(size=size))
-        return start + drifts * extra + self.sigma * np.sqrt(extra) * rng.normal(size=size)
+            shapes = np.maximum(self.model.shape * extra, 1e-9)
+            return start + gammaincinv(shapes, rng.uniform(size=size)) * amplitudes
+        return start + amplitudes * extra + self.sigma * np.sqrt(extra) * rng.normal(size=size)

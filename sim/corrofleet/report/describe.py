@@ -4,11 +4,17 @@ from functools import singledispatch
 from typing import Any
 
 from corrofleet.report import fit_text, formula_text, run_text, what_if_text
+from corrofleet.report.column_text import column_sheets
 from corrofleet.report.sheets import Block
 
 
-@singledispatch
 def describe(answer: Any) -> list[Block]:
+    """How any tables were read comes first, since all that follows rests on it."""
+    return [*column_sheets(answer.columns), *findings(answer)]
+
+
+@singledispatch
+def findings(answer: Any) -> list[Block]:
     raise TypeError(f"cannot describe a {type(answer).__name__}")
 
 
@@ -24,4 +30,4 @@ for _function in (
     formula_text.describe_intervals,
     formula_text.describe_validation,
 ):
-    describe.register(_function)
+    findings.register(_function)

@@ -59,6 +59,9 @@ def fan_chart(forecast: Forecast, ax: Axes, part: str | None = None) -> None:
     }
     ax.axvline(0, color=style.INK, lw=0.8)
     ax.set_ylim(min(0, ax.get_ylim()[0]), 1.25 * max([fan.limit.iloc[0], *history.level]))
-    ax.set(xlabel=f"Time (years from {forecast.scenario.start})", ylabel="Level (the model's unit)")
+    ax.set(
+        xlabel=f"Time (years from {forecast.scenario.start})",
+        ylabel=style.level_label(fan.unit.iloc[0] if "unit" in fan else None),
+    )
     ax.set_title(style.wrap(fan.part.iloc[0], 60))
     style.legend(ax, entries.values(), entries)

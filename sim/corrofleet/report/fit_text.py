@@ -11,8 +11,11 @@ from corrofleet.study.forecast import Forecast
 from corrofleet.units import show_number
 
 MOST_ROWS = 30
+_TIME_UNITS = {"min": "minutes", "h": "hours", "d": "days", "w": "weeks", "mo": "months", "y": "years"}
 _TITLES = {
     "ranking": "Models, best first (lower AIC is better)",
+    "factors": "Each group's environment factor, with 95% intervals",
+    "locations": "Each location, and the median life of a new part there, in the unit of time",
     "life_ranking": "Distributions of the items' lives, best first",
     "life": "Life, in the unit of time, with 95% intervals",
     "model_life": "Life under this model, in the unit of time",
@@ -44,8 +47,8 @@ def plain_sheet(title: str, table: pd.DataFrame, digits: int = 5) -> Sheet:
 
 def _unranked(fit: Fit) -> list[str]:
     ranking = fit.details.get("ranking", pd.DataFrame())
-    left = ranking[ranking.note != ""].groupby("note").model.agg("; ".join) if "note" in ranking else {}
-    return [f"Not ranked ({models}): {why.partition(';')[0]}." for why, models in left.items()]
+    reasons = dict.fromkeys(note.partition(";")[0] for note in ranking.get("note", ()) if note)
+    return [f"Some models were not ranked: {'; '.join(reasons)}."] if reasons else []
 
 
 def describe_fit(fit: Fit) -> list[Block]:
@@ -57,21 +60,49 @@ def describe_fit(fit: Fit) -> list[Block]:
         plain_sheet("Parameters, with 95% intervals", fit.parameters.reset_index(), 6),
         *(
             plain_sheet(
-                _TITLES[name],
-                table.drop(columns="note", errors="ignore").dropna(
+                _title(fit, name),
+                table.drop(columns=["note", "basis"], errors="ignore").dropna(
                     how="all", subset=table.select_dtypes("number").columns
                 ),
             )
             for name, table in fit.details.items()
         ),
         *notes(_unranked(fit) + fit.warnings),
-        "To use it, put these keys under a component, merging any that it already has:",
-        Code(fit.yaml.rstrip()),
+        *_keys(fit),
     ]
+
+
+def _title(fit: Fit, name: str) -> str:
+    title = _TITLES[name]
+    if "basis" in fit.details[name]:
+        title = "As a cross-check, not the YAML's: life from each item's own curve, in the unit of time"
+    model = fit.block.get("model", {})
+    unit = model.get("time_unit") or model.get("clock")
+    return title.replace("the unit of time", _TIME_UNITS.get(unit, unit.replace("_", " "))) if unit else title
+
+
+def _keys(fit: Fit) -> list[Block]:
+    """Keys that a scenario would refuse are not offered."""
+    found: list[Block] = [f"To get keys to paste into a scenario, {'; and '.join(fit.obstacles)}."]
+    if not fit.obstacles:
+        found = [
+            "To use it, put these keys under a component, merging any that it already has:",
+            Code(fit.yaml.rstrip()),
+        ]
+    if fit.environments:
+        found += ["These are the scenario's environments:", Code(fit.environments_yaml.rstrip())]
+    return found
 
 
 def _days(days: float) -> str:
     return f"{days:,.0f}" if math.isfinite(days) else "never"
+
+
+def _level(row: Any) -> str:
+    """A part's level out of its limit. Results saved before parts had limits of their own hold only the level."""
+    if math.isnan(row.level) or not hasattr(row, "limit"):
+        return _cell(row.level, 3)
+    return f"{show_number(row.level)}/{show_number(row.limit)} {row.unit or ''}".rstrip()
 
 
 def describe_forecast(forecast: Forecast, most: int = MOST_ROWS) -> list[Block]:
@@ -80,7 +111,7 @@ def describe_forecast(forecast: Forecast, most: int = MOST_ROWS) -> list[Block]:
             f"{row.asset} {row.component}[{row.position}]",
             row.action,
             row.due_date or "",
-            _cell(row.level, 3),
+            _level(row),
             f"{_days(row.median_days)} ({_days(row.low_days)}-{_days(row.high_days)})",
             f"{100 * row.risk:.1f}",
         ]
@@ -92,5 +123,5 @@ def describe_forecast(forecast: Forecast, most: int = MOST_ROWS) -> list[Block]:
         f"failing before the next visit under {forecast.policy}. A part is due when its chance of having failed "
         f"reaches {100 * forecast.due_risk:g}%."
     )
-    header = ["Part", "Action", "Due", "Level", "Days left", "Risk, %"]
+    header = ["Part", "Action", "Due", "Level/limit", "Days left", "Risk, %"]
     return [Sheet(f"Worst first{more}", header, rows, 3), key, *notes(forecast.warnings), forecast.verdict]

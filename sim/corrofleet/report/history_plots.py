@@ -53,17 +53,16 @@ def sample_paths(result: Result, ax: Axes, component: str | None = None) -> None
     events, colour = _history(result)
     component = component or events.component[events.level.notna()].iloc[0]
     events = events[events.component == component]
-    events, limit = (
-        events[events.asset == events.asset.iloc[0]],
-        result.scenario.components[component].model.failure_level,
-    )
-    entries: dict[str, Any] = {"limit": ax.axhline(limit, color=style.INK, ls="--", lw=0.8)}
-    for position, own in list(events.groupby("position"))[:_POSITIONS]:
+    events, part = events[events.asset == events.asset.iloc[0]], result.scenario.components[component]
+    entries: dict[str, Any] = {}
+    for number, (position, own) in enumerate(list(events.groupby("position"))[:_POSITIONS]):
+        limit = own.limit.iloc[0] if "limit" in own else part.model.failure_level
+        entries["limit"] = ax.axhline(limit, color=style.INK, ls="--", lw=0.8)
         days, levels, marks = _path(
             own, limit, new=not (result.scenario.records or result.scenario.register_)
         )
         look: dict[str, Any] = {
-            "ls": "-" if position == 1 else ":",
+            "ls": ":" if number else "-",
             "lw": 1.2,
             "marker": "o",
             "ms": 2.5,
@@ -72,7 +71,7 @@ def sample_paths(result: Result, ax: Axes, component: str | None = None) -> None
         entries[f"position {position}, at inspections"] = ax.plot(np.divide(days, _DAYS), levels, **look)[0]
         for kind, day, level in marks:
             entries[kind] = ax.plot(day / _DAYS, level, ls="none", ms=6, zorder=3, **_MARKS[kind])[0]
-    ax.set(xlabel="Time (years)", ylabel="Level (the model's unit)", xlim=(0, None))
+    ax.set(xlabel="Time (years)", ylabel=style.level_label(part.unit), xlim=(0, None))
     ax.set_title(f"{component} on {events.asset.iloc[0]}, under {events.policy.iloc[0]}")
     style.legend(ax, entries.values(), entries)
 

@@ -9,7 +9,8 @@ from markupsafe import Markup
 
 from corrofleet.answer import Answer
 from corrofleet.report import run_text, style
-from corrofleet.report.describe import describe
+from corrofleet.report.column_text import column_sheets
+from corrofleet.report.describe import findings
 from corrofleet.report.figures import Figure, figures
 from corrofleet.report.html import templates
 from corrofleet.report.sheets import Block, Sheet, notes
@@ -90,7 +91,7 @@ def _run_sections(result: Result) -> list[Section]:
 def _sections(answer: Answer) -> list[Section]:
     if isinstance(answer, Result):
         return _run_sections(answer)
-    blocks = [block for block in describe(answer) if block not in [answer.verdict, *notes(answer.warnings)]]
+    blocks = [block for block in findings(answer) if block not in [answer.verdict, *notes(answer.warnings)]]
     if isinstance(answer, Optimum):
         return [Section("", [*blocks, figures(answer)[0]]), *_run_sections(answer.comparison)]
     return [
@@ -126,7 +127,12 @@ def _inputs(scenario: Scenario) -> list[Sheet]:
         [
             name,
             str(asset["count"]),
-            words(asset["components"]),
+            words(
+                {
+                    part: own if isinstance(own, int) else f"({', '.join(own)})"
+                    for part, own in asset["components"].items()
+                }
+            ),
             asset.get("environment")
             or ", ".join(f"{p['environment']} {p['duration']}" for p in asset["schedule"]),
             asset["downtime_cost"],
@@ -134,7 +140,12 @@ def _inputs(scenario: Scenario) -> list[Sheet]:
         for name, asset in data["assets"].items()
     ]
     parts = [
-        [name, part["model"].pop("type"), words(part["model"]), part["failure"]]
+        [
+            name,
+            part["model"].pop("type"),
+            words(part["model"] | {key: part.get(key) for key in ("unit", "nominal")}),
+            part["failure"],
+        ]
         for name, part in data["components"].items()
     ]
     return [
@@ -155,7 +166,10 @@ def render_page(answer: Answer, command: str | None, version: str) -> str:
             subject=_SUBJECTS[answer.kind] if scenario else "corrofleet",
             verdict=answer.verdict,
             warnings=answer.warnings,
-            sections=_sections(answer),
+            sections=[
+                *_sections(answer),
+                *[Section("How the tables were read", column_sheets(answer.columns))] * bool(answer.columns),
+            ],
             assumptions=_assumptions(answer, scenario),
             inputs=_inputs(scenario) if scenario else [],
             scenario=to_yaml(scenario.to_dict()) if scenario else "",

@@ -43,6 +43,8 @@ def save(answer: Answer, folder: Folder, *, force: bool = False, command: str | 
         files["parts.xlsx"] = to_xlsx(answer.tables()["parts"], "Work list")
     if yaml := getattr(answer, "yaml", None):
         files["model.yaml" if answer.kind == "fit" else "policy.yaml"] = yaml.encode()
+    if environments := getattr(answer, "environments_yaml", None):
+        files["environments.yaml"] = environments.encode()
     files[REPORT] = render_page(answer, command, __version__).encode()
     # The readable part is indented; the bulky part that only this program reads is not.
     readable = to_json(answer.to_dict() | {"command": command}).removesuffix("\n}")

@@ -172,3 +172,7 @@ def log_axis(ax: Axes, which: str) -> None:
 
 def cost_label(currency: str, what: str = "Cost a year") -> str:
     return f"{what} ({currency or 'money units'})"
+
+
+def level_label(unit: str | None) -> str:
+    return f"Level ({unit})" if unit else "Level (the model's unit)"

@@ -15,8 +15,8 @@ from corrofleet.study.progress import Progress
 WIDTH = 80
 
 
-def show(blocks: Iterable[Block]) -> None:
-    console = Console(markup=False, highlight=False, emoji=False)
+def show(blocks: Iterable[Block], err: bool = False) -> None:
+    console = Console(stderr=err, markup=False, highlight=False, emoji=False)
     console.width = console.width if console.is_terminal else WIDTH
     for number, block in enumerate(b for b in blocks if isinstance(b, str) or b.rows):
         if number:

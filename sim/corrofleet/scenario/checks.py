@@ -42,6 +42,7 @@ def scenario_warnings(scenario: Scenario) -> list[str]:
     found += [
         f"No job names the crew {name}, but it is still paid." for name in scenario.crews if name not in named
     ]
+    found += [note for name in carried for note in _component_notes(scenario, name)]
     materials = {component.material for component in scenario.components.values()} | {"default"}
     for name, environment in scenario.environments.items():
         if isinstance(environment.factor, dict):
@@ -56,6 +57,21 @@ def scenario_warnings(scenario: Scenario) -> list[str]:
     if scenario.start is None and any(place.seasons for place in scenario._places.values()):
         found.append("The scenario has no start, so seasons are counted from 1 January.")
     return [*scenario._document.notes, *scenario._document.table_notes, *found]
+
+
+def _component_notes(scenario: Scenario, name: str) -> list[str]:
+    component, found = scenario.components[name], []
+    if not any(place.stress for place in scenario.environments.values()):
+        found += [
+            f"No environment gives the stress {law.stress}, so {name} is taken to serve at {law.reference:g}."
+            for law in component.acceleration
+        ]
+    if component.nominal and component.model.failure_level > 0.7 * component.nominal > 0:
+        found.append(
+            f"{name} fails when {component.nominal - component.model.failure_level:g} of its nominal "
+            f"{component.nominal:g} is left. Its limit is the most that it may lose, not its minimum thickness."
+        )
+    return found
 
 
 def require(scenario: Scenario, keys: Keys, name: str, known: Collection[str], kind: str) -> None:
@@ -75,7 +91,7 @@ def check_size(scenario: Scenario) -> None:
         raise fault(scenario, ("policies",), f"over the limit of {MOST_POLICIES} policies")
     parts = 0
     for name, asset in scenario.assets.items():
-        parts += asset.count * sum(asset.components.values())
+        parts += asset.count * sum(asset.positions.values())
         if parts > MOST_PARTS:
             message = f"this brings the fleet to {parts:,} parts, over the limit of {MOST_PARTS:,}"
             raise fault(scenario, ("assets", name, "count"), message)
@@ -109,8 +125,8 @@ def _check_counts(scenario: Scenario, name: str, asset: Asset) -> None:
     for component, needed in asset.needed.items():
         keys = ("assets", name, "needed", component)
         require(scenario, keys, component, asset.components, "component on this asset named")
-        if needed > asset.components[component]:
-            raise fault(scenario, keys, f"{needed} is more than its {asset.components[component]} positions")
+        if needed > asset.positions[component]:
+            raise fault(scenario, keys, f"{needed} is more than its {asset.positions[component]} positions")
     if (asset.required or 0) > asset.count:
         raise fault(
             scenario, ("assets", name, "required"), f"{asset.required} is more than the count, {asset.count}"
@@ -149,14 +165,15 @@ def _check_stresses(scenario: Scenario, name: str) -> None:
     given = sorted({stress for place in scenario.environments.values() for stress in place.stress})
     for number, law in enumerate(scenario.components[name].acceleration):
         here = ("components", name, "acceleration", number)
-        require(scenario, (*here, "stress"), law.stress, given, "environment with the stress")
+        if given:
+            require(scenario, (*here, "stress"), law.stress, given, "environment with the stress")
         values: dict[Keys, float] = {(*here, "reference"): law.reference}
         for key, place in scenario.environments.items():
             values["environments", key, "stress", law.stress] = place.stress.get(law.stress, law.reference)
         for keys, value in values.items():
             if law.absolute(value) <= 0:
                 raise fault(
-                    scenario, keys, f"the Arrhenius law needs a value above absolute zero, got {value:g}"
+                    scenario, keys, f"the {law.title} needs a value above absolute zero, got {value:g}"
                 )
 
 

@@ -20,6 +20,10 @@ def new(example: str, file: str | os.PathLike[str], *, force: bool = False) -> P
     shipped = examples()
     if example not in shipped:
         raise InputError(f"there is no example {quote(example)}; {suggest(example, shipped)}")
-    tables = {path.name: path.read_bytes() for path in shipped[example].parent.glob(f"{example}-*.csv")}
+    tables = {
+        path.name: path.read_bytes()
+        for path in shipped[example].parent.glob(f"{example}-*")
+        if path.suffix in (".csv", ".xlsx")
+    }
     write_files(Path(file).parent, tables | {Path(file).name: shipped[example].read_bytes()}, force)
     return Path(file)

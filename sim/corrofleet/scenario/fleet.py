@@ -3,9 +3,12 @@
 import datetime
 from dataclasses import dataclass
 
+import numpy as np
+import pandas as pd
+
 from corrofleet.environment.spec import stress_factor
 from corrofleet.models.life import Life, steady_life
-from corrofleet.models.lives import Fatigue
+from corrofleet.models.lives import Array, Fatigue
 from corrofleet.scenario.spec import Asset, Component, Scenario
 
 _ANY_NEW_YEAR = datetime.date(2001, 1, 1)
@@ -38,7 +41,7 @@ class Group:
     names: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Slot:
     """One component on a group of like assets."""
 
@@ -47,6 +50,7 @@ class Slot:
     component: Component
     stays: tuple[Stay, ...]
     start: datetime.date
+    own: pd.DataFrame | None = None  # by part, the nominal and limit that the records give
 
     @property
     def changes_monthly(self) -> bool:
@@ -67,7 +71,25 @@ class Slot:
 
     @property
     def positions(self) -> int:
-        return self.asset.components[self.component_name]
+        return self.asset.positions[self.component_name]
+
+    @property
+    def position_names(self) -> Array:
+        """As the scenario names them, or else numbers from 1."""
+        own = self.asset.components[self.component_name]
+        return np.arange(1, own + 1) if isinstance(own, int) else np.array(own, object)
+
+    @property
+    def limits(self) -> Array:
+        """The level at which each part fails, member by member."""
+        limits = np.full(self.members * self.positions, self.component.model.failure_level)
+        if self.own is not None:
+            limits[self.own.index] = self.own.limit.fillna(self.component.model.failure_level)
+        return limits
+
+    @property
+    def has_own_limits(self) -> bool:
+        return self.own is not None and not np.allclose(self.limits, self.component.model.failure_level)
 
     @property
     def members(self) -> int:
@@ -123,10 +145,20 @@ def slots(scenario: Scenario) -> list[Slot]:
             scenario.components[name],
             _stays(scenario, group.asset, name),
             scenario.start or _ANY_NEW_YEAR,
+            None if scenario._limits is None else rows_of(scenario._limits, group, name).set_index("part"),
         )
         for group in groups(scenario)
         for name in group.asset.components
     ]
+
+
+def rows_of(table: pd.DataFrame, group: Group, component: str) -> pd.DataFrame:
+    """The rows about one component of a group, with each part's place among the slot's parts."""
+    members = pd.Series(np.arange(len(group.names)), list(group.names))
+    own = table[(table.component == component) & table.asset.isin(members.index)]
+    return own.assign(
+        part=own.asset.map(members).astype(int) * group.asset.positions[component] + own.position - 1
+    )
 
 
 def phases(scenario: Scenario, asset: Asset) -> list[tuple[str, float, dict[str, float]]]:

@@ -9,13 +9,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from corrofleet.environment.place import columns_of
 from corrofleet.errors import InputError, quote, suggest
 from corrofleet.files import decode, read_bytes
+from corrofleet.scenario.attach import attach_tables, other_records
 from corrofleet.scenario.checks import check_scenario, check_size
 from corrofleet.scenario.document import MOST_BYTES, Document, Keys, parse
 from corrofleet.scenario.examples import examples
 from corrofleet.scenario.places import resolve_places
-from corrofleet.scenario.register import attach_tables
 from corrofleet.scenario.spec import FORMAT, Scenario
 from corrofleet.schema import KeyProblem, branch
 
@@ -32,6 +33,10 @@ def load(
     >>> load("carrier-wing", {"horizon": "5 y"}).to_dict()["horizon"]
     '5 y'
     """
+    return build(read_document(source).changed(changes or {}))
+
+
+def read_document(source: str | os.PathLike[str] | Mapping[str, Any]) -> Document:
     if isinstance(source, Mapping):
         document = Document("scenario", copy.deepcopy(dict(source)))
     else:
@@ -41,7 +46,20 @@ def load(
         document = replace(parse(text, name, path.absolute().parent), notes=tuple(notes))
     if not isinstance(document.data, dict):
         raise document.error((), "holds no scenario; `corrofleet new carrier-wing FILE` writes one to edit")
-    return build(document.changed(changes or {}))
+    return document
+
+
+def load_with_records(
+    source: str, changes: Mapping[str, Any], file: Path, dialect: Mapping[str, Any]
+) -> Scenario:
+    """A scenario with other records than its own, which are not read."""
+    document = read_document(source).changed(changes)
+    written = document.data.get("records")
+    return build(
+        document.changed(
+            {"records": other_records(written if isinstance(written, dict) else None, file, **dialect)}
+        )
+    )
 
 
 def _find(path: Path) -> Path:
@@ -67,6 +85,7 @@ def build(document: Document) -> Scenario:
     scenario, notes = attach_tables(scenario, document)
     scenario._document = replace(document, table_notes=tuple(notes))
     scenario._places = resolve_places(scenario)
+    scenario._columns = [*scenario._columns, *columns_of(scenario._places.values())]
     check_scenario(scenario)
     return scenario
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from corrofleet.models.durations import time_nodes
-from corrofleet.models.lives import Array, Fatigue
+from corrofleet.models.lives import Array, Fatigue, Gamma
 from corrofleet.models.prospects import Prospects
 from corrofleet.scenario.exposure import Exposure
 from corrofleet.scenario.fleet import Slot
@@ -24,7 +24,8 @@ class Outlook:
         self.parts, self.reach = parts, reach
         self.clock = Exposure(slot, rule, min(parts.time.min(), 0), reach)
         rate, spread, _ = growth_of(model) if model.has_level else (1.0, 0.0, 0.0)
-        self.prospects = Prospects(model, parts, rate * np.exp(-(spread**2) / 2), spread)
+        mean = model.scale if isinstance(model, Gamma) else rate
+        self.prospects = Prospects(model, parts, mean * np.exp(-(spread**2) / 2), spread)
         self.time, self.exposure, self.wear, self.alive_at = (
             parts[name].to_numpy(float)[:, None] for name in ("time", "exposure", "wear", "alive_at")
         )

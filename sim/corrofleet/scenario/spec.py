@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, PrivateAttr, Tag, model_validator
 
 from corrofleet.environment.place import Place
 from corrofleet.environment.spec import Acceleration, Environment
@@ -15,8 +15,22 @@ from corrofleet.scenario.policy import Policy
 from corrofleet.scenario.resources import Crew, Spares
 from corrofleet.scenario.uncertainty import Uncertainty
 from corrofleet.scenario.work import Coating, Inspection, Job, Repair, Washing
-from corrofleet.schema import Count, KeyProblem, Name, NonNegative, Number, Period, Rate, Section, Text
+from corrofleet.schema import (
+    Count,
+    KeyProblem,
+    Name,
+    NonNegative,
+    Number,
+    Period,
+    Rate,
+    Section,
+    Text,
+    branch,
+)
+from corrofleet.tables.headings import squeeze
+from corrofleet.tables.measures import unit_name
 from corrofleet.tables.source import File
+from corrofleet.tables.table import ColumnUse
 
 FORMAT = 1
 
@@ -24,6 +38,9 @@ FORMAT = 1
 class Component(Section):
     material: Name | None = None
     model: Model
+    unit: Annotated[Name, AfterValidator(unit_name)] | None = None
+    nominal: Number | None = None
+    start_level: Number | None = None
     uncertainty: Uncertainty | None = None
     failure: Literal["hidden", "evident"] = "hidden"
     local_factor: NonNegative = 1.0
@@ -45,10 +62,15 @@ class Component(Section):
     def _suits_the_model(self) -> Self:
         if not self.model.has_level:
             lacks = f"the {self.model.type} model has no damage level"
+            for key in ("unit", "nominal", "start_level"):
+                if getattr(self, key) is not None:
+                    raise KeyProblem(key, f"{lacks} to read; remove {key}")
             if self.repair:
                 raise KeyProblem("repair", f"{lacks} to reduce; remove repair")
             if self.inspection.error or not isinstance(self.inspection.detection, float):
                 raise KeyProblem("inspection", f"{lacks}, so give no error, and detection as one probability")
+        if self.nominal is not None and self.start_level is not None:
+            raise KeyProblem("start_level", "readings fall from nominal or rise from start_level; give one")
         drawable = [name for name, value in self.model if isinstance(value, float)] + ["acceleration"] * bool(
             self.acceleration
         )
@@ -71,9 +93,23 @@ class Phase(Section):
     usage: dict[Name, Rate] = {}
 
 
+def _unlike(names: list[str]) -> list[str]:
+    keys = [squeeze(name) or name for name in names]
+    if twice := [name for name, key in zip(names, keys, strict=True) if keys.count(key) > 1]:
+        raise ValueError(f"the position {quote(twice[-1])} is named twice; give each its own name")
+    return names
+
+
+Positions = Annotated[
+    Annotated[Count, Tag(branch("count"))]
+    | Annotated[list[Name], Field(min_length=1), AfterValidator(_unlike), Tag(branch("names"))],
+    Discriminator(lambda value: branch("names" if isinstance(value, list) else "count")),
+]
+
+
 class Asset(Section):
     count: Count = 1
-    components: Annotated[dict[Name, Count], Field(min_length=1)]
+    components: Annotated[dict[Name, Positions], Field(min_length=1)]
     needed: dict[Name, Count] = {}
     required: Count | None = None
     downtime_cost: Rate = 0.0
@@ -82,6 +118,11 @@ class Asset(Section):
     environment: Name | None = None
     schedule: Annotated[list[Phase], Field(min_length=1)] | None = None
     home: Name | None = None
+
+    @property
+    def positions(self) -> dict[str, int]:
+        """How many positions each component has."""
+        return {name: own if isinstance(own, int) else len(own) for name, own in self.components.items()}
 
     @model_validator(mode="after")
     def _one_place(self) -> Self:
@@ -124,8 +165,10 @@ class Scenario(Section):
     register_: File | None = Field(None, alias="register")  # classes already have a `register`
     records: File | None = None
     _document: Document = PrivateAttr(Document("scenario", None))
-    _register: Any = PrivateAttr(None)  # these two hold the tables, once read
+    _register: Any = PrivateAttr(None)  # these three hold what the tables say, once read
     _records: Any = PrivateAttr(None)
+    _limits: Any = PrivateAttr(None)
+    _columns: list[ColumnUse] = PrivateAttr([])
     _places: dict[str, Place] = PrivateAttr({})
 
     @property

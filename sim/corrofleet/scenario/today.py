@@ -5,13 +5,14 @@ import pandas as pd
 
 from corrofleet.errors import InputError
 from corrofleet.models.lives import Array, Fatigue, Gamma, LifeModel, PowerLaw, Wiener, log_spread
-from corrofleet.models.remaining import learn_amplitude
+from corrofleet.models.remaining import gamma_evidence, learn_amplitude, normal_evidence
 from corrofleet.scenario.exposure import Exposure
-from corrofleet.scenario.fleet import Slot
+from corrofleet.scenario.fleet import Slot, rows_of
 from corrofleet.scenario.policy import Rule
 from corrofleet.scenario.spec import Scenario
 from corrofleet.tables.table import describe_rows
 
+_ROUNDING = 1e-9  # 12.7 − 9.5 must count as reaching a limit of 3.2
 # One row for each part that is not new, indexed by its place among the slot's parts. Times are in hours.
 COLUMNS = {
     "installed": np.nan,
@@ -20,6 +21,7 @@ COLUMNS = {
     "wear": 0.0,
     "level": 0.0,
     "level_sd": 0.0,
+    "limit": np.nan,
     "amplitude": np.nan,  # its own median, where it has been learnt
     "spread": np.nan,
     "reading": np.nan,
@@ -36,18 +38,14 @@ def _hours(scenario: Scenario, dates: pd.Series) -> pd.Series:
 
 def history(scenario: Scenario, slot: Slot) -> tuple[pd.Series, pd.DataFrame]:
     """When each part was fitted, where known, and its records since. A level read that day is the old part's."""
-    members = pd.Series(np.arange(slot.members), list(slot.group.names))
     installed = pd.Series(np.nan, np.arange(slot.members * slot.positions))
     if scenario._register is not None:
-        entered = _hours(scenario, scenario._register.set_index("name").in_service).reindex(members.index)
+        entered = _hours(scenario, scenario._register.set_index("name").in_service).reindex(slot.group.names)
         installed[:] = np.repeat(entered.to_numpy(float), slot.positions)
     if (records := scenario._records) is None:
         return installed, pd.DataFrame({"part": [], "time": [], "level": [], "event": [], "row": []})
-    own = records[(records.component == slot.component_name) & records.asset.isin(members.index)]
-    own = own.assign(
-        part=own.asset.map(members).astype(int) * slot.positions + own.position - 1,
-        time=_hours(scenario, own.date),
-    )
+    own = rows_of(records, slot.group, slot.component_name)
+    own = own.assign(time=_hours(scenario, own.date))
     if (early := own.time < own.part.map(installed)).any():
         raise InputError(
             f"{scenario.records and scenario.records.file}, row {own.row[early].iloc[0]}: dated "
@@ -72,8 +70,9 @@ def conditions(scenario: Scenario, slot: Slot) -> pd.DataFrame:
         reading=last.level.astype(float),
         read_at=last.time.astype(float),
         coated=component.coating is not None,
+        limit=slot.limits[parts.index],
     )
-    parts["failed"] = (parts.reading >= model.failure_level) & model.has_level
+    parts["failed"] = (parts.reading >= parts.limit * (1 - _ROUNDING)) & model.has_level
     parts.loc[records.part[records.event == "failed"].unique().astype(int), "failed"] = True
     parts["time"] = parts.installed.fillna(parts.read_at)
     # A hidden failure may have come since the last visit. A part with no records is taken to be working.
@@ -144,6 +143,8 @@ def _from_readings(slot: Slot, clock: Exposure, readings: pd.DataFrame, installe
                 model.failure_level,
             )
         )
+    elif model.scale_cv:
+        found = found.assign(**_learn_scale(model, readings.assign(wear=wears), known.to_numpy(), error))
     return pd.concat([found, sound]) if len(intact) else found
 
 
@@ -156,7 +157,7 @@ def growth_of(model: LifeModel) -> tuple[float, float, float]:
     if isinstance(model, Fatigue):
         return np.exp(model.log_sd**2 / 2 - model.log_mean), model.log_sd, 0.0
     assert isinstance(model, Gamma)
-    return model.shape * model.scale, 0.0, model.scale * np.sqrt(model.shape)
+    return model.shape * model.scale, log_spread(model.scale_cv), model.scale * np.sqrt(model.shape)
 
 
 def _exposure_for(slot: Slot, wear: Array) -> Array:
@@ -197,7 +198,7 @@ def _learn(
             np.where(from_new, previous**2 / noise, precision),
             np.where(from_new, previous * last / noise, score),
         )
-    amplitude, own_spread = learn_amplitude(rate, spread, precision, score)
+    amplitude, own_spread = learn_amplitude(rate, spread, normal_evidence(precision, score))
     found = {"amplitude": amplitude, "spread": own_spread} if spread > 0 else {}
     if error > 0:
         found |= {
@@ -205,6 +206,19 @@ def _learn(
             "level_sd": np.sqrt(variance + (amplitude * own_spread * (previous - wear)) ** 2),
         }
     return found
+
+
+def _learn_scale(model: Gamma, readings: pd.DataFrame, from_new: Array, error: float) -> dict[str, Array]:
+    """A gamma path's whole rise, and the wear that it took, say all there is to know of its scale."""
+    first, last = (
+        getattr(readings.groupby("part"), end)()[["wear", "level"]].to_numpy() for end in ("first", "last")
+    )
+    wear, rise = np.where(from_new[:, None], last, last - first).T
+    # A rise too small to show would otherwise prove that the part never corrodes.
+    least = (wear > 0) * max(error, 1e-3 * model.limit)
+    evidence = gamma_evidence(model.shape * wear, np.maximum(rise, least))
+    amplitude, spread = learn_amplitude(model.scale, log_spread(model.scale_cv), evidence)
+    return {"amplitude": amplitude, "spread": spread}
 
 
 def record_warnings(scenario: Scenario, slot: Slot) -> list[str]:

@@ -33,8 +33,9 @@ def _tests(slot: Slot, rule: Rule, horizon: float, used: bool) -> dict[str, obje
         "changing environment: parts age at more than one pace": slot.changes_monthly
         or len({(s.speed, s.load) for s in slot.stays}) > 1,
         "uncertain inputs: the formula takes them as known": slot.uncertain,
+        "own limits: the formula uses the component's limit for every position": slot.has_own_limits,
         "used parts: the fleet does not start new": used,
-        "shared down time: an asset with several parts is down only once": sum(asset.components.values()) > 1,
+        "shared down time: an asset with several parts is down only once": sum(asset.positions.values()) > 1,
         "redundancy: one failure need not stop the asset": slot.component_name in asset.needed,
         "set-up costs: an outage has a cost of its own": asset.setup_cost,
         "short horizon: it holds under 20 lives, so the start matters": not forgets

@@ -37,10 +37,16 @@ class Check:
     intervals: pd.DataFrame
     warnings: list[str]
 
+    @property
+    def columns(self) -> list[dict[str, Any]]:
+        """How each column of the scenario's tables was read."""
+        return self.scenario._columns
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "ok": True,
             "warnings": self.warnings,
+            "columns": self.columns,
             "lives": records(self.lives),
             "intervals": records(self.intervals),
             "scenario": self.scenario.to_dict(),
@@ -93,6 +99,11 @@ def interval_table(plans: Sequence[Plan]) -> pd.DataFrame:
 def fleet_warnings(plan: Plan) -> list[str]:
     found = scenario_warnings(plan.scenario)
     for slot, known in zip(plan.slots, plan.conditions, strict=True):
+        if slot.has_own_limits:
+            found.append(
+                f"The records give positions of {slot.component_name} limits of their own, which hold there. Mean lives "
+                f"and interval formulas use the component's, {slot.component.model.failure_level:g}."
+            )
         if len(known):
             found += record_warnings(plan.scenario, slot)
             if old := np.sum((Outlook(slot, Rule(), known, 0).plausibility[:, 0] < 0.02) & ~known.failed):

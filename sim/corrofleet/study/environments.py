@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from corrofleet.answer import Answer
 from corrofleet.environment.iso import METALS
-from corrofleet.environment.place import Place, derive, of_iso
+from corrofleet.environment.place import Place, columns_of, derive, of_iso
 from corrofleet.environment.spec import Environment, Iso
 from corrofleet.errors import InputError
 from corrofleet.jsonable import nested, records
@@ -129,4 +129,6 @@ def _tabulate(places: dict[str, Place], verdict: str) -> Environments:
         for note in place.notes
     ]
     table = pd.DataFrame(materials, columns=["environment", "material", "factor", *_LOSSES])
-    return Environments(verdict, notes, pd.DataFrame(rows), table, pd.DataFrame(months))
+    return Environments(
+        verdict, notes, pd.DataFrame(rows), table, pd.DataFrame(months), columns=columns_of(places.values())
+    )

@@ -18,6 +18,7 @@ from corrofleet.engine.layout import Layout
 from corrofleet.engine.plan import Plan
 from corrofleet.errors import InputError, quote, suggest
 from corrofleet.jsonable import records as as_records
+from corrofleet.scenario.attach import other_records
 from corrofleet.scenario.outlook import REACH, Outlook
 from corrofleet.scenario.spec import Scenario
 from corrofleet.scenario.today import history
@@ -58,7 +59,9 @@ def forecast(
     if not 0 < risk < 1:
         raise InputError(f"risk must be between 0 and 1, such as 0.05, got {quote(risk)}")
     if records is not None:
-        scenario = scenario.with_changes({"records": str(Path(records).absolute())})
+        scenario = scenario.with_changes(
+            {"records": other_records(scenario.to_dict().get("records"), Path(records))}
+        )
     plan = Plan(scenario, require_policy(scenario, policy))
     if all(known.empty for known in plan.conditions):
         raise InputError(
@@ -96,7 +99,7 @@ def _assess(plan: Plan, row: int, visits: Any, risk: float) -> pd.DataFrame:
     due, low, median, high = outlook.time_at(np.array([risk, 0.025, 0.5, 0.975])).clip(0).T / DAY
     visit = visits[members]
     now, by_visit = outlook.failed_by(np.column_stack([np.zeros(len(visit)), np.minimum(visit, REACH)])).T
-    share = known.reading.to_numpy() / slot.component.model.failure_level
+    share = (known.reading / known.limit).to_numpy() + 1e-12
     needs = [
         known.failed,
         share >= rule.number("replace_at"),
@@ -108,11 +111,13 @@ def _assess(plan: Plan, row: int, visits: Any, risk: float) -> pd.DataFrame:
         {
             "asset": np.array(slot.group.names, object)[members],
             "component": slot.component_name,
-            "position": positions + 1,
+            "position": slot.position_names[positions],
             "action": np.select(needs, ["failed", "replace", "repair", "inspect early"], ""),
             "due_date": [_date(start, days) for days in due],
             "due_days": due,
             "level": known.reading.to_numpy(),
+            "limit": known.limit.to_numpy() if slot.component.model.has_level else np.nan,
+            "unit": slot.component.unit,
             "last_read": [_date(start, hours / DAY) for hours in known.read_at],
             "median_days": median,
             "low_days": low,
@@ -123,7 +128,7 @@ def _assess(plan: Plan, row: int, visits: Any, risk: float) -> pd.DataFrame:
             "slot": row,
             "place": known.index,
         }
-    ).astype({"due_date": object, "last_read": object})
+    ).astype({"due_date": object, "last_read": object, "unit": object})
 
 
 def _charts(plan: Plan, parts: pd.DataFrame, wanted: Sequence[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -141,7 +146,7 @@ def _charts(plan: Plan, parts: pd.DataFrame, wanted: Sequence[str]) -> tuple[pd.
         fan = Outlook(slot, plan.rules[row], known).fan(
             min(max(1.1 * reach * DAY, 90 * DAY), max(plan.horizon, 90 * DAY))
         )
-        fans.append(fan.assign(part=name, limit=slot.component.model.failure_level))
+        fans.append(fan.assign(part=name, limit=known.limit.iloc[0], unit=slot.component.unit or ""))
         own = (records := history(plan.scenario, slot)[1])[records.part == place]
         readings.append(pd.DataFrame({"part": name, "day": own.time / DAY, "level": own.level}))
     return pd.concat(fans[1:] or fans, ignore_index=True), pd.concat(

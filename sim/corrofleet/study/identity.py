@@ -22,6 +22,6 @@ def fingerprint(scenario: Scenario, *more: object) -> str:
     """Of the scenario and of what was read from the tables it names."""
     places = [(place.factors, place.seasons) for place in scenario._places.values()]
     digest = hashlib.sha256(json.dumps([scenario.model_dump(mode="json"), places, more]).encode())
-    for table in (scenario._register, scenario._records):
+    for table in (scenario._register, scenario._records, scenario._limits):
         digest.update(b"" if table is None else table.to_csv().encode())
     return digest.hexdigest()[:20]

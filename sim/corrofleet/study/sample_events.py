@@ -1,5 +1,6 @@
 """One history of a few assets, to show what a run's numbers look like."""
 
+import numpy as np
 import pandas as pd
 
 from corrofleet.engine.plan import Plan
@@ -19,4 +20,15 @@ def sample_events(scenario: Scenario, policy: str, seed: int) -> pd.DataFrame:
         events = watch(plan, [plan.asset_names.index(name) for name in firsts], "compiled", seed, 0)
     except InputError:  # too many events to list
         return pd.DataFrame()
-    return events.groupby("asset").head(_ROWS).assign(policy=policy).reset_index(drop=True)
+    events = events.groupby("asset").head(_ROWS).assign(policy=policy).reset_index(drop=True)
+    own = {
+        (slot.group.names[0], slot.component_name, position): limit
+        for slot in plan.slots
+        for position, limit in zip(slot.position_names, slot.limits, strict=False)
+    }
+    return events.assign(
+        limit=[
+            own.get(part, np.nan)
+            for part in zip(events.asset, events.component, events.position.fillna(0), strict=True)
+        ]
+    )

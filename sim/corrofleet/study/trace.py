@@ -97,7 +97,9 @@ def _table(plan: Plan, world: World) -> pd.DataFrame:
             "day": log["time"] / DAY,
             "asset": np.array(plan.asset_names, object)[stations["asset"]],
             "component": np.where(changed, "", components[stations["slot"]]),
-            "position": pd.Series(log["part"] - stations["first"] + 1, dtype="Int64").mask(log["part"] < 0),
+            "position": _positions(plan, stations["slot"], log["part"] - stations["first"]).mask(
+                log["part"] < 0
+            ),
             "event": np.where(
                 changed, np.where(detail == state.UP, "up", "down"), pd.Series(log["event"]).map(_EVENTS)
             ),
@@ -105,6 +107,16 @@ def _table(plan: Plan, world: World) -> pd.DataFrame:
             "level": log["value"],
         }
     )
+
+
+def _positions(plan: Plan, slots: state.Table, places: state.Table) -> pd.Series:
+    """Numbers from 1, or names where the scenario gives them."""
+    numbers = pd.Series(places + 1, dtype="Int64")
+    for row, slot in enumerate(plan.slots):
+        if (names := slot.position_names).dtype == object:
+            numbers, own = numbers.astype(object), (slots == row) & (places >= 0)
+            numbers[own] = names[places[own]]
+    return numbers
 
 
 def _in_order(world: World) -> state.Table:

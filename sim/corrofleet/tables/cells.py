@@ -1,20 +1,23 @@
-"""Numbers and dates as people type them. Each function works on a column's distinct values."""
+"""Numbers as people type them. Each function works on a column's distinct values."""
 
 import datetime
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from corrofleet.errors import quote
+from corrofleet.tables.measures import unit_name
 
-MISSING = {"", "na", "n/a", "n.a.", "nan", "null", "none", "-", "--", "—", "–", "?", "#n/a", "无"}
+MISSING = {"", "na", "n/a", "n.a.", "nan", "null", "none", "-", "--", "—", "–", "?", "*", "无"}
+UNSAVED = "#FORMULA!"  # stands for a formula whose value is not in the file
+ERRORS = {"#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#ERROR!"}
 YES, NO = {"1", "1.0", "yes", "y", "true", "是"}, {"0", "0.0", "no", "n", "false", "否"}
-RENEWED = {"replaced", "replacement", "replace", "installed", "fitted", "new", "更换", "安装"}
 
 
 def _proof_of(mark: str, group: str) -> re.Pattern[str]:
@@ -30,16 +33,24 @@ def _proof_of(mark: str, group: str) -> re.Pattern[str]:
 
 
 _PROOFS = {",": _proof_of(",", "."), ".": _proof_of(".", ",")}
-_NUMBER = re.compile(r"([-+]?[\d.,]*\d[.,]?(?:[eE][-+]?\d+)?)\s*([^\d\s.,+*?<>-][^\d]*)?")
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.年]\s*(\d\d?)[-/.月]\s*(\d\d?)日?(.*)|(\d{4})(\d\d)(\d\d)()")
-_YEAR_LAST = re.compile(r"(\d\d?)([-/.])\s*(\d\d?)\2\s*(\d{4}|\d\d)\b(.*)")
-_EXCEL_ZERO = datetime.datetime(1899, 12, 30)
+_NUMBER = re.compile(r"([-+]?[\d.,]*\d[.,]?(?:[eE][-+]?\d+)?)\s*([^\d\s.,+*?<>:/-][^\d]*[23]?)?")
+_HOURS_AND_MINUTES = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 
 
 class BadCell(ValueError):
     def __init__(self, index: int, message: str) -> None:
         super().__init__(message)
         self.index = index
+
+
+@dataclass(frozen=True)
+class Percent:
+    """A spreadsheet's cell that holds 0.02 and shows 2%."""
+
+    shown: float
+
+    def __str__(self) -> str:
+        return f"{self.shown:.12g}%"
 
 
 def clean(cell: Any) -> str:
@@ -75,50 +86,48 @@ def decimal_mark(cells: Iterable[Any]) -> str | None:
     return marks[0] if len(marks) == 1 else None
 
 
-def parse_numbers(cells: Sequence[Any], mark: str | None, fallback: str | None) -> tuple[Any, str]:
-    """Values, with NaN for blanks, and the unit typed after them. `fallback` is the rest of the file's mark."""
-    mark = mark or decimal_mark(cells[:2000]) or fallback
+def parse_numbers(cells: Sequence[Any], mark: str | None, fallback: str | None) -> tuple[Any, Any]:
+    """Values, with NaN for blanks, and the unit typed after each. `fallback` is the rest of the file's mark."""
+    mark, units = mark or decimal_mark(cells[:2000]) or fallback, np.full(len(cells), "", object)
     if mark != ",":
-        try:
-            values = np.array(cells, dtype=object).astype(float)
-            if np.isfinite(values).all():
-                return values, ""
-        except (ValueError, TypeError):
-            pass
-    values, units = np.full(len(cells), np.nan), {}
+        with suppress(ValueError, TypeError):
+            if np.isfinite(values := np.array(cells, dtype=object).astype(float)).all():
+                return values, units
+    values = np.full(len(cells), np.nan)
     for index, cell in enumerate(cells):
         try:
-            values[index], unit = _number(cell, mark)
+            values[index], units[index] = _number(cell, mark)
         except ValueError as error:
             raise BadCell(index, f"{quote(clean(cell))} {error}") from None
-        if unit:
-            units[unit] = index
-        if len(units) > 1:
-            raise BadCell(index, f"mixes the units {' and '.join(units)}; use one")
-    if units and (
-        bare := [
-            n
-            for n, cell in enumerate(cells)
-            if values[n] and not np.isnan(values[n]) and not _number(cell, mark)[1]
-        ]
-    ):
-        unit, index = next(iter(units.items()))
-        raise BadCell(
-            index,
-            f"{quote(clean(cells[index]))} has {quote(unit)} after it, and "
-            f"{quote(clean(cells[bare[0]]))} has not; write them alike",
-        )
-    return values, next(iter(units), "")
+    return values, units
+
+
+def looks_like_number(cell: Any) -> bool:
+    if isinstance(cell, str):
+        text = _numeral(cell).lstrip("<>≤≥ ").removesuffix("+")
+        return bool(_NUMBER.fullmatch(text) or _HOURS_AND_MINUTES.fullmatch(text))
+    return isinstance(cell, Real | Percent | datetime.timedelta) and not isinstance(cell, bool)
+
+
+def is_plain_number(cell: Any) -> bool:
+    """Whether a cell is a number with no word after it."""
+    return looks_like_number(cell) and not any(map(str.isalpha, re.sub(r"(?<=\d)[eE]", "", clean(cell))))
 
 
 def _number(cell: Any, mark: str | None) -> tuple[float, str]:
     if isinstance(cell, int | float) and not np.isinf(cell):
         return float(cell), ""
+    if isinstance(cell, Percent):
+        return cell.shown, "%"
+    if isinstance(cell, datetime.timedelta):
+        return cell / datetime.timedelta(hours=1), "h:mm"
     text = _numeral(cell)
     if text.casefold() in MISSING:
         return np.nan, ""
+    if clock := _HOURS_AND_MINUTES.fullmatch(text):
+        return int(clock[1]) + int(clock[2]) / 60 + float(clock[3] or 0) / 3600, "h:mm"
     if text[0] in "<>≤≥":
-        raise ValueError("is a bound, not a measurement; enter the value to use, or leave the cell empty")
+        raise ValueError("is a bound, not a measurement")
     if not (match := _NUMBER.fullmatch(text)):
         raise ValueError("is not a number")
     digits, group = match[1], "." if mark == "," else ","
@@ -133,73 +142,4 @@ def _number(cell: Any, mark: str | None) -> tuple[float, str]:
         raise ValueError("is not a number") from None
     if np.isinf(value):
         raise ValueError("is too large")
-    return value, (match[2] or "").strip().casefold()
-
-
-def looks_like_date(cell: Any) -> bool:
-    if isinstance(cell, datetime.date):
-        return True
-    text = unicodedata.normalize("NFKC", clean(cell))
-    named = re.search(r"\d", text) and re.search(
-        r"(?i)\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)", text
-    )
-    return bool(named or _YEAR_LAST.fullmatch(text) or (_YEAR_FIRST.fullmatch(text) and not text.isdigit()))
-
-
-def parse_dates(cells: Sequence[Any], order: str | None) -> Any:
-    """Local times as datetime64, with NaT for blanks. `order` is dmy or mdy, where the column does not prove it."""
-    texts = [unicodedata.normalize("NFKC", clean(cell)) for cell in cells]
-    order = order or _order(texts)
-    moments = []
-    for index, text in enumerate(texts):
-        try:
-            moments.append(None if text.casefold() in MISSING else _date(text, order))
-        except (ValueError, OverflowError):
-            raise BadCell(index, f"{quote(text)} is not a date; write it like 2026-04-03") from None
-    return np.array(moments, "datetime64[s]")
-
-
-def _order(texts: list[str]) -> str:
-    found = [(index, match) for index, text in enumerate(texts) if (match := _YEAR_LAST.fullmatch(text))]
-    if any(int(match[1]) > 12 for _, match in found) or all(match[2] == "." for _, match in found):
-        return "dmy"
-    if any(int(match[3]) > 12 for _, match in found):
-        return "mdy"
-    for index, match in found:
-        if int(match[1]) != int(match[3]):
-            raise BadCell(
-                index, f"{quote(texts[index])} could be day first or month first; set dates to dmy or mdy"
-            )
-    return "dmy"
-
-
-def _date(text: str, order: str) -> datetime.datetime:
-    if match := _YEAR_FIRST.fullmatch(text):
-        year, month, day, rest = (group for group in match.groups() if group is not None)
-    elif match := _YEAR_LAST.fullmatch(text):
-        day, month = (match[1], match[3]) if order == "dmy" else (match[3], match[1])
-        year, rest = (
-            match[4] if len(match[4]) == 4 else ("20" if match[4] < "69" else "19") + match[4],
-            match[5],
-        )
-    elif re.fullmatch(r"[1-7]\d{4}(\.\d+)?", text):  # a spreadsheet's day number
-        return _EXCEL_ZERO + datetime.timedelta(seconds=round(float(text) * 86400))
-    elif looks_like_date(text) and len(re.findall(r"\d+", text)) >= 2:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return pd.to_datetime(text, dayfirst=True).tz_localize(None).to_pydatetime()
-    else:
-        raise ValueError(text)
-    return datetime.datetime(int(year), int(month), int(day)) + _time_of_day(rest)
-
-
-def _time_of_day(text: str) -> datetime.timedelta:
-    if not text.strip():
-        return datetime.timedelta()
-    clock = (
-        r"[T ,]+(\d\d?):([0-5]\d)(?::([0-5]\d)(?:[.,]\d+)?)?\s*([ap]m)?\s*(?:Z|UTC|GMT|[-+]\d\d:?(?:\d\d)?)?"
-    )
-    if not (match := re.fullmatch(clock, text, re.IGNORECASE)) or int(match[1]) > 24:
-        raise ValueError(text)
-    hour = int(match[1]) % 12 + 12 * (match[4].lower() == "pm") if match[4] else int(match[1])
-    return datetime.timedelta(hours=hour, minutes=int(match[2]), seconds=int(match[3] or 0))
+    return value, unit_name(match[2]) if match[2] else ""

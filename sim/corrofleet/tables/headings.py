@@ -1,67 +1,30 @@
-"""Recognising what a column holds from its heading."""
+"""A heading's name and its unit."""
 
 import re
 import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
 
-from corrofleet.units import find_unit
+from corrofleet.tables.measures import kind_of, known_unit, scaled_unit
 
-_DURATIONS = "hours days weeks months years minutes hour day week month year 小时 天数 月数 年数"
-_ALIASES = {
-    "time": f"time t age elapsed exposure exposuretime period {_DURATIONS} cycles megacycles kilocycles launches "
-    "flighthours 时间 时长 测试周期 实验周期 试验周期 周期 暴露时间 腐蚀时间 预腐蚀时间 循环次数",
-    "date": "date datetime timestamp inspectiondate inspected readon 日期 检查日期 检测日期 测量日期",
-    "level": "level value reading measurement depth pitdepth loss massloss weightloss damage wear increase percent "
-    "y crack cracklength 读数 测量值 数值 深度 蚀坑深度 腐蚀深度 腐蚀量 腐蚀厚度 腐蚀失重 失重 损伤",
-    "item": "item unit specimen sample serial serialnumber part coupon id 试件 试件编号 试样 样品 样本 编号 单元",
-    "asset": "asset tail tailnumber tailno serial serialnumber aircraft vehicle 机号 机尾号 装备 装备编号 资产 编号",
-    "component": "component part 部件 构件 零件 组件",
-    "position": "position pos location 位置 部位",
-    "event": "event action work 事件 措施 处理",
-    "type": "type assettype model 型号 机型 类型",
-    "base": "base environment station site 基地 驻地 环境",
-    "in_service": (
-        "inservice dateinservice inservicedate servicedate entered commissioned date 服役日期 "
-        "启用日期 列装日期"
-    ),
-    "status": "status state failed failure event censored suspended 状态 是否失效 失效",
-    "life": "life lifetime lives fatiguelife timetofailure n 寿命 疲劳寿命 裂纹萌生寿命",
-    "group": "group crack cracksize size a 裂纹 裂纹尺寸 组",
-    "size": "size length flawsize cracklength a depth 尺寸 长度 缺陷尺寸",
-    "response": "hitmiss hit detected found signal response ahat amplitude 检出 信号",
-    "stress": "stress temperature temp celsius speed launchspeed 应力 温度 速度",
-    "temperature": "temperature temp airtemperature temperature2m drybulb drybulbtemperature hourlydrybulbtemperature "
-    "温度 气温",
-    "humidity": "humidity rh relativehumidity relativehumidity2m rhum hourlyrelativehumidity 湿度 相对湿度",
-    "salt": "salt nacl salinity percent 盐度 质量分数",
-    "factor": "factor k 环境因子 因子",
-}
-ROLES = {role: words.split() for role, words in _ALIASES.items()}
-_KNOWN = {word for words in ROLES.values() for word in words}
-_MEASURES = {
-    "mm",
-    "um",
-    "μm",
-    "m",
-    "in",
-    "inch",
-    "inches",
-    "mil",
-    "mils",
-    "g",
-    "mg",
-    "kg",
-    "%",
-    "c",
-    "f",
-    "k",
-    "°c",
-    "°f",
-    "m/s",
-    "fh",
-    "-",
-    "ma",
-    "毫米",
-}
+# These may follow a name without brackets. They are never converted.
+_OTHER_UNITS = {"m/s", "ma", "mv", "kv", "mpa", "ksi", "psi", "kn", "-"}
+# In brackets, these describe the column and are no unit.
+_REMARK = re.compile(
+    r"=|^(?:max|min|avg)\.?$|\b(?:maximum|minimum|mean|average|measured|actual|nominal|remaining|left|loss|depth"
+    r"|deepest|new|note|see|local|utc|gmt|ut|yes|no|y/n|[ymd/. -]{6,})\b|^\d+$"
+)
+
+
+class Heading(NamedTuple):
+    words: str  # the name in lower case, with single spaces
+    unit: str = ""
+    multiple: float = 1.0  # what a one in a cell stands for
+    remark: str = ""  # whatever else was in brackets
+
+    @property
+    def name(self) -> str:
+        return self.words.replace(" ", "")
 
 
 def plain(text: object) -> str:
@@ -73,29 +36,64 @@ def squeeze(text: object) -> str:
     return re.sub(r"[\W_]", "", plain(text))
 
 
-def split_unit(heading: object) -> tuple[str, str]:
-    """A heading's name and its unit.
+def _words(text: str) -> str:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
+    return " ".join(re.sub(r"[\W_]", " ", spaced.casefold()).split())
 
-    >>> split_unit("Pit depth (mm)"), split_unit("time_days"), split_unit("实验周期/h")
-    (('pitdepth', 'mm'), ('time', 'days'), ('实验周期', 'h'))
+
+@lru_cache(maxsize=4096)
+def parse(heading: str) -> Heading:
     """
-    text = plain(heading)
-    if match := re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]\W*", text):
-        return squeeze(match[1]), match[2].strip()
-    match = re.fullmatch(r"(.+?)(?: in |[ _./,]+)([^ _./,]+)", text)
-    if match and is_unit(match[2]) and squeeze(text) not in _KNOWN:
-        return squeeze(match[1]), match[2]
-    return squeeze(text), ""
+    >>> [parse(text)[:3] for text in ("Pit depth (0.001 in)", "TimeH", "实验周期/h", "Depth, mils")]
+    [('pit depth', 'in', 0.001), ('time', 'h', 1.0), ('实验周期', 'h', 1.0), ('depth', 'mil', 1.0)]
+    """
+    text = " ".join(unicodedata.normalize("NFKC", heading).replace("\u200b", "").split())
+    brackets = re.compile(r"[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]")
+    name = brackets.sub(" ", text).strip()
+    if not name:
+        name, inside = text.strip("()[] "), []
+    else:
+        inside = [part.strip() for found in brackets.findall(text) for part in _parts(found)]
+    units = [part for part in inside if _is_measure(part, name)]
+    units = units or [part for part in inside if part and not _REMARK.search(part.casefold())]
+    remark = plain(", ".join(part for part in inside if part not in units[:1]))
+    multiple, unit = scaled_unit(units[0].removeprefix("in ")) if units else (1.0, "")
+    if not kind_of(unit) and (suffixed := _with_suffix(name)):
+        return Heading(_words(suffixed[0]), suffixed[2], suffixed[1] * multiple, plain(", ".join(inside)))
+    return Heading(_words(name), unit, multiple, remark)
+
+
+def _parts(bracketed: str) -> list[str]:
+    return [bracketed] if scaled_unit(bracketed)[0] != 1 else re.split(r";|,(?!\d)", bracketed)
+
+
+def _is_measure(text: str, name: str) -> bool:
+    if text.casefold().rstrip(".") == "min":  # minutes after a time, and otherwise the minimum
+        return bool(re.search(r"(?i)time|^t$|age|dur|life|expos|elaps|period|时|周期", name))
+    multiple, unit = scaled_unit(text.removeprefix("in "))
+    return bool(kind_of(unit)) or multiple != 1
+
+
+def _with_suffix(name: str) -> tuple[str, float, str] | None:
+    """Split off a unit that follows the name without brackets."""
+    if known_unit(name) or re.search(
+        r"(?i)\b(date|day|year|time|hours|age|checked|signed)[ _]?(in|of)$", name
+    ):
+        return None
+    for gap in re.finditer(r" in |[ _./,-]+|(?<=[a-z]{2})(?=[A-Z])|(?<=\w)(?=[%°])", name):
+        stem, tail = name[: gap.start()], name[gap.end() :]
+        if stem and tail and (_is_measure(tail, stem) or tail.casefold() in _OTHER_UNITS):
+            multiple, unit = scaled_unit(tail)
+            if multiple == 1 or kind_of(unit) or tail[0] in "x×":
+                return stem, multiple, unit
+    return None
 
 
 def is_unit(cell: str) -> bool:
+    """Whether a cell could stand in a row of units under the headings."""
     text = plain(cell)
     return (
-        text in _MEASURES
-        or find_unit(text) is not None
-        or bool(re.fullmatch(r"[(\[]\D*[)\]]|[ymd/. -]{8,}", text))
+        text in _OTHER_UNITS
+        or kind_of(scaled_unit(text)[1]) is not None
+        or bool(re.fullmatch(r"[(\[]\D*[)\]]|[ymd/. -]{8,}|[(\[][\d.]+ ?[^\d\s]+[)\]]", text))
     )
-
-
-def is_known(heading: object) -> bool:
-    return split_unit(heading)[0] in _KNOWN

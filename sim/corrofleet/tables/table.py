@@ -1,43 +1,46 @@
-"""A user's table: columns found by meaning, cells read on demand, and errors that name the row."""
+"""A user's table: columns taken for roles, cells read on demand, and errors that name the row.
 
-import os
-from collections.abc import Callable, Collection, Iterable, Sequence
+Every column that a reader takes is written down in `uses`, so that an answer can show how its table was read.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from corrofleet.errors import InputError, quote, suggest
-from corrofleet.tables import cells, headings
-from corrofleet.tables.grid import read_grids
+from corrofleet.tables import cells, dates, headings, roles
+from corrofleet.tables.dialect import Advice, Dialect
+from corrofleet.tables.headings import Heading, plain, squeeze
+from corrofleet.tables.measures import scaled_unit
 
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
-_HEAD = 40
-_MARKS = {"point": ".", "comma": ",", None: None}
-
-
-@dataclass(frozen=True)
-class Dialect:
-    """What a file cannot always tell about itself."""
-
-    sheet: str | None = None
-    dates: str | None = None  # dmy or mdy
-    decimal: str | None = None  # point or comma
-    encoding: str | None = None
+MARKS = {"point": ".", "comma": ",", None: None}
+# A wide table made long has these columns: each cell, the heading that it stood under, and what that gives.
+CELL, HEADING = "(cells)", "(headings)"
+WHEN, WHICH = "(time in the heading)", "(name in the heading)"
+BLANK, UNDAMAGED = "blank", "undamaged"  # meanings that a user's word can have
+_SAMPLE = 200
+ColumnUse = dict[str, str | None]  # file, heading, role, unit and note
 
 
 @dataclass
 class Table:
-    """`frame` holds the cells as they were, indexed by row number."""
+    """`frame` holds the cells as they were, indexed by row number. `units` are those given under the headings."""
 
     name: str
     frame: pd.DataFrame
     dialect: Dialect = Dialect()
-    units: dict[str, str] = field(default_factory=dict)
+    advice: Advice = Advice()
     notes: list[str] = field(default_factory=list)
-    preamble: list[list[str]] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
+    titles: list[str] = field(default_factory=list)  # text above the headings
+    uses: dict[str, ColumnUse] = field(default_factory=dict)
+    ignored: list[str] = field(default_factory=list)
+    chosen: dict[str, str] = field(default_factory=dict)  # the column that the user named for a role
+    melted: list[str] = field(default_factory=list)  # the headings that CELL stands for
+    order: list[str] = field(default_factory=list)  # the headings as the file had them
 
     @property
     def columns(self) -> list[str]:
@@ -47,121 +50,38 @@ class Table:
     def rows(self) -> Any:
         return self.frame.index.to_numpy()
 
+    @property
+    def free(self) -> list[str]:
+        """The columns that have no role yet, and that the user has neither named nor set aside."""
+        spoken_for = {*self.uses, *self.ignored, *self.chosen.values(), CELL, HEADING, WHEN, WHICH}
+        return [column for column in self.columns if column not in spoken_for]
+
+    # Errors and notes
+
     def error(self, row: int, column: str | None, message: str) -> InputError:
         return InputError(
             f"{self.name}, row {row}" + (f", column {column}" if column else "") + f": {message}"
         )
 
-    def refuse(self, bad: Any, column: str, message: str) -> None:
-        """Raise for the first bad row, quoting its cell."""
+    def _error_at(self, place: int, column: str, message: str) -> InputError:
+        heading = self.frame[HEADING].iloc[place] if column in (CELL, HEADING, WHEN, WHICH) else column
+        return self.error(self.rows[place], heading, message)
+
+    def refuse(self, bad: Any, column: str, message: str | Callable[[str], str]) -> None:
+        """Raise for the first bad row, quoting its cell. The message may depend on that cell."""
         if np.any(bad):
-            row = self.rows[np.argmax(bad)]
-            text = cells.clean(self.frame.at[row, column])
-            raise self.error(row, column, f"{quote(text) if text else 'the empty cell'} {message}")
+            text = cells.clean(self.frame[column].iloc[place := int(np.argmax(bad))])
+            cause = message if isinstance(message, str) else message(text)
+            raise self._error_at(place, column, f"{quote(text) if text else 'the empty cell'} {cause}")
 
-    def named(self, name: str) -> str:
-        for same in (
-            cells.clean,
-            headings.plain,
-            headings.squeeze,
-            lambda text: headings.split_unit(text)[0],
-        ):
-            if found := [column for column in self.columns if same(column) == same(name)]:
-                return self._only(found, name)
-        raise InputError(f"{self.name}: there is no column {quote(name)}; {suggest(name, self.columns)}")
-
-    def find(self, role: str, name: str | None = None, taken: Collection[str | None] = ()) -> str | None:
-        """The column that was named, or else the one whose heading best says that it has this role."""
-        if name is not None:
-            return self.named(name)
-        free = [(column, headings.split_unit(column)[0]) for column in self.columns if column not in taken]
-        for word in headings.ROLES[role]:
-            if found := [column for column, stem in free if stem == word]:
-                return self._only(found, role)
-        return None
-
-    def require(
-        self, role: str, name: str | None = None, taken: Collection[str | None] = (), option: str = ""
-    ) -> str:
-        if (column := self.find(role, name, taken)) is None:
-            mend = f"name it with {option}" if option else f"head one column {quote(role.replace('_', ' '))}"
-            raise InputError(
-                f"{self.name}: cannot tell which column holds the {role.replace('_', ' ')}; {mend}. "
-                f"The columns are {', '.join(self.columns[:20])}"
-            )
-        return column
-
-    def _only(self, found: list[str], meaning: str) -> str:
-        if any(not self.frame[found[0]].equals(self.frame[other]) for other in found[1:]):
-            raise InputError(
-                f"{self.name}: the columns {' and '.join(found)} could each be {quote(meaning)}; rename one"
-            )
-        return found[0]
-
-    def unit(self, column: str) -> str:
-        return self.units.get(column) or headings.split_unit(column)[1]
-
-    def _parse(self, column: str, parse: Callable[[Sequence[Any]], Any]) -> Any:
-        codes, distinct = pd.factorize(self.frame[column].to_numpy(object), use_na_sentinel=False)
-        try:
-            return parse(list(distinct))[codes]
-        except cells.BadCell as error:
-            raise self.error(self.rows[np.argmax(codes == error.index)], column, str(error)) from None
-
-    def texts(self, column: str) -> Any:
-        return self._parse(
-            column, lambda distinct: np.array([cells.clean(cell) for cell in distinct], object)
-        )
-
-    def keys(self, column: str) -> Any:
-        """Text to compare by, without regard to case or width."""
-        return self._parse(
-            column, lambda distinct: np.array([headings.plain(cells.clean(c)) for c in distinct], object)
-        )
-
-    def numbers(self, column: str) -> Any:
-        def parse(distinct: Sequence[Any]) -> Any:
-            elsewhere = cells.decimal_mark(self.frame.iloc[:300, :40].to_numpy().ravel())
-            values, unit = cells.parse_numbers(distinct, _MARKS[self.dialect.decimal], elsewhere)
-            if unit:
-                self.units[column] = unit
-            return values
-
-        return self._parse(column, parse)
-
-    def dates(self, column: str) -> Any:
-        return self._parse(column, lambda distinct: cells.parse_dates(distinct, self.dialect.dates))
-
-    def holds_dates(self, column: str) -> bool:
-        return any(map(cells.looks_like_date, self.frame[column].iloc[:20]))
-
-    def holds_numbers(self, column: str) -> bool:
-        sample = [text for cell in self.frame[column].iloc[:200] if (text := cells.clean(cell))]
-        return 2 * sum(text.lstrip("-−+.,<")[:1].isdigit() for text in sample) > len(
-            sample
-        ) and not self.holds_dates(column)
-
-    def choices(self, column: str, known: Iterable[str], kind: str, blank: bool = False) -> Any:
-        """Each cell as the known name it stands for."""
-        names, texts = list(known), self.texts(column)
-        lookup = {headings.squeeze(name): name for name in names} | {
-            headings.plain(name): name for name in names
-        }
-        found = {}
-        for text in pd.unique(texts):
-            found[text] = (
-                text
-                if text in lookup.values()
-                else lookup.get(headings.plain(text)) or lookup.get(headings.squeeze(text))
-            )
-            if found[text] is None and (text or not blank):
-                self.refuse(texts == text, column, f"is not {kind}; {suggest(text, names[:5000])}")
-        return pd.Series(texts).map(found).to_numpy(object)
+    def note(self, message: str) -> None:
+        if (note := f"{self.name}: {message}") not in self.notes:
+            self.notes.append(note)
 
     def skip(self, unwanted: Any, why: str) -> None:
         """Leave rows out, and say so."""
         if np.any(unwanted):
-            self.notes.append(f"{self.name}: left out {describe_rows(self.rows[unwanted])}: {why}.")
+            self.note(f"left out {describe_rows(self.rows[unwanted])}: {why}.")
             self.frame = self.frame[~unwanted]
         if self.frame.empty:
             raise InputError(
@@ -169,100 +89,261 @@ class Table:
                 + (f"every row has {why}" if np.any(unwanted) else "has headings but no rows")
             )
 
+    def label(self, column: str) -> str:
+        """A column as a message names it."""
+        return f"columns {self.melted[0]} to {self.melted[-1]}" if column == CELL else f"column {column}"
+
+    # Columns and their roles
+
+    def match(self, name: str) -> str | None:
+        """The column that the user means by this name, if there is one."""
+        for same in (cells.clean, plain, squeeze, lambda text: headings.parse(text).name):
+            if found := [column for column in self.columns if same(name) and same(column) == same(name)]:
+                return self._only(found, f"be {quote(name)}; give the heading in full")
+        return None
+
+    def named(self, name: str) -> str:
+        if (column := self.match(name)) is None:
+            raise InputError(f"{self.name}: there is no column {quote(name)}; {suggest(name, self.columns)}")
+        return column
+
+    def hinted(self, role: str) -> list[str]:
+        """The free columns whose headings hold one of the role's words, and whose cells suit it."""
+        holds = roles.ROLES[role].holds
+        suits = self.holds_numbers if holds == "numbers" else self.may_hold_dates if holds else bool
+        return [column for column in self.free if roles.hints(column, role) and suits(column)]
+
+    def find(self, role: str, loosely: bool = True) -> str | None:
+        """The column that the user named for a role, or else the one whose heading best says that it has it."""
+        if role in self.chosen:
+            return self.chosen[role]
+        ranks = {column: rank for column in self.free if (rank := roles.rank(column, role)) is not None}
+        found = [column for column in ranks if ranks[column] == min(ranks.values())]
+        if not (found := found or (self.hinted(role) if loosely else [])):
+            return None
+        return self._only(
+            found, f"hold the {_spaced(role)}; choose with {self.advice.column(role, found[0])}"
+        )
+
+    def take(self, role: str, loosely: bool = True) -> str | None:
+        column = self.find(role, loosely)
+        return column and self.use(column, role)
+
+    def require(self, role: str, column: str | None = None) -> str:
+        """Take the role's column. `column` is one that the caller has found for it another way."""
+        if (column := column or self.find(role)) is None:
+            raise InputError(
+                f"{self.name}: cannot tell which column holds the {_spaced(role)}; name it with "
+                f"{self.advice.column(role)}. The columns are {', '.join((self.order or self.columns)[:20])}"
+            )
+        return self.use(column, role)
+
+    def only_numbers(self) -> str | None:
+        """The one free column of numbers whose heading claims no other role."""
+        found = [column for column in self.free if self.holds_numbers(column)]
+        if len(found) > 1:
+            found = [
+                column
+                for column in found
+                if not roles.suggests(column, "remark", "stress", "count", "limit", "time")
+            ]
+        return found[0] if len(found) == 1 else None
+
+    def use(self, column: str, role: str, unit: str | None = None, note: str | None = None) -> str:
+        """Write down a column's role. Saying it again adds to what was said."""
+        for heading in self.melted if column == CELL else [column]:
+            said = self.uses.get(heading, {})
+            notes = dict.fromkeys(filter(None, [*(said.get("note") or "").split("; "), note]))
+            self.uses[heading] = {
+                "role": role,
+                "unit": unit or said.get("unit"),
+                "note": "; ".join(notes) or None,
+            }
+        return column
+
+    def _only(self, found: list[str], doubt: str) -> str:
+        if any(not self.frame[found[0]].equals(self.frame[other]) for other in found[1:]):
+            raise InputError(f"{self.name}: the columns {' and '.join(found[:6])} could each {doubt}")
+        return found[0]
+
+    def column_uses(self) -> list[ColumnUse]:
+        """How each of the file's columns was read. The role of one that was not used is None."""
+        filters = {self.match(name): f"only rows with {value}" for name, value in self.dialect.where}
+        found = []
+        for heading in self.order or self.columns:
+            unused: ColumnUse = {"role": None, "unit": None, "note": None}
+            if heading in filters:
+                unused |= {"role": "filter", "note": filters[heading]}
+            elif heading in self.ignored:
+                unused["note"] = "ignored as asked"
+            found.append({"file": self.name, "heading": heading, **self.uses.get(heading, unused)})
+        return found
+
+    def heading(self, column: str) -> Heading:
+        """A column's heading, with any unit from the row under it."""
+        parsed = headings.parse(column)
+        if not self.units.get(column):
+            return parsed
+        multiple, unit = scaled_unit(self.units[column])
+        return parsed._replace(unit=unit or parsed.unit, multiple=multiple)
+
+    # Cells
+
+    def _parse(self, column: str, parse: Callable[[Sequence[Any]], tuple[Any, ...]]) -> list[Any]:
+        codes, distinct = pd.factorize(self.frame[column].to_numpy(object), use_na_sentinel=False)
+        try:
+            _refuse_broken(distinct)
+            return [values[codes] for values in parse(list(distinct))]
+        except cells.BadCell as error:
+            raise self._error_at(int(np.argmax(codes == error.index)), column, str(error)) from None
+
+    def peek(self, column: str) -> Any:
+        """Text to compare by, for a column that may never be used and so may hold error cells."""
+        codes, distinct = pd.factorize(self.frame[column].to_numpy(object), use_na_sentinel=False)
+        return np.array([plain(cells.clean(cell)) for cell in distinct], object)[codes]
+
+    def texts(self, column: str) -> Any:
+        return self._parse(column, lambda distinct: (np.array(list(map(cells.clean, distinct)), object),))[0]
+
+    def keys(self, column: str) -> Any:
+        """Text to compare by, without regard to case or width."""
+        return self._parse(
+            column, lambda distinct: (np.array([plain(cells.clean(cell)) for cell in distinct], object),)
+        )[0]
+
+    def blank_errors(self, column: str) -> None:
+        """For readings, where an error cell can only mean that there is none: empty it, and say so."""
+        broken = self.frame[column].isin(cells.ERRORS).to_numpy()
+        if broken.any():
+            self.note(
+                f"{describe_rows(self.rows[broken])}: an error cell in {self.label(column)} is no reading."
+            )
+            self.frame = self.frame.assign(**{column: self.frame[column].mask(broken, "")})
+
+    def meanings(self, known: Collection[str]) -> dict[str, str]:
+        """The user's words whose meaning is one of these."""
+        lookup = {plain(name): name for name in known}
+        return {
+            plain(word): lookup[plain(said)] for word, said in self.dialect.words if plain(said) in lookup
+        }
+
+    def _respelt(self, distinct: Sequence[Any], numeric: bool) -> list[Any]:
+        meant: dict[str, Any] = dict.fromkeys(self.meanings([BLANK, UNDAMAGED]), "")
+        for word, said in self.dialect.words:
+            if numeric and cells.looks_like_number(said):
+                meant[plain(word)] = float(said) if cells.is_plain_number(said) and "," not in said else said
+            elif not numeric and dates.looks_like_date(said):
+                meant[plain(word)] = said
+        return [meant.get(plain(cells.clean(cell)), cell) for cell in distinct] if meant else list(distinct)
+
+    def quantities(self, column: str) -> list[Any]:
+        """Each cell's number, and the unit typed after it."""
+
+        def parse(distinct: Sequence[Any]) -> tuple[Any, Any]:
+            elsewhere = cells.decimal_mark(self.frame.iloc[:300, :40].to_numpy().ravel())
+            try:
+                return cells.parse_numbers(
+                    self._respelt(distinct, True), MARKS[self.dialect.decimal], elsewhere
+                )
+            except cells.BadCell as error:
+                if str(error).endswith(("is not a number", "not a measurement")):
+                    mend = self.advice.word(cells.clean(distinct[error.index]), "MEANING")
+                    message = f"{error}; say what it means with {mend}: a number, {UNDAMAGED} or {BLANK}"
+                    raise cells.BadCell(error.index, message) from None
+                raise
+
+        return self._parse(column, parse)
+
+    def numbers(self, column: str) -> Any:
+        """For a column that has one unit throughout. One that is typed in the cells becomes the column's."""
+        values, units = self.quantities(column)
+        if typed := [unit for unit in pd.unique(units) if unit]:
+            self.refuse(
+                (units != typed[0]) & (values != 0) & ~np.isnan(values),
+                column,
+                f"is not in {quote(typed[0])}, as other cells are; write them alike",
+            )
+            self.units[column] = typed[0]
+        return values
+
+    def needed(self, column: str) -> Any:
+        values = self.numbers(column)
+        self.refuse(np.isnan(values), column, "is not a number, and one is needed")
+        return values
+
+    def dates(self, column: str) -> Any:
+        order = self.dialect.dates
+        return self._parse(column, lambda found: (dates.parse_dates(self._respelt(found, False), order),))[0]
+
+    def choices(self, column: str, known: Iterable[str], kind: str, blank: bool = False) -> Any:
+        """Each cell as the known name it stands for."""
+        names, texts = list(known), self.texts(column)
+        lookup = {squeeze(name): name for name in names} | {plain(name): name for name in names}
+        lookup, exact, found = lookup | self.meanings(names), set(names), {}
+        for text in pd.unique(texts):
+            found[text] = text if text in exact else lookup.get(plain(text)) or lookup.get(squeeze(text))
+            if found[text] is None and (text or not blank):
+                mend = f"{suggest(text, names[:5000]).rstrip('?')}, or say which with {self.advice.word(text, 'NAME')}"
+                self.refuse(texts == text, column, f"is not {kind}; {mend}")
+        return pd.Series(texts).map(found).to_numpy(object)
+
+    def words(self, column: str, vocabulary: Mapping[str, str]) -> Any:
+        """What each cell means: by the user's words, or else by the vocabulary; None where neither knows."""
+        own, keys = self.meanings(set(vocabulary.values())), self.keys(column)
+        own |= dict.fromkeys(self.meanings([BLANK]), vocabulary[""]) if "" in vocabulary else {}
+        known = {
+            key: own.get(key) or vocabulary.get(key) or vocabulary.get(squeeze(key) or key)
+            for key in set(keys)
+        }
+        return np.array([known[key] for key in keys], object)
+
+    # What a column holds
+
+    def sample(self, column: str) -> list[Any]:
+        """Some of a column's filled cells, from top to bottom."""
+        values = self.frame[column].to_numpy(object)
+        values = values[values != ""]
+        spread = values[:: len(values) // _SAMPLE + 1]
+        empty = {*cells.MISSING, *(error.casefold() for error in cells.ERRORS), *self.meanings([BLANK])}
+        return [cell for cell in spread if cells.clean(cell).casefold() not in empty]
+
+    def holds_dates(self, column: str) -> bool:
+        sample = self.sample(column)
+        return 2 * sum(map(dates.looks_like_date, sample)) > len(sample)
+
+    def holds_years(self, column: str) -> bool:
+        return bool(sample := self.sample(column)) and all(map(dates.is_year, sample))
+
+    def may_hold_dates(self, column: str) -> bool:
+        if roles.suggests(column, "time") and not self.holds_years(column):
+            return self.holds_dates(column)
+        sample = self.sample(column)
+        return 2 * sum(map(dates.could_be_date, sample)) > len(sample)
+
+    def holds_numbers(self, column: str) -> bool:
+        """Words such as NCF may stand among numbers, so a third is enough."""
+        sample = self._respelt(self.sample(column), True)
+        numbers = sum(cells.looks_like_number(cell) or cell in ("", cells.UNSAVED) for cell in sample)
+        return 3 * numbers >= len(sample) > 0 and not self.holds_dates(column)
+
+    def varies(self, column: str) -> bool:
+        return len(set(self.peek(column)) - {""}) > 1
+
+
+def _refuse_broken(distinct: Any) -> None:
+    for index in np.flatnonzero(pd.Series(distinct, dtype=object).isin({*cells.ERRORS, cells.UNSAVED}))[:1]:
+        if distinct[index] == cells.UNSAVED:
+            message = "a formula with no saved value; open the file in a spreadsheet and save it again"
+        else:
+            message = f"an error cell ({distinct[index]}); mend it or empty it"
+        raise cells.BadCell(int(index), message)
+
+
+def _spaced(role: str) -> str:
+    return role.replace("_", " ")
+
 
 def describe_rows(rows: Sequence[int]) -> str:
+    rows = list(dict.fromkeys(rows))
     listed = ", ".join(map(str, rows[:8])) + (f" and {len(rows) - 8:,} more" if len(rows) > 8 else "")
     return f"row{'s' if len(rows) > 1 else ''} {listed}"
-
-
-def read_table(source: Source, dialect: Dialect = Dialect(), name: str | None = None) -> Table:
-    if dialect.dates not in (None, "dmy", "mdy") or dialect.decimal not in _MARKS:
-        raise InputError("dates must be dmy or mdy, and decimal must be point or comma")
-    if isinstance(source, pd.DataFrame):
-        frame = source.astype(object).where(source.notna(), "").rename(columns=str)
-        return Table(name or "table", frame.set_axis(range(1, len(frame) + 1)), dialect)
-    name = name or os.fspath(source)
-    grids, notes = read_grids(Path(source), name, dialect.sheet, dialect.encoding)
-    headers = {title: _header(grid) for title, grid in grids.items()}
-    title, *others = sorted(grids, key=lambda title: headers[title][0], reverse=True)
-    if others and headers[title][0] == headers[others[0]][0]:
-        raise InputError(
-            f"{name}: the sheets {quote(title)} and {quote(others[0])} both hold a table; set sheet to one"
-        )
-    if others:
-        notes.append(f"{name}: read the sheet {quote(title)}, and not {', '.join(map(quote, others))}.")
-    table = Table(name, grids[title], dialect, notes=notes)
-    _take_header(table, headers[title][1])
-    return table
-
-
-def _header(grid: pd.DataFrame) -> tuple[tuple[int, bool], int]:
-    """The fullest row with the most known headings, and a score for choosing between sheets."""
-    head = [[text for cell in row if (text := cells.clean(cell))] for row in grid.head(_HEAD).to_numpy()]
-    head = [[] if row and row[0].startswith("# ") else row for row in head]
-    widest = max(map(len, head))
-    known = [len({text for text in row if len(text) > 1 and headings.is_known(text)}) for row in head]
-    known = [
-        count if count > 2 or len(row) >= 0.6 * widest else -1 for count, row in zip(known, head, strict=True)
-    ]
-    return (max(known), widest > 1), known.index(max(known))
-
-
-def _take_header(table: Table, at: int) -> None:
-    grid = table.frame
-    names = [cells.clean(cell) for cell in grid.iloc[at]]
-    table.preamble = [[cells.clean(cell) for cell in row] for row in grid.iloc[:at].to_numpy()]
-    if all(cells.looks_like_date(name) or not any(map(str.isalpha, name)) for name in names):
-        raise table.error(
-            grid.index[at], None, "there are no column headings; add a row of them above the data"
-        )
-    if any(
-        sum(any(map(str.isdigit, text)) for text in row) >= max(sum(map(bool, names)), 2)
-        for row in table.preamble
-    ):
-        table.notes.append(
-            f"{table.name}: took row {grid.index[at]} as the headings, and left out the rows above it."
-        )
-    body = grid.iloc[at + 1 :]
-    filled = body.to_numpy() != ""
-    last = max(index for index, name in enumerate(names) if name)
-    if (beyond := filled[:, last + 1 :].any(axis=1)).any():
-        raise table.error(
-            body.index[beyond.argmax()], None, "has more cells than there are headings; is a comma unquoted?"
-        )
-    kept = [index for index in range(last + 1) if names[index] or filled[:, index].any()]
-    table.frame = body.iloc[:, kept][filled.any(axis=1)].set_axis(
-        _distinct([names[index] for index in kept]), axis=1
-    )
-    _drop_furniture(table, [names[index] for index in kept])
-
-
-def _distinct(names: list[str]) -> list[str]:
-    names = [name or f"column {index + 1}" for index, name in enumerate(names)]
-    return [
-        name if name not in names[:index] else f"{name} ({index + 1})" for index, name in enumerate(names)
-    ]
-
-
-def _drop_furniture(table: Table, names: list[str]) -> None:
-    """Take out a row of units, headings printed again, comments, and rows of nothing but spaces."""
-    if len(table.frame) > 1:
-        first = [cells.clean(cell) for cell in table.frame.iloc[0]]
-        if all(headings.is_unit(text) or not text or text.casefold() == "unit" for text in first):
-            table.units = {
-                column: headings.plain(text).strip("()[] ")
-                for column, text in zip(table.columns, first, strict=True)
-            }
-            table.frame = table.frame.iloc[1:]
-    starts = table.texts(table.columns[0])
-    odd = np.flatnonzero(
-        (starts == names[0])
-        | (starts == "")
-        | pd.Series(starts, dtype=object).str.startswith("# ").to_numpy(bool)
-    )
-    texts = [[cells.clean(cell) for cell in row] for row in table.frame.iloc[odd].to_numpy()]
-    blank, furniture = np.zeros((2, len(starts)), bool)
-    blank[odd] = [not any(row) for row in texts]
-    furniture[odd] = [row == names or row[0].startswith("# ") for row in texts]
-    table.frame = table.frame[~blank]
-    table.skip(furniture[~blank], "headings or comments")

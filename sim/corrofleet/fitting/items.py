@@ -1,0 +1,181 @@
+"""Which readings are of one and the same item."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from corrofleet.errors import InputError
+from corrofleet.fitting import effects
+from corrofleet.fitting.options import Options
+from corrofleet.models.lives import Array
+from corrofleet.tables import roles, times, unused
+from corrofleet.tables.conversion import CLOCKS, LEVELS, unit_column
+from corrofleet.tables.dialect import Dialect
+from corrofleet.tables.headings import plain
+from corrofleet.tables.reading import read_table
+from corrofleet.tables.table import HEADING, ColumnUse, Table
+from corrofleet.tables.wide import Layout
+
+
+def take_named(table: Table, options: Options) -> list[str]:
+    """The columns that --item names."""
+    names = (
+        [] if not options.item else [options.item] if table.match(options.item) else options.item.split(",")
+    )
+    found = [table.use(table.named(name), "item") for name in names]
+    if found:
+        table.chosen["item"] = found[0]
+    return found
+
+
+def take_items(table: Table, layout: Layout) -> list[str]:
+    """The columns that name the items: an asset, a component and a position, or an item, or some of each."""
+    found = {}
+    for role in ("asset", "component", "position", "item"):
+        column = table.find(role, loosely=False)
+        hinted = [] if column else table.hinted(role)
+        for each in [column] if column else hinted:
+            is_unit = (
+                role == "item"
+                and roles.suggests(each, "unit")
+                and unit_column(table, LEVELS + CLOCKS) == each
+            )
+            if not is_unit and (role in table.chosen or _tells_apart(table, each, list(found), role)):
+                found[table.use(each, role)] = role
+    kinds = [column for column, role in found.items() if role == "component" and table.varies(column)]
+    if kinds and (
+        (len(found) > 1
+        and "asset" in found.values())
+        or (roles.rank(kinds[0], "item") is None
+        and len(found) > 1)
+    ):
+        raise InputError(
+            f"{table.name}: holds several components; choose one with {unused.one_value(table, kinds[0])}"
+        )
+    if not found and layout == "times across":
+        spare = [
+            column
+            for column in table.free
+            if unused.is_unknown(column) and not unused.is_stress(table, column)
+        ]
+        return [table.use(column, "item") for column in spare[:1]]
+    return list(found)
+
+
+def _tells_apart(table: Table, column: str, others: list[str], role: str) -> bool:
+    """Beside other names, a column must add something, and must not simply number the rows."""
+    if not others:
+        return True
+    if role == "item" and not table.frame[column].duplicated().any():
+        return False
+    own, rest = table.peek(column), [table.peek(other) for other in others]
+    return (
+        (roles.rank(column, role) is not None
+        and role != "item")
+        or pd.Series(own).groupby(rest).nunique().max() > 1
+    )
+
+
+def guess_items(table: Table, clock: str, destructive: bool) -> list[str]:
+    """Where times repeat, the one column left over must name the items."""
+    rest = [column for column in table.free if unused.is_unknown(column) or len(table.free) == 1]
+    if len(rest) != 1 or destructive or table.melted or not table.frame[clock].duplicated().any():
+        return []
+    if (
+        (effects.names_an_effect(table, rest[0])
+        and unused.is_stress(table, rest[0]))
+        or not table.varies(rest[0])
+    ):
+        return []
+    table.notes.append(f"Took the column {rest[0]} as naming the items; --item chooses another.")
+    return [table.use(rest[0], "item")]
+
+
+def names_of(table: Table, naming: list[str], layout: Layout) -> pd.DataFrame:
+    """Each row's item: `name` to show, and `key` to compare by."""
+    for column in naming:
+        is_blank = table.texts(column) == ""
+        if table.uses[column]["role"] != "position" or not is_blank.all():
+            table.refuse(is_blank, column, "should name the item")
+    parts = [pd.Series(table.texts(column), dtype=object) for column in naming]
+    if layout.startswith("items across"):
+        parts.append(pd.Series(table.frame[HEADING].to_numpy(object)))
+    elif layout == "times across" and not naming:
+        parts.append(pd.Series([f"row {row}" for row in table.rows], dtype=object))
+    names = parts[0] if parts else pd.Series("", range(len(table.frame)), dtype=object)
+    for part in parts[1:]:
+        names = names + " " + part
+    codes, distinct = pd.factorize(names)
+    return pd.DataFrame(
+        {
+            "name": names,
+            "key": pd.Series(np.array([plain(name) for name in distinct], object)[codes], dtype=object),
+        }
+    )
+
+
+def split(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """One name at two stresses, or at two bases at once, is two items. So is a part before and after replacement."""
+    if frame.stress.groupby(frame.key).nunique().max() > 1:
+        frame = _renamed(frame, " at " + frame.stress.map("{:g}".format))
+    spans = frame.groupby(["key", "group"]).time.agg(["min", "max"]).sort_values("min")
+    if (spans["min"] <= spans.groupby("key")["max"].shift()).any():
+        frame = _renamed(frame, " at " + frame.group)
+    elif spans.index.get_level_values("key").duplicated().any():
+        table.note(
+            "some items moved between bases; the time between two readings is put down to the base of the later."
+        )
+    if not frame.renewed.any() and frame.born.groupby(frame.key).nunique().max() < 2:
+        return frame
+    # A level on the row of a replacement belongs to the part that came out.
+    order = frame.sort_values(["time", "renewed"])
+    by_item = order.key
+    fitted = order.time.where(order.renewed).groupby(by_item).shift().groupby(by_item).ffill()
+    born = pd.concat([fitted, order.born], axis=1).max(axis=1).where(order.born.notna())
+    lives = (order.renewed.groupby(by_item).cumsum() - order.renewed) + order.born.groupby(by_item).rank(
+        "dense"
+    ).fillna(1)
+    return _renamed(frame.assign(born=born), ", life " + lives.astype(int).astype(str))
+
+
+def _renamed(frame: pd.DataFrame, ending: pd.Series) -> pd.DataFrame:
+    ending = ending.astype(object)
+    return frame.assign(name=frame.name + ending, key=frame.key + ending)
+
+
+@dataclass(frozen=True)
+class Register:
+    """What a register says of each row of the readings."""
+
+    in_service: Array | None
+    groups: Array | None
+    columns: list[ColumnUse]
+
+
+def read_register(table: Table, options: Options) -> Register | None:
+    if options.register is None:
+        return None
+    register = read_table(
+        options.register,
+        Dialect(dates=table.dialect.dates),
+        None if not isinstance(options.register, pd.DataFrame) else "register",
+    )
+    tail = register.require("asset")
+    register.refuse(pd.Series(register.keys(tail)).duplicated().to_numpy(), tail, "is listed twice; keep one")
+    named = [column for column, use in table.uses.items() if use["role"] in ("asset", "item")]
+    names = list(register.texts(tail))
+    assets = table.choices(named[0] if named else table.require("asset"), names, f"in {register.name}")
+    rows = pd.Index(names).get_indexer(assets)
+    entered = register.find("in_service")
+    in_service = times.read_dates(register, entered, "in_service").values[rows] if entered else None
+    groups = None
+    if options.group and "group" not in table.chosen:
+        register.chosen["group"] = register.match(options.group) or register.require("base")
+        groups = effects.read_groups(register)[rows]
+    elif (base := register.find("base")) and register.varies(base) and "group" not in table.chosen:
+        raise InputError(
+            f"{register.name}: column {base} names several bases, whose paces may differ; add --group base"
+        )
+    table.notes += register.notes
+    return Register(in_service, groups, register.column_uses())
