@@ -17,6 +17,7 @@ components:
   skin:
     # From: corrofleet fit todays-fleet-records.csv --limit 1.5
     model: {type: wiener, time_unit: d, drift: 0.000418591, sigma: 0.00373147, drift_cv: 0.258529, limit: 1.5}
+    unit: mm
     uncertainty:
       sd: {drift: 0.067232, sigma: 0.0418717, drift_cv: 0.241028}
       correlation:

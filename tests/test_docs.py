@@ -44,8 +44,9 @@ def test_links_lead_somewhere(page):
             ]
 
 
-def test_the_tutorial_goes_from_a_spreadsheet_to_a_decision(cli):
-    page = (ROOT / "docs" / "tutorial.md").read_text()
+@pytest.mark.parametrize("name", ["tutorial", "surveys"])
+def test_the_tutorials_go_from_a_spreadsheet_to_a_decision(cli, name):
+    page = (ROOT / "docs" / f"{name}.md").read_text()
     printed = {line: cli(*shlex.split(line)) for line in re.findall(r"^corrofleet (.*)", page, re.MULTILINE)}
     text = " ".join(" ".join(printed.values()).split())
     quoted = re.findall(r"^> (.*)", page, re.MULTILINE)

@@ -28,9 +28,7 @@ def _level(text: str) -> float | str:
 @click.option("--count", metavar="COL", help="Column that says how many parts a row stands for.")
 @click.option("--group", metavar="COL", help="Estimate a factor for each base in this column.")
 @click.option("--reference", metavar="NAME", show_default="the mildest", help="The group with factor 1.")
-@click.option(
-    "--register", type=click.Path(path_type=Path), help="Take dates in service and bases from this file."
-)
+@click.option("--register", metavar="FILE", help="Take dates in service and bases from this file.")
 @click.option(
     "--wide", type=click.Choice(["levels", "times"]), help="One column an item; says what the cells hold."
 )
@@ -75,6 +73,8 @@ def fit(file: Path, out: Path | None, force: bool, as_json: bool, **options: Any
     """Fit a model to a CSV, TSV or xlsx file."""
     common.check_out(out, force)
     dialect = common.take_dialect(options)
+    if (options["register"] or "").startswith("{"):
+        options["register"] = common.settings([f"register={options['register']}"])["register"]
     common.present(corrofleet.fit(file, **dialect, **options), as_json, out, force)
 
 

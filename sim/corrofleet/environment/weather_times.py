@@ -6,7 +6,7 @@ import pandas as pd
 from corrofleet.errors import InputError
 from corrofleet.models.lives import Array
 from corrofleet.tables.table import Table
-from corrofleet.tables.times import whole_numbers
+from corrofleet.tables.times import only_dates, whole_numbers
 
 _HOUR = np.timedelta64(3600, "s")
 _ANY_LEAP_YEAR = 2000
@@ -24,16 +24,11 @@ def read_moments(table: Table) -> tuple[Array, Array]:
         )
     else:
         date = date or next((column for column in table.hinted("date") if column != clock), None)
-        date, clock = (date, clock) if date else (clock or _any_dates(table), None)
+        date, clock = (date, clock) if date else (clock or only_dates(table), None)
         moments = _from_dates(table, table.require("date", date))
     if clock:
         moments = moments.astype("datetime64[D]") + _time_of_day(table, table.use(clock, "hour"))
     return moments, moments.astype("datetime64[h]").astype("datetime64[s]")
-
-
-def _any_dates(table: Table) -> str | None:
-    found = [column for column in table.free if table.holds_dates(column)]
-    return found[0] if len(found) == 1 else None
 
 
 def _years(table: Table) -> Array:

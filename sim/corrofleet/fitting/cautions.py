@@ -67,7 +67,9 @@ def about_the_limit(
     lives, found = model_life(model).get("model_life"), _past(readings, steps, allowances, model)
     is_one_curve = model["type"] == "power-law" and "coefficient_cv" not in model  # which has its own warning
     if lives is not None and np.isnan(lives.value[0]) and not is_one_curve:
-        found.append("The fit finds no scatter between parts, so it gives them all one life. Real parts differ; allow a margin.")
+        found.append(
+            "The fit finds no scatter between parts, so it gives them all one life. Real parts differ; allow a margin."
+        )
     return found
 
 

@@ -76,7 +76,12 @@ def take_counts(table: Table, loosely: bool = True) -> Array:
     column = table.find("count", loosely)
     if column and "count" not in table.chosen:
         is_vague = parse(column).name in ("n", "number", "num", "units")
-        if not table.holds_numbers(column) or (is_vague and is_serial(table.numbers(column))) or (parse(column).unit and kind_of(parse(column).unit)) or parse(column).unit.casefold() == "hz":
+        if (
+            not table.holds_numbers(column)
+            or (is_vague and is_serial(table.numbers(column)))
+            or (parse(column).unit and kind_of(parse(column).unit))
+            or parse(column).unit.casefold() == "hz"
+        ):
             column = None
     if column is None:
         return np.ones(len(table.frame))

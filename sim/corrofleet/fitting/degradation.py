@@ -9,6 +9,7 @@ from scipy.special import stdtrit
 
 from corrofleet.errors import InputError
 from corrofleet.fitting import cautions, forms, growth, limits
+from corrofleet.fitting.decay import DECAY, Decay, may_decay
 from corrofleet.fitting.effects import beyond_the_tests
 from corrofleet.fitting.growth import Form
 from corrofleet.fitting.likelihood import Likelihood, Values
@@ -37,15 +38,34 @@ def fit_growth(readings: Readings, model: str, options: Options) -> Fit:
             "site. If all are of one part, name a --model."
         )
     options = replace(options, destructive=readings.destructive)
-    steps = make_steps(readings, straight=model != "power-law" and options.exponent in (None, 1))
+    steps = make_steps(
+        readings, straight=model not in ("power-law", "accelerated") and options.exponent in (None, 1)
+    )
+    if model not in ("auto", "accelerated"):
+        return _fit(_supported(model, readings, steps, options), readings, steps, options)
     if model == "auto":
         form, ranking = forms.choose(readings, steps, options)
-        fit = _fit(form, readings, steps, options)
-        return replace(fit, details={"ranking": ranking, **fit.details})
+    else:
+        form = _supported("power-law", readings, steps, options)
+        ranking = forms.rank([form], steps)
+    if may_decay(readings, steps) and not forms.runaway((decay := Decay(readings, steps, options)).fitted):
+        ranking.loc[len(ranking)] = (DECAY, decay.fitted.maximum, decay.fitted.aic, "")
+        if (ranking := ranking.sort_values("aic", kind="stable", ignore_index=True)).model[0] == DECAY:
+            return _with_ranking(decay.fit(), ranking)
+    return _with_ranking(_fit(form, readings, steps, options), ranking)
+
+
+def _supported(model: str, readings: Readings, steps: Steps, options: Options) -> Form:
     form = forms.form_of(model, steps, options)
     if obstacle := forms.obstacle(form, steps):
         raise InputError(f"{readings.table.name}: {obstacle}")
-    return _fit(form, readings, steps, options)
+    return form
+
+
+def _with_ranking(fit: Fit, ranking: pd.DataFrame) -> Fit:
+    close = ranking.model[1:][ranking.aic[1:] < ranking.aic.min() + 2]
+    notes = [f"The data support these about as well: {'; '.join(close)}."] if len(close) else []
+    return replace(fit, details={"ranking": ranking, **fit.details}, warnings=notes + fit.warnings)
 
 
 def _are_separate_sites(readings: Readings) -> bool:

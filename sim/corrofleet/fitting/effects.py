@@ -105,7 +105,7 @@ def read_stress(table: Table, options: Options) -> tuple[Array, Acceleration | N
     target = values.min() if options.at_stress is None else to_celsius(options.at_stress, unit)
     law = Acceleration(
         stress="temperature" if is_heat else column,
-        law=options.law or "arrhenius",
+        law="power" if options.law == "power" else "arrhenius",
         coefficient=0,
         reference=round(target, 9),
     )

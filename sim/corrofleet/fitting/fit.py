@@ -69,7 +69,7 @@ def _dialect(options: dict[str, Any]) -> Dialect:
 
     ignore = options.pop("ignore", None) or ()
     return Dialect(
-        *(options.pop(key, None) for key in ("sheet", "dates", "decimal", "encoding", "hidden")),
+        **{key: options.pop(key, None) for key in ("sheet", "dates", "decimal", "encoding", "hidden")},
         columns=pairs("columns"),
         ignore=(ignore,) if isinstance(ignore, str) else tuple(map(str, ignore)),
         words=pairs("words"),
@@ -103,19 +103,19 @@ def _fit(table: Table, model: str, options: Options) -> Fit:
         )
     found = readings.read_readings(table, options)
     if found.effects.law and model in ("auto", "power-law", "accelerated"):
-        is_plain = not (
-            found.destructive or found.effects.groups or options.drift_varies or options.measurement_error
-        )
-        if is_plain:
+        if options.drift_varies or options.measurement_error:
+            model = "wiener"
+        elif not (found.destructive or found.effects.groups):
             return fit_accelerated(found, options)
-        model = "wiener" if options.drift_varies or options.measurement_error else "power-law"
+        elif model == "auto":
+            model = "accelerated"
     return fit_growth(found, model, options)
 
 
 def _holds_lifetimes(table: Table, options: Options) -> bool:
     if any(is_given(getattr(options, key)) for key in FOR_LIFETIMES) or len(table.columns) == 1:
         return True
-    if table.chosen.keys() & {"installed", "removed", "first_bad", "failures"} - {"installed"}:
+    if table.chosen.keys() & {"removed", "first_bad", "failures", "life"}:
         return True
     if table.chosen.keys() & {"value", "level", "loss", "thickness", "nominal"} or options.wide:
         return False

@@ -14,7 +14,7 @@ from corrofleet.fitting.readings import Readings
 from corrofleet.fitting.steps import SAMPLE, Steps
 
 _ENOUGH_TO_SEE_SCATTER = 30
-_SCATTERS = ("sigma", "cv", "error", "scale")  # these may truly be zero
+_SCATTERS = ("sigma", "cv", "error", "scale", "log_sd")  # these may truly be zero
 
 
 def form_of(kind: str, steps: Steps, options: Options) -> Form:
@@ -72,19 +72,22 @@ def choose(readings: Readings, steps: Steps, options: Options) -> tuple[Form, pd
         steps = steps.thinned()
         notes.append(f"The models were ranked on {len(steps.rise):,} readings, and the best fitted to all.")
     forms = _candidates(readings, steps, options)
-    rows = [_ranked(form, steps) for form in forms]
-    ranking = pd.DataFrame(rows, columns=["model", "log_likelihood", "aic", "note"]).sort_values(
-        "aic", kind="stable"
-    )
+    ranking = rank(forms, steps)
     if ranking.aic.isna().all():
         if obstacle(forms[0], steps):
             raise InputError(
                 f"{readings.table.name}: too few readings to compare models; name one with --model"
             )
         notes.append("There are too few readings to compare models, so the simplest was fitted.")
-    elif len(close := ranking.model[1:][ranking.aic[1:] < ranking.aic.min() + 2]):
-        notes.append(f"The data support these about as well: {'; '.join(close)}.")
     return forms[ranking.index[0]], ranking.reset_index(drop=True)
+
+
+def rank(forms: list[Form], steps: Steps) -> pd.DataFrame:
+    """Best first, and indexed by place in `forms`."""
+    rows = [_ranked(form, steps) for form in forms]
+    return pd.DataFrame(rows, columns=["model", "log_likelihood", "aic", "note"]).sort_values(
+        "aic", kind="stable"
+    )
 
 
 def _candidates(readings: Readings, steps: Steps, options: Options) -> list[Form]:

@@ -1,20 +1,15 @@
 """Which readings are of one and the same item."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
 from corrofleet.errors import InputError
 from corrofleet.fitting import effects
 from corrofleet.fitting.options import Options
-from corrofleet.models.lives import Array
-from corrofleet.tables import roles, times, unused
+from corrofleet.tables import roles, unused
 from corrofleet.tables.conversion import CLOCKS, LEVELS, unit_column
-from corrofleet.tables.dialect import Dialect
 from corrofleet.tables.headings import plain
-from corrofleet.tables.reading import read_table
-from corrofleet.tables.table import HEADING, ColumnUse, Table
+from corrofleet.tables.table import HEADING, Table
 from corrofleet.tables.wide import Layout
 
 
@@ -31,7 +26,7 @@ def take_named(table: Table, options: Options) -> list[str]:
 
 def take_items(table: Table, layout: Layout) -> list[str]:
     """The columns that name the items: an asset, a component and a position, or an item, or some of each."""
-    found = {}
+    found: dict[str, str] = {}
     for role in ("asset", "component", "position", "item"):
         column = table.find(role, loosely=False)
         hinted = [] if column else table.hinted(role)
@@ -45,10 +40,8 @@ def take_items(table: Table, layout: Layout) -> list[str]:
                 found[table.use(each, role)] = role
     kinds = [column for column, role in found.items() if role == "component" and table.varies(column)]
     if kinds and (
-        (len(found) > 1
-        and "asset" in found.values())
-        or (roles.rank(kinds[0], "item") is None
-        and len(found) > 1)
+        (len(found) > 1 and "asset" in found.values())
+        or (roles.rank(kinds[0], "item") is None and len(found) > 1)
     ):
         raise InputError(
             f"{table.name}: holds several components; choose one with {unused.one_value(table, kinds[0])}"
@@ -70,11 +63,9 @@ def _tells_apart(table: Table, column: str, others: list[str], role: str) -> boo
     if role == "item" and not table.frame[column].duplicated().any():
         return False
     own, rest = table.peek(column), [table.peek(other) for other in others]
-    return (
-        (roles.rank(column, role) is not None
-        and role != "item")
-        or pd.Series(own).groupby(rest).nunique().max() > 1
-    )
+    return (roles.rank(column, role) is not None and role != "item") or pd.Series(own).groupby(
+        rest
+    ).nunique().max() > 1
 
 
 def guess_items(table: Table, clock: str, destructive: bool) -> list[str]:
@@ -82,10 +73,8 @@ def guess_items(table: Table, clock: str, destructive: bool) -> list[str]:
     rest = [column for column in table.free if unused.is_unknown(column) or len(table.free) == 1]
     if len(rest) != 1 or destructive or table.melted or not table.frame[clock].duplicated().any():
         return []
-    if (
-        (effects.names_an_effect(table, rest[0])
-        and unused.is_stress(table, rest[0]))
-        or not table.varies(rest[0])
+    if (effects.names_an_effect(table, rest[0]) and unused.is_stress(table, rest[0])) or not table.varies(
+        rest[0]
     ):
         return []
     table.notes.append(f"Took the column {rest[0]} as naming the items; --item chooses another.")
@@ -142,40 +131,3 @@ def split(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
 def _renamed(frame: pd.DataFrame, ending: pd.Series) -> pd.DataFrame:
     ending = ending.astype(object)
     return frame.assign(name=frame.name + ending, key=frame.key + ending)
-
-
-@dataclass(frozen=True)
-class Register:
-    """What a register says of each row of the readings."""
-
-    in_service: Array | None
-    groups: Array | None
-    columns: list[ColumnUse]
-
-
-def read_register(table: Table, options: Options) -> Register | None:
-    if options.register is None:
-        return None
-    register = read_table(
-        options.register,
-        Dialect(dates=table.dialect.dates),
-        None if not isinstance(options.register, pd.DataFrame) else "register",
-    )
-    tail = register.require("asset")
-    register.refuse(pd.Series(register.keys(tail)).duplicated().to_numpy(), tail, "is listed twice; keep one")
-    named = [column for column, use in table.uses.items() if use["role"] in ("asset", "item")]
-    names = list(register.texts(tail))
-    assets = table.choices(named[0] if named else table.require("asset"), names, f"in {register.name}")
-    rows = pd.Index(names).get_indexer(assets)
-    entered = register.find("in_service")
-    in_service = times.read_dates(register, entered, "in_service").values[rows] if entered else None
-    groups = None
-    if options.group and "group" not in table.chosen:
-        register.chosen["group"] = register.match(options.group) or register.require("base")
-        groups = effects.read_groups(register)[rows]
-    elif (base := register.find("base")) and register.varies(base) and "group" not in table.chosen:
-        raise InputError(
-            f"{register.name}: column {base} names several bases, whose paces may differ; add --group base"
-        )
-    table.notes += register.notes
-    return Register(in_service, groups, register.column_uses())

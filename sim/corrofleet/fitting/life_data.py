@@ -5,22 +5,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
 
 from corrofleet.errors import InputError, quote
 from corrofleet.fitting import columns, effects, statuses
+from corrofleet.fitting.ages import Ages
 from corrofleet.fitting.columns import Clock
+from corrofleet.fitting.doubts import settle_lives
 from corrofleet.fitting.effects import Effects
 from corrofleet.fitting.options import Options
 from corrofleet.fitting.statuses import BETWEEN, FAILED, FOUND_FAILED, WORKING
 from corrofleet.models.lives import Array
-from corrofleet.tables import cells, dates, roles, times, unused
+from corrofleet.tables import roles
 from corrofleet.tables.headings import parse
 from corrofleet.tables.table import Table
-from corrofleet.tables.unused import Doubt
 
 ROLES = ("life", "first_bad", "installed", "removed", "failures", "survivors", "inspected")
-_NEVER = r"\+?inf(inity)?|∞"
 
 
 @dataclass(frozen=True)
@@ -67,7 +66,7 @@ def read_lives(table: Table, options: Options) -> LifeData:
         table.chosen.setdefault("time", named)
     tallies = _take_tallies(table)
     status = None if tallies else statuses.take_status(table)
-    ages = _Ages(table, options)
+    ages = Ages(table, options)
     stress, law = effects.read_stress(table, options)
     rows = pd.DataFrame(
         {"time": ages.time, "good": ages.good, "entry": ages.entry, "place": range(len(ages.time))}
@@ -80,7 +79,7 @@ def read_lives(table: Table, options: Options) -> LifeData:
     else:
         rows = rows.assign(count=columns.take_counts(table), status=_statuses(table, status, ages))
     rows = _spans(table, rows, ages, _unmarked_failures(table, rows, ages, options, bool(tallies)))
-    _settle(table, rows, ages, has_status=bool(status or tallies))
+    settle_lives(table, rows, ages, has_status=bool(status or tallies))
     rows = rows[rows["count"] > 0]
     blank = np.zeros(len(table.frame), bool)
     blank[rows.place[rows.low.isna()]] = True
@@ -124,169 +123,7 @@ def _is_tally(table: Table, column: str) -> bool:
     return has_time and np.nanmax(columns.numbers_in(table, column), initial=0) > 1 and not parse(column).unit
 
 
-class _Ages:
-    """Each row's time, last good time and age at entry, whether the table gives ages or dates. NaN where blank."""
-
-    def __init__(self, table: Table, options: Options) -> None:
-        self.table, self.options, self.clock = table, options, Clock()
-        self.last_good, entry = self._optional("last_good"), self._optional("entry")
-        first_bad = self._optional("first_bad") if self.last_good or "first_bad" in table.chosen else None
-        self.installed: times.Times | None = None
-        self.column = first_bad or self._time_column()
-        self.marks = np.full(len(table.frame), None, object)  # a status that the time's own cell gives
-        self.good = self.entry = np.full(len(table.frame), np.nan)
-        self._take_marks()
-        self.unit = ""
-        self.time = self._read(self.column, "first_bad" if first_bad else "time")
-        if self.last_good:
-            self.good = self._read(self.last_good, "last_good")
-        if entry:
-            self.entry = self._read(entry, "entry")
-        elif "(from)" in table.frame:
-            self.good = self._read("(from)", "last_good")
-        self.entry_column, self.is_bounded = entry, bool(first_bad)
-        table.frame = table.frame.drop(columns="(from)", errors="ignore")
-
-    def _optional(self, role: str) -> str | None:
-        column = self.table.find(role)
-        is_time = column and (
-            self.table.holds_numbers(column)
-            or self.table.holds_dates(column)
-            or not self.table.sample(column)
-        )
-        return self.table.use(column, role) if column and (is_time or role in self.table.chosen) else None
-
-    def _time_column(self) -> str:
-        table = self.table
-        if "removed" in table.chosen:
-            return table.use(table.chosen["removed"], "removed")
-        life = table.find("life", loosely=False) if "time" not in table.chosen else None
-        other = table.find("time", loosely=False)
-        if (
-            life
-            and other
-            and parse(life).name == "n"
-            and np.nanmin(columns.numbers_in(table, life), initial=np.inf) < 1000
-        ):
-            life = None  # beside hours, n counts parts; in a fatigue test it is cycles
-        if other and table.holds_years(other) and times.is_dated(table, other) and "time" not in table.chosen:
-            other = None
-        column = life or other or table.find("life")
-        column = (
-            column
-            or next(
-                (c for c in table.hinted("removed") if table.hinted("installed") and table.holds_dates(c)),
-                None,
-            )
-            if not table.hinted("time")
-            else column
-        )
-        if not column:
-            ages = [c for c in table.hinted("time") if not times.is_dated(table, c)]
-            column = (
-                table.find("time")
-                if ages
-                else table.find("removed") or table.find("date") or table.only_numbers()
-            )
-        return table.require("time", column)
-
-    def _take_marks(self) -> None:
-        """1500+ and >1500 are still working, <200 failed before then, and 100-200 failed between."""
-        table, column = self.table, self.column
-        table.blank_errors(column)
-        texts = pd.Series(table.texts(column), dtype=object)
-        if (
-            table.holds_dates(column)
-            or not texts.str.contains(
-                rf"(?i)[<>≤≥]|\+$|\d\s*(?:-|–|to)\s*\d|^(?:{_NEVER})$".replace("(inity)", "(?:inity)")
-            ).any()
-        ):
-            return
-        spans = texts.str.extract(r"^([\d.,]+)\s*(?:-|–|to)\s*([\d.,]+.*)$")
-        self.marks[texts.str.contains(r"^[>≥]|\+$").to_numpy(bool)] = WORKING
-        self.marks[texts.str.contains("^[<≤]").to_numpy(bool)] = FOUND_FAILED
-        self.marks[spans[1].notna().to_numpy()] = BETWEEN
-        bare = spans[1].fillna(texts).str.strip("<>≤≥=+ ").mask(texts.str.fullmatch(f"(?i){_NEVER}"), "")
-        table.frame = table.frame.assign(
-            **{column: bare.to_numpy(object), "(from)": spans[0].fillna("").to_numpy(object)}
-        )
-        if self.marks.any():
-            table.use(
-                column,
-                "time",
-                note="+ or > means still working, < failed before, and a range failed within it",
-            )
-
-    def _read(self, column: str, role: str) -> Array:
-        table = self.table
-        is_dated = table.holds_dates(column) or (
-            table.holds_years(column)
-            and times.is_dated(table, column)
-            and bool(self.installed or table.find("installed"))
-        )
-        is_end = role != "entry" and "removed" in table.chosen
-        if (
-            is_dated
-            or (self.installed and not table.sample(column))
-            or (
-                roles.suggests(column, "removed", "date")
-                and not roles.suggests(column, "time", "life")
-                and table.may_hold_dates(column)
-                and "time" not in table.chosen
-            )
-        ):
-            return self._since_installed(column, "removed" if role == "time" else role)
-        ages, clock = columns.ages_of(table, column, self.options, role, self.unit)
-        self.unit = self.unit or (table.uses[column]["unit"] or "")
-        self.clock = self.clock or clock
-        if is_end:  # the asset's own hours when the part went on and came off
-            ages = (
-                ages
-                - columns.ages_of(table, table.require("installed"), self.options, "installed", self.unit)[0]
-            )
-        table.refuse(ages < 0, column, "must not be negative")
-        return ages
-
-    def _since_installed(self, column: str, role: str) -> Array:
-        table = self.table
-        if self.installed is None:
-            self.installed = times.read_dates(table, table.require("installed"), "installed")
-            table.refuse(
-                np.isnat(self.installed.values), self.installed.column, "is not a date, and one is needed"
-            )
-        ends = times.read_dates(table, column, role)
-        values = ends.values
-        if role == "removed" and self.options.as_of is not None:
-            self.marks[np.isnat(values)] = WORKING
-            values = np.where(np.isnat(values), _as_of(self.options, table), values)
-        elif role == "removed" and not self.last_good:
-            table.refuse(
-                np.isnat(values),
-                column,
-                "leaves a part in service, but until when? Give that date with --as-of",
-            )
-        spans, clock = columns.spans_of(
-            values - self.installed.values, ends.by_year and self.installed.by_year, self.options
-        )
-        if self.clock and clock != self.clock:
-            raise InputError(
-                f"{table.name}: column {column} holds dates, and {self.column} does not; write them alike"
-            )
-        self.clock = clock
-        if role == "entry":
-            return np.maximum(spans, 0)
-        table.refuse(spans < 0, column, f"is before the date in column {self.installed.column}")
-        return spans
-
-
-def _as_of(options: Options, table: Table) -> np.datetime64:
-    try:
-        return dates.parse_dates([options.as_of], table.dialect.dates)[0]
-    except cells.BadCell as error:
-        raise InputError(f"--as-of: {error}") from None
-
-
-def _statuses(table: Table, column: str | None, ages: _Ages) -> Array:
+def _statuses(table: Table, column: str | None, ages: Ages) -> Array:
     """Without a column, a row with no time is still working and the rest have failed."""
     open_ended = np.isnan(ages.time) & ~np.isnan(ages.good)
     if column:
@@ -306,7 +143,7 @@ def _statuses(table: Table, column: str | None, ages: _Ages) -> Array:
     return said
 
 
-def _unmarked_failures(table: Table, rows: pd.DataFrame, ages: _Ages, options: Options, tallied: bool) -> str:
+def _unmarked_failures(table: Table, rows: pd.DataFrame, ages: Ages, options: Options, tallied: bool) -> str:
     """When failures with no last good time happened: at their time, by it, or since the one before."""
     failed = rows[(rows.status == FAILED) & (rows["count"] > 0) & rows.time.notna()]
     bare, spanned = failed[failed.good.isna()], failed[failed.good.notna()]
@@ -337,7 +174,7 @@ def _unmarked_failures(table: Table, rows: pd.DataFrame, ages: _Ages, options: O
     )
 
 
-def _spans(table: Table, rows: pd.DataFrame, ages: _Ages, unmarked: str) -> pd.DataFrame:
+def _spans(table: Table, rows: pd.DataFrame, ages: Ages, unmarked: str) -> pd.DataFrame:
     def refuse(bad: pd.Series, column: str | None, message: str) -> None:
         marked = np.zeros(len(table.frame), bool)
         marked[rows.place[bad & (rows["count"] > 0)]] = True
@@ -393,72 +230,3 @@ def _gathered(
     group = rows.group.map({name: place for place, name in enumerate(found.groups or [""])})
     values = (rows[key].to_numpy(float) for key in ("low", "high", "entry", "count", "stress"))
     return Lifetimes(*values, group.to_numpy(int), found)  # type: ignore[call-arg]
-
-
-def _settle(table: Table, rows: pd.DataFrame, ages: _Ages, has_status: bool) -> None:
-    def is_status(table: Table, column: str) -> Doubt | None:
-        by_heading = roles.suggests(column, "status") or "reason" in column.casefold()
-        ticks = unused.is_unknown(column) or by_heading
-        if (
-            has_status
-            or not table.varies(column)
-            or not (by_heading or statuses.holds_statuses(table, column, ticks))
-        ):
-            return None
-        return Doubt("could say which parts had failed", table.advice.column("status", column))
-
-    def is_earlier_age(table: Table, column: str) -> Doubt | None:
-        if not table.holds_numbers(column) or roles.suggests(column, "remark", "item", "asset", "count"):
-            return None
-        values, time = columns.numbers_in(table, column), ages.time / ages.options.time_scale
-        if (
-            (values > time).any()
-            or not np.nanmax(values, initial=0) >= 0.1 * np.nanmedian(time)
-            or np.allclose(values, time)
-        ):
-            return None
-        is_other_clock = times.unit_of(table, column) not in ("", ages.unit) or unused.is_stress(
-            table, column
-        )
-        if is_other_clock or columns.is_serial(values) or not table.varies(column):
-            return None
-        options = f"{table.advice.column('entry', column)} or {table.advice.column('last_good', column)}"
-        return Doubt(
-            "could be each part's age when watching began, or when it was last seen working", options
-        )
-
-    def is_count(table: Table, column: str) -> Doubt | None:
-        found = columns.could_count(table, column)
-        return (
-            Doubt("could count the parts in each row", table.advice.column("count", column))
-            if found
-            else None
-        )
-
-    def sorts_lives(table: Table, column: str) -> Doubt | None:
-        is_place = roles.suggests(column, "position", "component") and table.varies(column)
-        if (is_place or unused.is_unknown(column)) and _lives_differ(
-            rows.dropna(subset="low"), table.peek(column)
-        ):
-            return effects.doubt_of(table, column, ", and lives differ with it")
-        return None
-
-    unused.settle(table, is_status, effects.names_an_effect, is_earlier_age, is_count, sorts_lives)
-
-
-def _lives_differ(rows: pd.DataFrame, values: Array) -> bool:
-    """A log-rank test within the stresses and groups that are already allowed for."""
-    failed = np.isfinite(rows.high)
-    rows = rows.assign(
-        value=values[rows.place], age=np.where(failed, rows.high, rows.low), seen=rows["count"] * failed
-    )
-    if not 2 <= rows.value.nunique() <= rows["count"].sum() / 3:
-        return False
-    expected = pd.Series(0.0, rows.index)
-    for _, own in rows.groupby(["stress", "group"]):
-        by_age = own.groupby("age")[["seen", "count"]].sum()
-        hazard = (by_age.seen / by_age["count"][::-1].cumsum()[::-1].clip(lower=1)).cumsum()
-        expected[own.index] = own["count"] * own.age.map(hazard)
-    totals = rows.assign(expected=expected).groupby("value")[["seen", "expected"]].sum().query("expected > 1")
-    statistic = np.sum((totals.seen - totals.expected) ** 2 / totals.expected)
-    return len(totals) > 1 and bool(chdtrc(len(totals) - 1, statistic) < unused.BEYOND_CHANCE)

@@ -80,7 +80,9 @@ def maximise(law: Law, data: Lifetimes) -> Likelihood:
         location, spread = law.location_and_spread(values)
         return law.log_likelihood(data, locations_of(data, location, values), spread)
 
-    fitted = Likelihood(log_likelihood, _search(law, data), len(data.low), ["log_mean", "acceleration"], far=["scale"])
+    fitted = Likelihood(
+        log_likelihood, _search(law, data), len(data.low), ["log_mean", "acceleration"], far=["scale"]
+    )
     if fitted.on_bounds or np.linalg.eigvalsh(fitted.curvature).min() < 1e-5:
         raise NoMaximum("many different models fit these lives equally well")
     return fitted

@@ -157,16 +157,18 @@ class Likelihood:
             xtol=1e-3 * step,
         )
 
+    def _slopes(self, function: Callable[[Values], Array | float]) -> Array:
+        shifts = 1e-5 * np.eye(len(self.point))
+        changes = [
+            np.subtract(function(self.at(self.point + s)), function(self.at(self.point - s))) for s in shifts
+        ]
+        return np.array(changes) / 2e-5
+
     def spread(self, function: Callable[[Values], Array | float]) -> Array:
         """The standard error of a function of the parameters, by the delta method."""
-        shifts = 1e-5 * np.eye(len(self.point))
-        slopes = (
-            np.array(
-                [
-                    np.subtract(function(self.at(self.point + s)), function(self.at(self.point - s)))
-                    for s in shifts
-                ]
-            )
-            / 2e-5
-        )
+        slopes = self._slopes(function)
         return np.sqrt(np.maximum(np.einsum("i...,ij,j...->...", slopes, self.covariance, slopes), 0))
+
+    def covariance_of(self, function: Callable[[Values], Array]) -> Array:
+        slopes = self._slopes(function)
+        return slopes.T @ self.covariance @ slopes

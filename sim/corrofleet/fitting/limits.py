@@ -104,4 +104,9 @@ def locations(
         lost=steps.sign * (last.level - steps.start),
         median_life=own.allowance.round(9).map(lives).astype(float) / np.asarray(factors)[last.group],
     )
-    return {"locations": pd.concat([pd.Series(readings.items, name="item"), table], axis=1)}
+    table = pd.concat([pd.Series(readings.items, name="item"), table], axis=1)
+    return {
+        "locations": table.iloc[np.argsort(-table.lost / table.allowance, kind="stable")].reset_index(
+            drop=True
+        )
+    }

@@ -8,14 +8,15 @@ import pandas as pd
 from corrofleet.errors import InputError, quote
 from corrofleet.fitting import columns, effects, items
 from corrofleet.fitting.columns import Clock, time_label
+from corrofleet.fitting.doubts import settle_readings
 from corrofleet.fitting.effects import Effects
 from corrofleet.fitting.options import Options
+from corrofleet.fitting.register import Register, read_register
 from corrofleet.models.lives import Array
-from corrofleet.tables import events, levels, roles, times, unused
+from corrofleet.tables import events, levels, times, unused
 from corrofleet.tables.headings import parse
 from corrofleet.tables.measures import unit_name
 from corrofleet.tables.table import CELL, ColumnUse, Table
-from corrofleet.tables.unused import Doubt
 from corrofleet.tables.wide import Layout, lengthen
 
 ROLES = ("date", "item", "asset", "component", "position", "event", "installed", *levels.ROLES)
@@ -57,13 +58,13 @@ def read_readings(table: Table, options: Options) -> Readings:
     clock_column = table.require("time", times.find_clock(table))
     action = events.take_events(table)
     naming = named or items.take_items(table, layout)
-    register = items.read_register(table, options)
+    register = read_register(table, options)
     found = _levels(table, options, naming, clock_column, layout)
     naming = naming or items.guess_items(table, clock_column, options.destructive)
     stress, law = effects.read_stress(table, options)
     names = items.names_of(table, naming, layout)
     frame, unit = levels.convert(table, found, np.ones(len(names), bool), unit_name(options.unit or ""))
-    frame = levels.fill_by_part(table, found, frame, names.key.to_numpy())
+    frame = levels.fill_by_part(found, frame, names.key.to_numpy())
     frame = pd.concat([frame, names], axis=1).assign(row=table.rows, stress=stress, undamaged=found.undamaged)
     frame["group"] = (
         register.groups if register and register.groups is not None else effects.read_groups(table)
@@ -87,7 +88,8 @@ def read_readings(table: Table, options: Options) -> Readings:
     ):
         limit *= 100
     frame, start, nominal = _from_new(table, frame, found, options, unit)
-    _settle(table, frame, naming, destructive)
+    settle_readings(table, frame, naming, destructive)
+    levels.require_steady(table, found, frame, frame.key)
     kept = frame.level.notna().to_numpy()
     levels.skip_blanks(table, found, ~kept & ~frame.renewed.to_numpy())
     frame, ageless = _aged(table, frame[kept], destructive)
@@ -119,9 +121,9 @@ def read_readings(table: Table, options: Options) -> Readings:
 def _levels(table: Table, options: Options, naming: list[str], clock: str, layout: Layout) -> levels.Levels:
     """Of two unknown columns of numbers, the one that repeats itself names the items."""
     numbers = [column for column in table.free if table.holds_numbers(column) and unused.is_unknown(column)]
-    if not naming and layout == "long" and len(numbers) == 2 and not levels.find_level(table):
-        if table.frame[clock].duplicated().any() and not options.destructive:
-            table.chosen["level"] = max(numbers, key=lambda column: table.frame[column].nunique())
+    is_unclear = not naming and layout == "long" and len(numbers) == 2 and not levels.find_level(table)
+    if is_unclear and table.frame[clock].duplicated().any() and not options.destructive:
+        table.chosen["level"] = max(numbers, key=lambda column: table.frame[column].nunique())
     return levels.take_levels(table, options.nominal is not None)
 
 
@@ -130,7 +132,7 @@ def _label(column: str) -> str:
 
 
 def _times(
-    table: Table, column: str, options: Options, register: items.Register | None
+    table: Table, column: str, options: Options, register: Register | None
 ) -> tuple[Array, Array, Clock]:
     """Each row's time, and the time at which its item was new: NaN where that is not known."""
     if not times.is_dated(table, column, options.time_unit and unit_name(options.time_unit)):
@@ -256,56 +258,3 @@ def _in_order(
             other, None, f"a second reading at the same time as row {one}{mend}, or use --destructive"
         )
     return frame[["item", "time", "level", "row", "stress", "group", "nominal", "minimum", "limit"]], names
-
-
-def _settle(table: Table, frame: pd.DataFrame, naming: list[str], destructive: bool) -> None:
-    if not table.free:
-        return
-
-    def is_count(table: Table, column: str) -> Doubt | None:
-        is_headed = roles.rank(column, "count") is not None or (
-            destructive and roles.suggests(column, "count")
-        )
-        if is_headed and columns.could_count(table, column):
-            return Doubt("could count like samples", f"--destructive {table.advice.column('count', column)}")
-        return None
-
-    def is_effect(table: Table, column: str) -> Doubt | None:
-        """A temperature that changes from visit to visit is the weather, not a condition of test."""
-        values = pd.Series(table.peek(column), frame.index)
-        is_steady = destructive or not naming or (values.groupby(frame.key).nunique() <= 1).mean() >= 0.5
-        is_test = 2 * values.nunique() <= len(values) and frame.duplicated(["key", "time"]).any()
-        if (doubt := effects.names_an_effect(table, column)) and (
-            is_steady or is_test or not table.holds_numbers(column)
-        ):
-            return doubt
-        is_place = roles.suggests(column, "position", "component")
-        if (
-            is_steady
-            and (is_place or unused.is_unknown(column))
-            and _paces_differ(frame, values, destructive)
-        ):
-            return effects.doubt_of(table, column, ", and the pace differs with it")
-        return None
-
-    def as_items(column: str) -> str:
-        return table.advice.column("item", ",".join([*naming, column]))
-
-    splits = unused.splits_parts(
-        frame.key.to_numpy(), frame.time.to_numpy(), frame.level.to_numpy(), as_items
-    )
-    unused.settle(table, unused.holds_actions(known=True), is_count, is_effect, *[splits] * (not destructive))
-
-
-def _paces_differ(frame: pd.DataFrame, values: pd.Series, destructive: bool) -> bool:
-    """Within the stresses and groups that are already allowed for."""
-    frame = frame.assign(value=values).dropna(subset="level").sort_values("time", kind="stable")
-    if destructive:
-        own = frame.assign(
-            pace=frame.level - frame.groupby(["time", "stress", "group"]).level.transform("mean")
-        )
-    else:
-        first, own = (getattr(frame.groupby("key"), end)() for end in ("first", "last"))
-        pace = (own.level - first.level) / (own.time - first.time).where(own.time > first.time)
-        own = own.assign(pace=pace / pace.groupby([own.stress, own.group]).transform("mean"))
-    return unused.differ(own.value.to_numpy(), own.pace.replace([np.inf, -np.inf], np.nan).to_numpy())

@@ -129,7 +129,7 @@ def make_steps(readings: Readings, straight: bool) -> Steps:
     known = (frame[name].to_numpy()[kept] for name in ("row", "stress", "group"))
     return Steps(
         item[kept], *times, sign * rise[kept], *known, readings.effects, exact, span, float(start), sign
-    )  # type: ignore[call-arg, arg-type]
+    )  # type: ignore[call-arg]
 
 
 def _start(readings: Readings, zeros: pd.Series) -> float:

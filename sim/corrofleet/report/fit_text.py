@@ -15,7 +15,7 @@ _TIME_UNITS = {"min": "minutes", "h": "hours", "d": "days", "w": "weeks", "mo": 
 _TITLES = {
     "ranking": "Models, best first (lower AIC is better)",
     "factors": "Each group's environment factor, with 95% intervals",
-    "locations": "Each location, and the median life of a new part there, in the unit of time",
+    "locations": "Locations, most worn first, with a new part's median life in the unit of time",
     "life_ranking": "Distributions of the items' lives, best first",
     "life": "Life, in the unit of time, with 95% intervals",
     "model_life": "Life under this model, in the unit of time",
@@ -35,9 +35,9 @@ def _cell(value: Any, digits: int) -> str:
     return str(value)
 
 
-def plain_sheet(title: str, table: pd.DataFrame, digits: int = 5) -> Sheet:
-    rows = [[_cell(value, digits) for value in row] for row in table.head(MOST_ROWS).itertuples(index=False)]
-    more = f" (the first {MOST_ROWS} of {len(table):,})" if len(table) > MOST_ROWS else ""
+def plain_sheet(title: str, table: pd.DataFrame, digits: int = 5, most: int = MOST_ROWS) -> Sheet:
+    rows = [[_cell(value, digits) for value in row] for row in table.head(most).itertuples(index=False)]
+    more = f" (the first {most} of {len(table):,})" if len(table) > most else ""
     return Sheet(
         title + more,
         [name.replace("_", " ").capitalize().replace("Aic", "AIC") for name in table.columns],
@@ -64,6 +64,7 @@ def describe_fit(fit: Fit) -> list[Block]:
                 table.drop(columns=["note", "basis"], errors="ignore").dropna(
                     how="all", subset=table.select_dtypes("number").columns
                 ),
+                most=10 if name == "locations" else MOST_ROWS,
             )
             for name, table in fit.details.items()
         ),

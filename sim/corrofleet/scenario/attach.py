@@ -22,7 +22,7 @@ def attach_tables(scenario: Scenario, document: Document) -> tuple[Scenario, lis
     if scenario.records:
         table = _read(scenario.records, document, "records", records.ROLES)
         scenario._records, scenario._limits = records.read_records(scenario, table)
-        scenario._columns = [*scenario._columns, *table.column_uses()]
+        scenario._columns = [*scenario._columns, *table.column_uses("records")]
         notes += table.notes
     if scenario.start is None and scenario._records is not None:
         start: datetime.date = scenario._records.date.max().ceil("D").date()
@@ -77,5 +77,5 @@ def _with_register(scenario: Scenario, table: Table) -> Scenario:
         if name not in counts
     ]
     scenario = scenario.model_copy(update={"assets": assets})
-    scenario._register, scenario._columns = members, table.column_uses()
+    scenario._register, scenario._columns = members, table.column_uses("register")
     return scenario

@@ -11,7 +11,7 @@ from corrofleet.scenario.spec import Component, Scenario
 from corrofleet.tables import events, levels, roles, times, unused
 from corrofleet.tables.headings import squeeze
 from corrofleet.tables.levels import Levels
-from corrofleet.tables.measures import kind_of
+from corrofleet.tables.measures import in_words, kind_of
 from corrofleet.tables.table import Table, describe_rows
 from corrofleet.tables.unused import Doubt, Test
 from corrofleet.tables.wide import lengthen
@@ -119,14 +119,15 @@ def _as_levels(
     frame, unit = levels.convert(table, found, rows, component.unit or "", component.nominal)
     if not component.model.has_level:
         return pd.DataFrame({"level": frame.reading, "nominal": np.nan, "limit": np.nan})
-    frame = levels.fill_by_part(table, found, frame, parts[rows])
+    frame = levels.fill_by_part(found, frame, parts[rows])
+    levels.require_steady(table, found, frame, parts[rows])
     limit = component.model.failure_level
     if not component.unit and levels.are_shares(table, found, frame.reading, limit):
         frame["reading"] /= 100
     elif unit and not component.unit and component.model.type != "fatigue":
         table.note(
-            f"its readings are in {unit}, and {name} has no `unit`, so its limit of {limit:g} is taken to be in "
-            f"{unit} too. Give the component its unit, as in `unit: mm`, and readings are converted."
+            f"its readings are in {in_words(unit)}, and {name} has no `unit`, so its limit of {limit:g} is taken to be in "
+            f"{in_words(unit)} too. Give the component its unit, as in `unit: mm`, and readings are converted."
         )
     nominal = frame.nominal.fillna(np.nan if component.nominal is None else component.nominal)
     is_left = found.sense == "thickness" or (found.sense is None and nominal.notna().any())

@@ -47,10 +47,8 @@ def read_events(table: Table, column: str | None) -> Any:
 
 
 def unknown_event(table: Table, word: str) -> str:
-    return (
-        f"is not an event that is known; say what it means with {table.advice.word(word, READ)}, "
-        f"where {READ} may also be {REPLACED} or {FAILED}"
-    )
+    likely = REPLACED if _SPEAKS_OF_REPLACING.search(word.casefold()) else "EVENT"
+    return f"is not a known event; say which of {READ}, {REPLACED} and {FAILED} it means, as in {table.advice.word(word, likely)}"
 
 
 def speaks_of_replacing(texts: Any) -> Any:

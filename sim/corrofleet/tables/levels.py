@@ -10,8 +10,8 @@ import pandas as pd
 from corrofleet.errors import InputError
 from corrofleet.tables import cells, roles
 from corrofleet.tables.conversion import LEVELS, in_one_unit, unit_column
-from corrofleet.tables.headings import parse
-from corrofleet.tables.measures import kind_of, known_unit, ratio, unit_name
+from corrofleet.tables.headings import Heading, parse
+from corrofleet.tables.measures import in_words, kind_of, known_unit, ratio, unit_name
 from corrofleet.tables.table import CELL, HEADING, UNDAMAGED, Table
 
 ROLES = ("level", "loss", "thickness", "nominal", "minimum", "limit", "unit")
@@ -91,7 +91,7 @@ def _measured(table: Table, column: str, is_level: bool = False) -> tuple[Any, A
     table.refuse(typed == "h:mm", column, "is a time, not a reading")
     names = table.frame[HEADING] if column == CELL else pd.Series(column, table.frame.index)
     heads = {name: table.heading(name) for name in (table.melted if column == CELL else [column])}
-    headed = names.map({name: head.unit for name, head in heads.items()}).to_numpy(object)
+    headed = names.map({name: _unit_of(head) for name, head in heads.items()}).to_numpy(object)
     if column == CELL:  # 2015 (y) gives the unit of the heading, and one unit may be written once for all
         headed = np.where([kind_of(unit) in ("time", "usage") for unit in headed], "", headed)
         if len(given := set(headed) - {""}) == 1:
@@ -106,6 +106,12 @@ def _measured(table: Table, column: str, is_level: bool = False) -> tuple[Any, A
         )
         headed = np.where(headed == "", listed, headed)
     return np.where(typed == "", values * multiples, values), np.where(typed == "", headed, typed)
+
+
+def _unit_of(heading: Heading) -> str:
+    """A heading may be nothing but its unit, as in inches."""
+    bare = known_unit(heading.words) or ""
+    return heading.unit or (bare if kind_of(bare) in LEVELS and len(heading.words) > 1 else "")
 
 
 def _unit_in_titles(table: Table, column: str) -> str:
@@ -155,9 +161,9 @@ def convert(
     )
     found = _listed(units[rows])
     note = (
-        f"converted to {unit}"
+        f"converted to {in_words(unit)}"
         if found and found != unit
-        else f"taken to be in {unit}"
+        else f"taken to be in {in_words(unit)}"
         if unit and not found
         else None
     )
@@ -165,17 +171,22 @@ def convert(
     return frame, unit
 
 
-def fill_by_part(table: Table, levels: Levels, frame: pd.DataFrame, parts: Any) -> pd.DataFrame:
+def fill_by_part(levels: Levels, frame: pd.DataFrame, parts: Any) -> pd.DataFrame:
     """A position's nominal and minimum may be written on one of its rows only."""
-    for role, (column, _, _) in levels.beside.items():
+    for role in levels.beside:
         own = frame[role].groupby(np.asarray(parts))
-        if (own.nunique() > 2).mean() > 0.5 and role not in table.chosen:
+        frame = frame.assign(**{role: own.ffill().fillna(own.bfill())})
+    return frame
+
+
+def require_steady(table: Table, levels: Levels, frame: pd.DataFrame, parts: Any) -> None:
+    """A minimum that changes at every visit is more likely the least that was measured."""
+    for role, (column, _, _) in levels.beside.items():
+        if role not in table.chosen and (frame[role].groupby(np.asarray(parts)).nunique() > 2).mean() > 0.5:
             raise InputError(
                 f"{table.name}: column {column} changes from reading to reading, so it may not be the {role}. "
                 f"If it is, say so with {table.advice.column(role, column)}; if not, {table.advice.ignore(column)}"
             )
-        frame = frame.assign(**{role: own.ffill().fillna(own.bfill())})
-    return frame
 
 
 def _listed(units: Any) -> str:

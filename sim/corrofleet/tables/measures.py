@@ -96,6 +96,11 @@ def unit_name(text: str) -> str:
     return known_unit(text) or text.strip()
 
 
+def in_words(unit: str) -> str:
+    """For a sentence, where "in in" would be hard to read."""
+    return "inches" if unit == "in" else unit
+
+
 def scaled_unit(text: str) -> tuple[float, str]:
     """What one in a cell stands for, where a heading gives a multiple of a unit.
 

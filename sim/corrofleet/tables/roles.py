@@ -212,8 +212,8 @@ def hints(heading: str, role: str) -> bool:
     if role == "time" and kind_of(known_unit(parsed.words) or "") in ("time", "usage"):
         return len(parsed.words) > 1
     whole = f"{parsed.words} {parsed.remark}"
-    named = words.search(parsed.words) or (role == "time" and kind_of(parsed.unit) in ("time", "usage"))
-    named = named or (role in ("nominal", "last_good") and words.search(whole))
+    by_unit = role == "time" and kind_of(parsed.unit) in ("time", "usage")
+    named = words.search(whole if role in ("nominal", "last_good") else parsed.words) or by_unit
     return bool(named) and not unless.search(parsed.words if role == "status" else whole)
 
 

@@ -22,7 +22,7 @@ CELL, HEADING = "(cells)", "(headings)"
 WHEN, WHICH = "(time in the heading)", "(name in the heading)"
 BLANK, UNDAMAGED = "blank", "undamaged"  # meanings that a user's word can have
 _SAMPLE = 200
-ColumnUse = dict[str, str | None]  # file, heading, role, unit and note
+ColumnUse = dict[str, str | None]  # file, heading, role, unit, note and table
 
 
 @dataclass
@@ -99,7 +99,7 @@ class Table:
         """The column that the user means by this name, if there is one."""
         for same in (cells.clean, plain, squeeze, lambda text: headings.parse(text).name):
             if found := [column for column in self.columns if same(name) and same(column) == same(name)]:
-                return self._only(found, f"be {quote(name)}; give the heading in full")
+                return self.only(found, f"be {quote(name)}; give the heading in full")
         return None
 
     def named(self, name: str) -> str:
@@ -121,9 +121,7 @@ class Table:
         found = [column for column in ranks if ranks[column] == min(ranks.values())]
         if not (found := found or (self.hinted(role) if loosely else [])):
             return None
-        return self._only(
-            found, f"hold the {_spaced(role)}; choose with {self.advice.column(role, found[0])}"
-        )
+        return self.only(found, f"hold the {_spaced(role)}; choose with {self.advice.column(role, found[0])}")
 
     def take(self, role: str, loosely: bool = True) -> str | None:
         column = self.find(role, loosely)
@@ -161,13 +159,13 @@ class Table:
             }
         return column
 
-    def _only(self, found: list[str], doubt: str) -> str:
+    def only(self, found: list[str], doubt: str) -> str:
         if any(not self.frame[found[0]].equals(self.frame[other]) for other in found[1:]):
             raise InputError(f"{self.name}: the columns {' and '.join(found[:6])} could each {doubt}")
         return found[0]
 
-    def column_uses(self) -> list[ColumnUse]:
-        """How each of the file's columns was read. The role of one that was not used is None."""
+    def column_uses(self, purpose: str | None = None) -> list[ColumnUse]:
+        """How each of the file's columns was read, such as for the register. The role of one not used is None."""
         filters = {self.match(name): f"only rows with {value}" for name, value in self.dialect.where}
         found = []
         for heading in self.order or self.columns:
@@ -176,7 +174,9 @@ class Table:
                 unused |= {"role": "filter", "note": filters[heading]}
             elif heading in self.ignored:
                 unused["note"] = "ignored as asked"
-            found.append({"file": self.name, "heading": heading, **self.uses.get(heading, unused)})
+            found.append(
+                {"file": self.name, "heading": heading, **self.uses.get(heading, unused), "table": purpose}
+            )
         return found
 
     def heading(self, column: str) -> Heading:

@@ -33,7 +33,16 @@ def find_clock(table: Table) -> str | None:
         return year
     if age and date and (table.holds_years(age) or _is_time_of_day(table, age)):
         return date
-    return age or date or table.find("date") or table.find("time")
+    return age or date or table.find("date") or table.find("time") or only_dates(table)
+
+
+def only_dates(table: Table) -> str | None:
+    """The one free column of dates, unless its heading says that they are not those of readings."""
+    found = [column for column in table.free if table.holds_dates(column)]
+    is_other = (
+        len(found) != 1 or roles.suggests(found[0], "installed", "removed") or roles.is_derived(found[0])
+    )
+    return None if is_other else found[0]
 
 
 def _is_time_of_day(table: Table, column: str) -> bool:

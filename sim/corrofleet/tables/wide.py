@@ -36,6 +36,7 @@ def lengthen(table: Table, wide: str | None = None, names: Collection[str] = ())
         _melt(table, list(when))
         table.frame[WHEN] = table.frame[HEADING].map(when)
         table.chosen["time"] = WHEN
+        table.use(CELL, "level", note=f"each heading gives the {'date' if dated else 'time'}")
         return "times across"
     return _items_across(table, wide, clock, {squeeze(name) for name in names})
 
@@ -82,6 +83,7 @@ def _items_across(table: Table, wide: str | None, clock: str | None, names: set[
         table.note(f"left out column {column}: a total, a mean or the like.")
         columns.remove(column)
     _melt(table, columns)
+    table.use(CELL, "level" if by_time else "time", note="each column is one part")
     if by_time:
         table.chosen.setdefault("time", shared)
         return "items across"
@@ -101,8 +103,7 @@ def _item_columns(table: Table, taken: list[str | None], names: set[str]) -> lis
         return (
             exact
             or roles.suggests(column, *_BESIDE)
-            or (roles.is_derived(column)
-            and not furniture.is_summary(column))
+            or (roles.is_derived(column) and not furniture.is_summary(column))
         )
 
     return [

@@ -118,7 +118,7 @@ class _Package:
         for _, element in ElementTree.iterparse(io.BytesIO(xml)):
             tag, hidden = element.tag.rpartition("}")[2], element.get("hidden") in _TRUE
             if tag == "col" and hidden:
-                marks.hidden_columns.update(range(int(element.get("min")) - 1, int(element.get("max"))))
+                marks.hidden_columns.update(range(int(element.attrib["min"]) - 1, int(element.attrib["max"])))
             elif tag == "row":
                 row = int(element.get("r", row + 2)) - 1
                 marks.hidden_rows.update([row] * hidden)
