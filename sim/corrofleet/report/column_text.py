@@ -13,15 +13,14 @@ _MOST_NAMED = 12
 def column_sheets(columns: Sequence[dict[str, Any]]) -> list[Sheet]:
     """A sheet for each file. Columns that were read alike share a row, and those not used come last."""
     sheets = []
-    for file, uses in groupby(columns, lambda use: use["file"]):
+    for (file, purpose), uses in groupby(columns, lambda use: (use["file"], use["table"])):
         alike: dict[tuple[str, str, str], list[str]] = {}
         for use in sorted(uses, key=lambda use: use["role"] is None):
             role = (use["role"] or "not used").replace("_", " ")
             alike.setdefault((role, use["unit"] or "", use["note"] or ""), []).append(use["heading"])
         rows = [[_listed(headings), *reading] for reading, headings in alike.items()]
-        sheets.append(
-            Sheet(f"How {PurePath(file).name} was read", ["Column", "Role", "Unit", "Note"], rows, 4)
-        )
+        title = f"How {PurePath(file).name} was read" + (f" as the {purpose}" if purpose else "")
+        sheets.append(Sheet(title, ["Column", "Role", "Unit", "Note"], rows, 4))
     return sheets
 
 

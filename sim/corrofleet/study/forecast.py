@@ -117,7 +117,7 @@ def _assess(plan: Plan, row: int, visits: Any, risk: float) -> pd.DataFrame:
             "due_days": due,
             "level": known.reading.to_numpy(),
             "limit": known.limit.to_numpy() if slot.component.model.has_level else np.nan,
-            "unit": slot.component.unit,
+            "unit": slot.component.unit or "",
             "last_read": [_date(start, hours / DAY) for hours in known.read_at],
             "median_days": median,
             "low_days": low,
@@ -128,7 +128,7 @@ def _assess(plan: Plan, row: int, visits: Any, risk: float) -> pd.DataFrame:
             "slot": row,
             "place": known.index,
         }
-    ).astype({"due_date": object, "last_read": object, "unit": object})
+    ).astype({"due_date": object, "last_read": object})
 
 
 def _charts(plan: Plan, parts: pd.DataFrame, wanted: Sequence[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
