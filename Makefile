@@ -1,13 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test test-slow test-peers lint
 
 demo: .venv/.installed
 	$(BIN)/corrofleet run mixed-fleet --out results/demo --force
 
 test: .venv/.installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 -m "not slow"
+
+test-slow: .venv/.installed-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 -m slow
+
+# lifelines would hold pandas back for every other test.
+test-peers: .venv-peers/.installed
+	.venv-peers/bin/pytest -q tests/peers
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -27,3 +34,8 @@ $(BIN)/pip:
 	$(BIN)/pip install -q -e ".[dev]"
 	$(BIN)/python -m compileall -q sim
 	touch $@ .venv/.installed
+
+.venv-peers/.installed: pyproject.toml
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/pip install -q -e ".[peers]"
+	touch $@

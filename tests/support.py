@@ -8,6 +8,7 @@ import corrofleet
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
+FAULTS = ROOT / "tests" / "faults"
 WIENER = {"type": "wiener", "time_unit": "d", "drift": 0.002, "sigma": 0.012, "limit": 1.5}
 
 
@@ -69,3 +70,13 @@ def public(name):
     if not (path := ROOT.parent / "shared" / "data" / name).exists():
         pytest.skip("the public data folder is absent")
     return path
+
+
+def pasted(block):
+    """The mean life, in the model's own unit, that `check` gives a component made of these keys."""
+    model = block["model"]
+    usage = {model["clock"]: "1/h"} if "clock" in model else {}
+    scenario = single(
+        model, part={key: value for key, value in block.items() if key != "model"}, asset={"usage": usage}
+    )
+    return corrofleet.check(scenario).lives.mean_life_hours[0] / scenario.components["part"].model.unit_hours

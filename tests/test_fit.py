@@ -116,6 +116,7 @@ def accelerated(rng, exponents=(0.6, 0.6, 0.6)):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "model", "options", "truth"),
     [

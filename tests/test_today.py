@@ -100,6 +100,7 @@ def test_age_alone_conditions_on_survival(fleet):
     assert median == pytest.approx(1000 * (0.9**3 + math.log(2)) ** (1 / 3) - 900, abs=0.01)
 
 
+GAMMA = {"type": "gamma", "time_unit": "d", "shape": 0.02, "scale": 0.1, "limit": 1.5}
 COATED = {"coating": {"life": {"distribution": "exponential", "mean": "300 d"}}}
 
 
@@ -111,7 +112,8 @@ COATED = {"coating": {"life": {"distribution": "exponential", "mean": "300 d"}}}
         (WIENER | {"drift_cv": 0.4}, [], {}),
         (WIENER, [0, 0], COATED),
         (WIENER, [0, 0.4], COATED),
-        ({"type": "gamma", "time_unit": "d", "shape": 0.02, "scale": 0.1, "limit": 1.5}, [0.3, 0.8], {}),
+        (GAMMA, [0.3, 0.8], {}),
+        (GAMMA | {"scale_cv": 0.4}, [0.3, 1.2], {}),
         (
             {
                 "type": "fatigue",
