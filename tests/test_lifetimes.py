@@ -35,6 +35,8 @@ PLAIN = "400,{0}\n650,{0}\n900,{0}\n1400,{1}\n1500,{1}\n"
         ("Right censored?", "no", "yes", {}),
         ("Still running", "FALSE", "TRUE", {"status": "Still running"}),
         ("Not failed", 0, 1, {}),
+        ("Failure-free", "N", "Y", {"status": "Failure-free"}),
+        ("Runout", "", "x", {"status": "Runout"}),
         ("Status (0=failed, 1=suspended)", 0, 1, {}),
         ("Status (1 = censored)", 0, 1, {}),
         ("Outcome", "Failure", "Run-out", {}),
@@ -70,6 +72,9 @@ def test_a_status_with_two_readings_is_refused(tmp_path, heading, failed, workin
             {},
         ),
         ("hours,failures,suspensions\n100,2,0\n200,3,\n300,4,6\n", {"failed": "since-last"}),
+        ("hours,cumulative failures,survivors\n100,2,13\n200,5,10\n300,9,6\n", {"failed": "since-last"}),
+        ("hours,failed,survivors\n100,2,13\n200,3,10\n300,4,6\n", {"failed": "since-last"}),
+        ("Min life (h),Max life (h),Batch size\n0,100,2\n100,200,3\n200,300,4\n300,,6\n", {}),
         (
             "Anfang,Ende,Stück\n0,100,2\n100,200,3\n200,300,4\n300,,6\n",
             {"last_good": "Anfang", "time": "Ende", "count": "Stück"},
@@ -83,7 +88,15 @@ def test_layouts_of_intervals(tmp_path, text, options):
 
 def test_parts_each_inspected_once(tmp_path):
     result = fit(tmp_path, "hours,inspected,cracked\n10,20,1\n20,20,6\n30,20,14\n")
-    expected = by_scipy(left=np.repeat([10, 20, 30], [1, 6, 14]), right=np.repeat([10, 20, 30], [19, 14, 6]))
+
+    def cost(point):
+        return -stats.binom.logpmf(
+            [1, 6, 14], 20, stats.weibull_min(point[1], scale=point[0]).cdf([10, 20, 30])
+        ).sum()
+
+    expected = optimize.minimize(
+        cost, [25, 2], method="Nelder-Mead", options={"xatol": 1e-7, "fatol": 1e-12}
+    ).x
     assert tuple(result.parameters.value) == pytest.approx(expected, rel=1e-4)
     assert list(result.points.y) == pytest.approx([0.05, 0.3, 0.7], abs=0.01)
 
@@ -130,6 +143,25 @@ def test_a_column_that_could_change_the_answer_is_refused(tmp_path, heading, cel
     assert corrofleet.fit(table, "weibull", ignore=[heading]).columns[2]["role"] is None
 
 
+@pytest.mark.parametrize(
+    ("heading", "failed", "working"),
+    [
+        ("In service", 0, 1),
+        ("Susp", "", "x"),
+        ("Remarks", "cracked", "still running"),
+        ("Failure mode", "wear", ""),
+    ],
+)
+def test_a_status_under_another_heading_is_not_passed_over(tmp_path, heading, failed, working):
+    with pytest.raises(InputError, match="--status"):
+        fit(tmp_path, f"hours,{heading}\n" + PLAIN.format(failed, working))
+
+
+def test_a_blank_removal_date_beside_hours_is_a_part_still_working(tmp_path):
+    text = "Installed,Removed,Flight hours\n2020-01-01,2021-01-01,300\n2020-01-01,,700\n"
+    assert fit(tmp_path, text, "exponential").parameters.value.rate == pytest.approx(1 / 1000)
+
+
 def test_paperwork_is_only_listed(tmp_path):
     table = pd.read_csv(io.StringIO("hours,status\n" + PLAIN.format("F", "S")))
     more = table.assign(
@@ -139,6 +171,7 @@ def test_paperwork_is_only_listed(tmp_path):
         Inspector="Max",
         Weight=1.5 + table.index,
     )
+    more = more.assign(**{"Lower spec (h)": 100, "Downtime": [4, 2, 9, 0, 0]})
     assert corrofleet.fit(more, "weibull").block == corrofleet.fit(table, "weibull").block
 
 
@@ -149,7 +182,8 @@ def test_an_unknown_column_that_sorts_the_lives_is_refused():
     )
     with pytest.raises(InputError, match="lives differ with it"):
         corrofleet.fit(table)
-    assert corrofleet.fit(table.assign(Ort=np.repeat(["Kiel", "Ulm"], 40))).model == "weibull"
+    shuffled = table.assign(Ort=np.repeat(["Kiel", "Ulm"], 40))
+    assert corrofleet.fit(shuffled).block == corrofleet.fit(table[["hours"]]).block
 
 
 def test_a_power_law_life_test_is_the_maximum_found_by_hand_and_runs_as_fitted():

@@ -103,7 +103,7 @@ def test_error_cells_are_refused_by_row(cli):
 
 HOURS = pd.date_range("2023-01-01", "2023-12-31 23:00", freq="h")
 SWING = np.sin(np.arange(len(HOURS)) * 2 * np.pi / 24)
-HEAT, WET = (12 + 4 * SWING).round(1), (76 - 15 * SWING).round()
+HEAT, WET = (12 + 4 * SWING).round(1), (76 - 16 * SWING).round()
 SITE = "latitude,longitude,elevation\n52.5,13.4,38.0\n\n"
 METEO = "time,temperature_2m (°C),relative_humidity_2m (%)"
 SECONDS = (HOURS - pd.Timestamp("1970")) // pd.Timedelta(seconds=1)
@@ -130,7 +130,7 @@ WEATHER = {
     "date and hour run together": "date;temperature (C);humidity"
     + rows(HOURS.strftime("%Y%m%d%H"), HEAT, WET, gap=";"),
     "day of year": "year,doy,hour,temperature (C),humidity"
-    + rows(HOURS.year, HOURS.dayofyear, HOURS.hour, HEAT, WET),
+    + rows(HOURS.year, HOURS.day_of_year, HOURS.hour, HEAT, WET),
     "pvgis": MONTHS
     + "time(UTC),T2m,RH,Gb(n)"
     + rows(HOURS.strftime("%Y%m%d:%H%M"), HEAT, WET, 0 * WET)
@@ -166,3 +166,16 @@ def test_tenths_with_no_unit_are_not_taken_for_kelvin(tmp_path):
     with pytest.raises(corrofleet.InputError, match="cannot tell the unit"):
         climate(tmp_path, text)
     assert climate(tmp_path, text, temperature_unit="0.1C")[0] == pytest.approx(27)
+
+
+def test_two_places_with_no_column_to_tell_them_apart_are_refused(tmp_path):
+    with pytest.raises(corrofleet.InputError, match="row 8763: has the same time"):
+        climate(tmp_path, "date,temperature (C),humidity" + rows(ISO, HEAT, WET) + rows(ISO, HEAT + 9, WET))
+
+
+def test_a_column_may_give_the_unit_of_each_temperature(tmp_path):
+    units = np.where(HOURS.month < 7, "C", "F")
+    text = "Datum,Uhrzeit,temperature,Unit,humidity" + rows(
+        HOURS.date, HOURS.strftime("%H:%M"), np.where(units == "C", HEAT, HEAT * 1.8 + 32), units, WET
+    )
+    assert climate(tmp_path, text) == pytest.approx((12, 76, 8760))

@@ -35,6 +35,10 @@ def survey(rng, tails=4, factors=(1.0,)):
     )
 
 
+def numbers(model):
+    return {key: value for key, value in model.items() if isinstance(value, float)}
+
+
 def wide(table):
     fixed = [column for column in table if column not in ("Year", "Thickness (mm)")]
     return table.pivot(index=fixed, columns="Year", values="Thickness (mm)").reset_index()
@@ -100,7 +104,7 @@ def test_unit_order_heading_and_a_summary_row_change_no_answer(tmp_path_factory,
         corrofleet.fit(clean, "wiener"),
         corrofleet.fit(folder / "messy.csv", "wiener", unit="mm"),
     )
-    assert found.block["model"] == pytest.approx(expected.block["model"], rel=1e-5)
+    assert numbers(found.block["model"]) == pytest.approx(numbers(expected.block["model"]), rel=1e-5)
     one, other = (corrofleet.forecast(fleet(folder, each, expected.block)).parts for each in (clean, table))
     pd.testing.assert_frame_equal(one, other, rtol=1e-5)
 
@@ -173,6 +177,94 @@ def test_a_workbook_with_two_rows_of_headings_and_hidden_parts(tmp_path):
 def test_a_column_that_could_change_a_fit_is_refused(change, option):
     with pytest.raises(InputError, match=option):
         corrofleet.fit(change(survey(np.random.default_rng(4), 8, (1, 3))))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda table: table.assign(**{"Projected 2030": 9.0, "2028 (forecast)": 9.5, "Loss 2026": 1.0}),
+        lambda table: table.astype(object).T.assign(last=["Alarm level", "all", 10, 9, *[10] * 5]).T,
+    ],
+    ids=["columns", "row"],
+)
+def test_what_is_not_measured_in_a_wide_survey_is_not_fitted(change):
+    table = wide(survey(np.random.default_rng(4)).drop(columns="Base"))
+    assert corrofleet.fit(change(table), "wiener").block == corrofleet.fit(table, "wiener").block
+
+
+def test_rows_may_give_the_nominal_and_minimum_of_each_column(tmp_path):
+    (tmp_path / "walls.csv").write_text(
+        "Year,CML 1,CML 2\nNominal,12,8\nTmin,9,6\n2010,12,8\n2015,11.4,7.6\n2020,11,7\n"
+    )
+    result = corrofleet.fit(tmp_path / "walls.csv", "wiener")
+    assert (result.parameters.value.drift, *result.details["locations"].allowance) == pytest.approx(
+        (0.1, 2, 3)
+    )
+
+
+def test_hours_of_labour_are_not_ages():
+    rng = np.random.default_rng(4)
+    table = survey(rng)
+    assert (
+        corrofleet.fit(table.assign(Hours=rng.integers(1, 5, len(table))), "wiener").block
+        == corrofleet.fit(table, "wiener").block
+    )
+
+
+@pytest.fixture
+def recorded(tmp_path):
+    """The level and limit of a wall of 10 mm that may lose 3, given one row of records."""
+
+    def forecast(headings, cells, below="", **options):
+        (tmp_path / "records.csv").write_text(f"Date,{headings}\n2026-01-01,{cells}\n{below}", "utf-8")
+        part, records = {"unit": "mm", "nominal": 10}, {"file": str(tmp_path / "records.csv"), **options}
+        return tuple(
+            corrofleet.forecast(single(WIENER | {"limit": 3}, part=part, records=records)).parts.loc[
+                0, ["level", "limit"]
+            ]
+        )
+
+    return forecast
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "expected"),
+    [
+        ("Original thickness,Measured,Discard", "12,9.5,8", (2.5, 4)),
+        ("t-min,t-actual", "8.5,9", (1, 1.5)),
+        ("Loss,limit", "2,1.5", (2, 1.5)),
+        ("Thickness reduction (mm)", "0.5", (0.5, 3)),
+        ("Nominal,Wall loss (%),Tmin (%)", "8,25,50", (2, 4)),
+        ("% of nominal", "90", (1, 3)),
+    ],
+)
+def test_ways_of_recording_a_wall(recorded, headings, cells, expected):
+    assert recorded(headings, cells) == pytest.approx(expected)
+
+
+def test_a_unit_may_stand_in_the_footer(recorded):
+    assert recorded("Pit depth", "0.08", "\nAll readings in inches\n") == pytest.approx((2.032, 3))
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "words"),
+    [
+        ("Nennwanddicke,Thickness", "12,9.5", "nominal: Nennwanddicke"),
+        ("Depth,Allowable depth", "2,1.5", "limit: Allowable depth"),
+        ("Nominal,Min,Avg thickness", "10,8,9", "least that was measured"),
+        ("Thickness", "-999", "cannot be a reading"),
+        ("Depth,Notes", "1,Replaced", "event: Notes"),
+    ],
+)
+def test_records_with_two_readings_are_refused(recorded, headings, cells, words):
+    with pytest.raises(InputError, match=words):
+        recorded(headings, cells)
+
+
+def test_a_column_of_readings_with_no_date_is_not_passed_over(tmp_path):
+    (tmp_path / "records.csv").write_text("Asset,2021,2023,Latest\nunit-1,0.5,0.7,1.4\n")
+    with pytest.raises(InputError, match="Latest is not used, but could hold readings"):
+        single(WIENER, records=tmp_path / "records.csv")
 
 
 def test_paperwork_beside_readings_is_only_listed():
@@ -300,9 +392,8 @@ def test_the_examples_keys_are_those_fitted_to_its_workbook():
         time_unit="y",
         **options,
     )
-    assert scenario.components["wall"].model.model_dump(exclude_none=True) == pytest.approx(
-        result.block["model"] | {"exponent": 1}, rel=1e-4
-    )
+    written = numbers(scenario.components["wall"].model.model_dump())
+    assert written == pytest.approx(numbers(result.block["model"]) | {"exponent": 1}, rel=1e-4)
     factor = result.details["factors"].iloc[1]
     assert factor.low < 2.5 < factor.high and scenario.environments["Saltmarsh"].factor == pytest.approx(
         factor.factor, rel=1e-4

@@ -136,6 +136,10 @@ class Acceleration(Section):
     def title(self) -> str:
         return "Arrhenius law" if self.law == "arrhenius" else "power law"
 
+    @property
+    def floor(self) -> str:
+        return "absolute zero" if self.stress == "temperature" else "zero"
+
     def absolute(self, value: Any) -> Any:
         return value + KELVIN if self.stress == "temperature" else value
 

@@ -11,6 +11,7 @@ from corrofleet.errors import InputError
 from corrofleet.files import decode, read_bytes
 from corrofleet.models.lives import Array
 from corrofleet.tables import headings, roles, unused
+from corrofleet.tables.conversion import unit_column
 from corrofleet.tables.dialect import Advice, Dialect
 from corrofleet.tables.grid import MOST_BYTES, delimited
 from corrofleet.tables.measures import kind_of, known_unit, scaled_unit, to_celsius
@@ -41,13 +42,21 @@ def read_observations(
         unit = unit or _lcd_unit(table)
         _clean_lcd(table, [heat, wet])
     moments, hours = read_moments(table)
+    units = unit_column(table, ("temperature",))
     unused.settle(table, _names_places(moments))
     frame = pd.DataFrame(
-        {"time": hours, "temperature": _celsius(table, heat, unit, hours), "humidity": _percent(table, wet)}
+        {
+            "time": hours,
+            "temperature": _celsius(table, heat, unit, hours)
+            if unit or not units
+            else _by_row(table, heat, units),
+            "humidity": _percent(table, wet),
+        }
     )
     # Every format's missing-value codes (99.9, 999, -9900) lie outside what weather can be.
-    usable = (frame.temperature.between(-70, 60) & frame.humidity.between(0, 110)).to_numpy()
+    usable = (frame.temperature.between(-70, 60) & frame.humidity.between(0, 110, "right")).to_numpy()
     table.skip(~usable, "a missing or impossible temperature or humidity")
+    _require_one_series(table, moments[usable], frame.temperature[usable])
     return frame[usable].assign(humidity=frame.humidity.clip(upper=100)), kind, table
 
 
@@ -106,6 +115,28 @@ def _names_places(moments: Array) -> unused.Test:
     return test
 
 
+def _require_one_series(table: Table, moments: Array, temperatures: pd.Series) -> None:
+    """Two places may also be stacked, with no column to tell them apart."""
+    again, gaps = pd.Series(moments).duplicated().to_numpy(), temperatures.groupby(moments).diff().abs()
+    is_apart = again & (moments != np.roll(moments, 1))
+    if is_apart.mean() > 0.25 and gaps.mean() > 0.5:
+        message = "has the same time as an earlier row, as many do; if these are of another place, give it a file of its own"
+        raise table.error(table.rows[is_apart.argmax()], None, message)
+    if again.mean() > 0.25:
+        table.note(f"{again.sum():,} rows have the same time as another, and were averaged with it.")
+
+
+def _by_row(table: Table, column: str, beside: str) -> Array:
+    values, units = table.numbers(column), np.array([known_unit(text) or "" for text in table.texts(beside)])
+    table.refuse(
+        [kind_of(unit) != "temperature" for unit in units] & ~np.isnan(values), beside, "should be C, F or K"
+    )
+    table.use(column, "temperature", ", ".join(sorted(set(units) - {""})))
+    return np.select(
+        [units == "°F", units == "K"], [to_celsius(values, "°F"), to_celsius(values, "K")], values
+    )
+
+
 def _lcd_unit(table: Table) -> str:
     """Both kinds of LCD file have the same headings. Pressures in inches of mercury mean °F."""
     for column in filter(
@@ -158,6 +189,8 @@ def _celsius(table: Table, column: str, given: str | None, hours: Array) -> Arra
         table.notes.append(
             f"{table.name} does not give the unit of temperature; from the values it was taken as {unit}. If it is not, set {mend}."
         )
+    if kind_of(heading.unit) == "temperature" and heading.unit != unit:
+        table.note(f"column {column} says {heading.unit}, but was taken as {unit}, as asked.")
     celsius = to_celsius(values, unit)
     coded = (values <= -90) | np.isin(values, [99, 99.9, 999, 999.9, 9999]) | np.isnan(values)
     if np.sum(~coded & ((celsius > 60) | (celsius < -70))) > 0.2 * np.sum(~coded):

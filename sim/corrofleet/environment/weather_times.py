@@ -6,7 +6,7 @@ import pandas as pd
 from corrofleet.errors import InputError
 from corrofleet.models.lives import Array
 from corrofleet.tables.table import Table
-from corrofleet.tables.times import only_dates, whole_numbers
+from corrofleet.tables.times import is_time_of_day, only_dates, whole_numbers
 
 _HOUR = np.timedelta64(3600, "s")
 _ANY_LEAP_YEAR = 2000
@@ -15,6 +15,10 @@ _ANY_LEAP_YEAR = 2000
 def read_moments(table: Table) -> tuple[Array, Array]:
     """Each row's moment, and the start of the hour that it describes."""
     date, clock = table.find("date", loosely=False), table.find("hour")
+    if not clock and not (date and ":" in str(table.frame[date].iloc[-1])):
+        clock = next(
+            (column for column in table.free if is_time_of_day(table, column) and table.varies(column)), None
+        )
     if not date and table.find("month") and table.find("day"):
         moments = _from_month_and_day(table)
     elif not date and (day := table.find("day_of_year") or table.find("day")):

@@ -15,7 +15,7 @@ from corrofleet.tables.table import Table
 
 _NEVER = r"\+?inf(?:inity)?|∞"
 _RANGE = r"^([\d.,]+)\s*(?:-|–|to)\s*([\d.,]+.*)$"
-_RANGE_STARTS = "(starts of ranges)"
+_RANGE_STARTS = "(low ends of ranges)"
 _MOST_IN_A_ROW = 1000  # a column N that is never below this holds cycles, not counts
 
 
@@ -52,11 +52,12 @@ class Ages:
         table = self.table
         if chosen := table.chosen.get("removed") or table.chosen.get("time"):
             return chosen
+        removed = [column for column in table.hinted("removed") if table.holds_dates(column)]
+        if removed and self.options.as_of is not None:
+            return removed[0]
         life, time = table.find("life", loosely=False), table.find("time", loosely=False)
         if life and parse(life).name == "n" and (time or table.hinted("time")):
-            life = (
-                life if np.nanmin(columns.numbers_in(table, life), initial=np.inf) >= _MOST_IN_A_ROW else None
-            )
+            life = life if np.nanmin(table.peek_numbers(life), initial=np.inf) >= _MOST_IN_A_ROW else None
         if column := life or (time if time and not times.is_dated(table, time) else None):
             return column
         for role in ("life", "time"):

@@ -39,6 +39,10 @@ def ages_of(
     ages = read_ages(table, column, role, unit, scaled=not by_hand)
     factor = options.time_scale
     if asked and ages.unit and asked != ages.unit and not by_hand:
+        if ages.unit.endswith("hours") and kind_of(asked) == "time" and asked != "h":
+            raise InputError(
+                f"{table.name}: column {column} is in {ages.unit}, which are not a share of the calendar; remove --time-unit"
+            )
         factor = ratio(ages.unit, asked) or 1.0
         table.use(column, role, note=f"converted to {asked}" if factor != 1 else f"taken as {asked}")
     elif by_hand or (asked and not ages.unit):
@@ -111,7 +115,7 @@ def could_count(table: Table, column: str) -> bool:
     """Whether an unused column could say how many parts each row stands for."""
     if not table.holds_numbers(column) or table.holds_years(column) or kind_of(table.heading(column).unit):
         return False
-    values = numbers_in(table, column)
+    values = table.peek_numbers(column)
     if (
         np.isnan(values).all()
         or np.nanmin(values) < 0
@@ -132,11 +136,3 @@ def counts_rows(table: Table, column: str) -> Doubt | None:
     if roles.suggests(column, "count") and could_count(table, column):
         return Doubt("could count the parts in each row", table.advice.column("count", column))
     return None
-
-
-def numbers_in(table: Table, column: str) -> Array:
-    """An unused column's numbers; all NaN if it cannot be read."""
-    try:
-        return table.quantities(column)[0]
-    except InputError:
-        return np.full(len(table.frame), np.nan)

@@ -1,5 +1,7 @@
 """Whether a column that a fit has not used could have changed its answer."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
@@ -7,12 +9,21 @@ from scipy.special import chdtrc
 from corrofleet.fitting import columns, effects, statuses
 from corrofleet.fitting.ages import Ages
 from corrofleet.models.lives import Array
-from corrofleet.tables import roles, times, unused
+from corrofleet.tables import roles, times, unused, walls
+from corrofleet.tables.levels import Levels
 from corrofleet.tables.table import Table
 from corrofleet.tables.unused import Doubt
+from corrofleet.tables.wide import holds_more_readings
 
 
-def settle_readings(table: Table, frame: pd.DataFrame, naming: list[str], destructive: bool) -> None:
+def settle_readings(
+    table: Table,
+    frame: pd.DataFrame,
+    found: Levels,
+    naming: list[str],
+    destructive: bool,
+    limit: float | None,
+) -> None:
     if not table.free:
         return
 
@@ -48,7 +59,12 @@ def settle_readings(table: Table, frame: pd.DataFrame, naming: list[str], destru
     splits = unused.splits_parts(
         frame.key.to_numpy(), frame.time.to_numpy(), frame.level.to_numpy(), as_items
     )
-    unused.settle(table, unused.holds_actions(known=True), is_count, is_effect, *[splits] * (not destructive))
+    is_left = found.sense == "thickness" or (found.sense is None and bool(frame.nominal.notna().any()))
+    given = np.nan if limit is None else limit
+    in_force = {"nominal": frame.nominal.to_numpy(), "minimum": given, "limit": given}
+    bounds = walls.could_bound(found.readings, frame.key.to_numpy(), is_left, in_force)
+    tests = [unused.holds_actions(known=True), unused.names_kinds, holds_more_readings, is_count, is_effect]
+    unused.settle(table, *tests, *[bounds] * (is_left or limit is None), *[splits] * (not destructive))
 
 
 def _paces_differ(frame: pd.DataFrame, values: pd.Series, destructive: bool) -> bool:
@@ -67,20 +83,14 @@ def _paces_differ(frame: pd.DataFrame, values: pd.Series, destructive: bool) -> 
 
 def settle_lives(table: Table, rows: pd.DataFrame, ages: Ages, has_status: bool) -> None:
     def is_status(table: Table, column: str) -> Doubt | None:
-        by_heading = roles.suggests(column, "status") or "reason" in column.casefold()
-        ticks = unused.is_unknown(column) or by_heading
-        if (
-            has_status
-            or not table.varies(column)
-            or not (by_heading or statuses.holds_statuses(table, column, ticks))
-        ):
+        if has_status or not statuses.may_be_status(table, column):
             return None
         return Doubt("could say which parts had failed", table.advice.column("status", column))
 
     def is_earlier_age(table: Table, column: str) -> Doubt | None:
         if not table.holds_numbers(column) or roles.suggests(column, "remark", "item", "asset", "count"):
             return None
-        values, time = columns.numbers_in(table, column), ages.time / ages.options.time_scale
+        values, time = table.peek_numbers(column), ages.time / ages.options.time_scale
         if (
             (values > time).any()
             or not np.nanmax(values, initial=0) >= 0.1 * np.nanmedian(time)
@@ -93,6 +103,11 @@ def settle_lives(table: Table, rows: pd.DataFrame, ages: Ages, has_status: bool)
         if is_other_clock or columns.is_serial(values) or not table.varies(column):
             return None
         options = f"{table.advice.column('entry', column)} or {table.advice.column('last_good', column)}"
+        if re.search(r"(?i)instal|fitted|start|\bon\b", column):
+            ends = f"{table.advice.column('installed', column)} {table.advice.column('removed', ages.column)}"
+            options = (
+                f"{ends}, if they are the asset's hours when the part went on and came off; else {options}"
+            )
         return Doubt(
             "could be each part's age when watching began, or when it was last seen working", options
         )
@@ -122,7 +137,7 @@ def _lives_differ(rows: pd.DataFrame, values: Array) -> bool:
     rows = rows.assign(
         value=values[rows.place], age=np.where(failed, rows.high, rows.low), seen=rows["count"] * failed
     )
-    if not 2 <= rows.value.nunique() <= rows["count"].sum() / 3:
+    if not 2 <= rows.value.nunique() <= len(rows[["value", "age"]].drop_duplicates()) / 3:
         return False
     expected = pd.Series(0.0, rows.index)
     for _, own in rows.groupby(["stress", "group"]):

@@ -17,6 +17,7 @@ from corrofleet.tables.headings import plain
 from corrofleet.tables.measures import kind_of, known_unit, to_celsius
 from corrofleet.tables.table import Table
 from corrofleet.tables.unused import Doubt, is_stress, one_value
+from corrofleet.units import KELVIN
 
 _MOST_GROUPS = 60
 
@@ -94,13 +95,23 @@ class Effects:
         )
 
 
-def read_stress(table: Table, options: Options) -> tuple[Array, Acceleration | None]:
-    """Each row's stress, and its law with the stress to predict at as the reference. Temperatures become °C."""
+def read_stress(table: Table, options: Options, unaged: Any = False) -> tuple[Array, Acceleration | None]:
+    """Each row's stress, and its law with the stress to predict at as the reference. Temperatures become °C.
+
+    Samples that are `unaged` met no stress, so they need give none.
+    """
     if not (column := table.chosen.get("stress")):
         return np.zeros(len(table.frame)), None
-    values, heading = table.needed(column), table.heading(column)
+    values, heading = table.numbers(column), table.heading(column)
+    table.refuse(np.isnan(values) & ~np.asarray(unaged), column, "is not a number, and one is needed")
+    values = np.where(np.isnan(values), np.nanmin(values, initial=np.inf), values)
     unit = heading.unit or next(filter(None, map(known_unit, heading.words.split())), "")
     is_heat = kind_of(unit) == "temperature" or (not unit and roles.suggests(column, "temperature"))
+    if is_heat and not unit and values.min() > 270:
+        unit = "K" if np.allclose(values % 1, KELVIN % 1) else ""
+        table.note(
+            f"column {column} gives no unit, and was taken as {unit or '°C'}. If that is wrong, put the unit in its heading."
+        )
     values = to_celsius(values * heading.multiple, unit)
     target = values.min() if options.at_stress is None else to_celsius(options.at_stress, unit)
     law = Acceleration(

@@ -27,6 +27,8 @@ from corrofleet.tables import roles
 from corrofleet.tables.dialect import Advice, Dialect, Pairs
 from corrofleet.tables.reading import Source, choose_columns, read_table
 from corrofleet.tables.table import Table
+from corrofleet.tables.unused import is_stress
+from corrofleet.tables.wide import time_in
 
 _ROLES = tuple(dict.fromkeys([*COLUMNS, *readings.ROLES, *life_data.ROLES, "response"]))
 _SHORTCUTS = (
@@ -122,10 +124,14 @@ def _holds_lifetimes(table: Table, options: Options) -> bool:
     if any(roles.suggests(column, "level") and table.holds_numbers(column) for column in table.free):
         return False
     numbers = [column for column in table.free if table.holds_numbers(column)]
+    if "stress" in table.chosen:  # a second stress is no reading
+        numbers = [column for column in numbers if not is_stress(table, column)]
     has_outcome = any(
         roles.suggests(c, "status", "life", "last_good", "removed", "survivors") for c in table.free
     )
-    only_times = all(roles.suggests(column, "time", "count", "entry", "item", "remark") for column in numbers)
+    only_times = all(
+        roles.suggests(c, "time", "count", "entry", "item", "remark") and not time_in(c) for c in numbers
+    )
     return has_outcome or (
         bool(numbers) and only_times and not any(is_given(getattr(options, k)) for k in FOR_READINGS)
     )

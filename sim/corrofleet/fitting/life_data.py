@@ -64,7 +64,7 @@ class LifeData:
 def read_lives(table: Table, options: Options) -> LifeData:
     if named := table.chosen.pop("value", None) or table.chosen.pop("life", None):
         table.chosen.setdefault("time", named)
-    tallies = _take_tallies(table)
+    tallies = _take_tallies(table, options)
     status = None if tallies else statuses.take_status(table)
     ages = Ages(table, options)
     stress, law = effects.read_stress(table, options)
@@ -87,7 +87,7 @@ def read_lives(table: Table, options: Options) -> LifeData:
     return LifeData(table, _gathered(table, rows.dropna(subset="low"), options, law), ages.clock)
 
 
-def _take_tallies(table: Table) -> dict[str, Array]:
+def _take_tallies(table: Table, options: Options) -> dict[str, Array]:
     """Columns that count, for each age, the parts that had failed and those that had not."""
     if "status" in table.chosen:
         return {}
@@ -101,11 +101,11 @@ def _take_tallies(table: Table) -> dict[str, Array]:
     ):
         return {}
     failed = columns.whole_counts(table, table.use(failures, "failures"), blank=0)
-    if survivors:
-        return {
-            FAILED: failed,
-            WORKING: columns.whole_counts(table, table.use(survivors, "survivors"), blank=0),
-        }
+    working = columns.whole_counts(table, table.use(survivors, "survivors"), blank=0) if survivors else None
+    if not inspected and options.failed != "by":
+        failed, working = _without_running_totals(table, failures, failed, working)
+    if working is not None:
+        return {FAILED: failed, WORKING: working}
     if inspected:
         total = columns.whole_counts(
             table, table.use(inspected, "inspected", note="each part once, at that age")
@@ -116,11 +116,38 @@ def _take_tallies(table: Table) -> dict[str, Array]:
     return {FAILED: failed}
 
 
+def _without_running_totals(
+    table: Table, column: str, failed: Array, working: Array | None
+) -> tuple[Array, Array | None]:
+    """A test's log may give the failures so far, or the parts left, at each reading. Those are the same parts again."""
+    is_even = (
+        working is not None
+        and len(failed) > 2
+        and np.ptp(failed + working) == 0
+        and (np.diff(failed) >= 0).all()
+    )
+    if re.search("(?i)cum|累", column) or (is_even and np.ptp(failed) > 0):
+        table.refuse(np.diff(failed, prepend=0) < 0, column, "is less than the running total above it")
+        failed = np.diff(failed, prepend=0)
+        table.use(column, "failures", note="a running total")
+    if (
+        working is not None
+        and len(failed) > 2
+        and failed[1:].any()
+        and (-np.diff(working) == failed[1:]).all()
+    ):
+        table.note(
+            "the survivors fall by each row's failures, so they are taken as the same parts, counted once."
+        )
+        working = np.append(np.zeros(len(working) - 1), working[-1])
+    return failed, working
+
+
 def _is_tally(table: Table, column: str) -> bool:
     has_time = any(
         roles.suggests(other, "time", "life", "first_bad") for other in table.free if other != column
     )
-    return has_time and np.nanmax(columns.numbers_in(table, column), initial=0) > 1 and not parse(column).unit
+    return has_time and np.nanmax(table.peek_numbers(column), initial=0) > 1 and not parse(column).unit
 
 
 def _statuses(table: Table, column: str | None, ages: Ages) -> Array:
@@ -133,6 +160,10 @@ def _statuses(table: Table, column: str | None, ages: Ages) -> Array:
         )
         table.refuse(open_ended & (said != WORKING), ages.column, "should say when the failure was found")
         return np.where(pd.isna(ages.marks), said, ages.marks)
+    for removed in [column for column in table.hinted("removed") if table.holds_dates(column)][:1]:
+        open_ended = open_ended | (
+            table.peek(table.use(removed, "status", note="blank = working, a date = failed")) == ""
+        )
     said = np.where(open_ended, WORKING, np.where(pd.isna(ages.marks), FAILED, ages.marks))
     if (said != WORKING).all():
         table.notes.append(

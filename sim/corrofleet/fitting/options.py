@@ -1,6 +1,7 @@
 """What a fit can be asked for, and which model takes which option."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -71,6 +72,14 @@ class Options:
     threshold: float | None = None
     floor: float | None = None
     ceiling: float | None = None
+
+    def unit_of(self, key: str) -> str:
+        """The unit that an option was written with, if any."""
+        return (
+            unit_name(re.sub(r"^[-+\d.eE]*\d\.?", "", given))
+            if isinstance(given := getattr(self, key), str)
+            else ""
+        )
 
     def level(self, key: str, unit: str) -> float | None:
         """An option such as the limit, in the readings' unit. It may be written with a unit of its own."""

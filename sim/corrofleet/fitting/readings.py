@@ -13,10 +13,10 @@ from corrofleet.fitting.effects import Effects
 from corrofleet.fitting.options import Options
 from corrofleet.fitting.register import Register, read_register
 from corrofleet.models.lives import Array
-from corrofleet.tables import events, levels, times, unused
+from corrofleet.tables import events, levels, times, unused, walls
 from corrofleet.tables.headings import parse
 from corrofleet.tables.measures import unit_name
-from corrofleet.tables.table import CELL, ColumnUse, Table
+from corrofleet.tables.table import BLANK, CELL, ColumnUse, Table
 from corrofleet.tables.wide import Layout, lengthen
 
 ROLES = ("date", "item", "asset", "component", "position", "event", "installed", *levels.ROLES)
@@ -61,10 +61,12 @@ def read_readings(table: Table, options: Options) -> Readings:
     register = read_register(table, options)
     found = _levels(table, options, naming, clock_column, layout)
     naming = naming or items.guess_items(table, clock_column, options.destructive)
-    stress, law = effects.read_stress(table, options)
+    stress, law = effects.read_stress(
+        table, options, unaged=table.peek_numbers(clock_column) == 0 if "stress" in table.chosen else False
+    )
     names = items.names_of(table, naming, layout)
-    frame, unit = levels.convert(table, found, np.ones(len(names), bool), unit_name(options.unit or ""))
-    frame = levels.fill_by_part(found, frame, names.key.to_numpy())
+    frame, unit = _converted(table, found, options)
+    frame = walls.fill_by_part(frame, names.key.to_numpy())
     frame = pd.concat([frame, names], axis=1).assign(row=table.rows, stress=stress, undamaged=found.undamaged)
     frame["group"] = (
         register.groups if register and register.groups is not None else effects.read_groups(table)
@@ -88,8 +90,8 @@ def read_readings(table: Table, options: Options) -> Readings:
     ):
         limit *= 100
     frame, start, nominal = _from_new(table, frame, found, options, unit)
-    settle_readings(table, frame, naming, destructive)
-    levels.require_steady(table, found, frame, frame.key)
+    settle_readings(table, frame, found, naming, destructive, options.level("limit", unit))
+    walls.require_steady(table, frame, frame.key)
     kept = frame.level.notna().to_numpy()
     levels.skip_blanks(table, found, ~kept & ~frame.renewed.to_numpy())
     frame, ageless = _aged(table, frame[kept], destructive)
@@ -124,7 +126,20 @@ def _levels(table: Table, options: Options, naming: list[str], clock: str, layou
     is_unclear = not naming and layout == "long" and len(numbers) == 2 and not levels.find_level(table)
     if is_unclear and table.frame[clock].duplicated().any() and not options.destructive:
         table.chosen["level"] = max(numbers, key=lambda column: table.frame[column].nunique())
-    return levels.take_levels(table, options.nominal is not None)
+    return levels.take_levels(table, options.nominal is not None, takes_limit=options.limit is None)
+
+
+def _converted(table: Table, found: levels.Levels, options: Options) -> tuple[pd.DataFrame, str]:
+    """Shares of a wall become lengths if --nominal is one."""
+    unit, nominal = unit_name(options.unit or ""), None
+    if options.nominal is not None and (found.units == "%").all():
+        unit = unit or options.unit_of("nominal")
+        nominal = options.level("nominal", unit) if unit else None
+    if options.nominal is not None and found.sense == "loss":
+        table.note(
+            f"column {found.column} is what is lost, so --limit is the most that may be lost, and not a thickness."
+        )
+    return levels.convert(table, found, np.ones(len(found.readings), bool), unit, nominal)
 
 
 def _label(column: str) -> str:
@@ -197,6 +212,14 @@ def _from_new(
         found.column,
         "has no nominal thickness; fill it in, or set --nominal",
     )
+    table.refuse(
+        ((frame.reading < 0) | (frame.reading > 2 * frame.nominal)).to_numpy()
+        & (frame.nominal > 0).to_numpy(),
+        found.column,
+        lambda word: (
+            f"cannot be the thickness of this wall; if it stands for none, set {table.advice.word(word, BLANK)}"
+        ),
+    )
     table.use(found.column, "level", note="what is left: level = nominal − reading")
     nominal, left = float(frame.nominal.mode().iloc[0]), frame.reading.mask(frame.undamaged, frame.nominal)
     if frame.nominal.nunique() == 1:
@@ -249,7 +272,9 @@ def _in_order(
     names = list(frame.name.groupby(codes).first())
     groups = frame.group.map({name: place for place, name in enumerate(found.groups or [""])})
     frame = frame.assign(item=codes, group=groups.astype(int))
-    frame = frame.iloc[np.lexsort((frame.level, frame.stress, frame.time, frame.item))].reset_index(drop=True)
+    frame = frame.iloc[
+        np.lexsort((*[frame.level, frame.stress] * destructive, frame.time, frame.item))
+    ].reset_index(drop=True)
     twice = np.flatnonzero((np.diff(frame.item) == 0) & (np.diff(frame.time) == 0))
     if len(twice) and not destructive:
         item, (one, other) = names[frame.item[twice[0]]], sorted(frame.row[twice[0] : twice[0] + 2])

@@ -23,7 +23,10 @@ _WORDS = {
 }
 VOCABULARY = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 _SAYS_WORKING = re.compile(
-    r"\b(not|un|no) ?(fail|crack)\w*|censored|suspen\w+|surviv\w+|running|working|alive|in service|\bok\b|runout|截尾|删失|未失效"
+    r"\b(not|un|no) ?(fail|crack)\w*|(failure|fault|crack) free|pass\w*|good|intact|sound|healthy|serviceable|censored|susp\w*|surviv\w+|running|working|alive|in service|\bok\b|runout|截尾|删失|未失效"
+)
+_STILL_WORKING = re.compile(
+    r"still |running|in service|no (fault|failure)|\bnff\b|not failed|suspen|censor|run.?out|未失效"
 )
 _SAYS_FAILED = re.compile(r"fail\w*|event|dead|death|died|cracked|broken|observed|失效|故障")
 _KEY = re.compile(r"(\w+) ?[=:] ?([^\W\d][^=:,;/]*?)(?=\s+\w+ ?[=:]|[,;/]|$)")
@@ -41,6 +44,26 @@ def holds_statuses(table: Table, column: str, ticks: bool) -> bool:
     known = {*VOCABULARY, *table.meanings(_WORDS), *((*cells.YES, *cells.NO) if ticks else ())}
     sample = [cells.clean(cell).casefold() for cell in table.sample(column)]
     return 2 * sum(word in known or squeeze(word) in known for word in sample) > len(sample)
+
+
+def may_be_status(table: Table, column: str) -> bool:
+    """For a table in which no status was found: whether this column could tell the failed from the rest."""
+    words, heading = set(table.peek(column)), parse(column).words
+    if len(words) < 2:
+        return False
+    gives_reasons = re.search("reason|removal type|condition", heading) and not table.holds_numbers(column)
+    if roles.suggests(column, "status") or (gives_reasons and len(words) <= 6):
+        return True
+    if re.search("mode|cause", heading) and words & {"", *cells.MISSING}:
+        return True
+    is_ticked = words <= {*cells.YES, *cells.NO, "", "x"} or (
+        _meaning(heading) and "" in words and len(words) <= 8
+    )
+    return (
+        bool(is_ticked)
+        or holds_statuses(table, column, ticks=False)
+        or any(map(_STILL_WORKING.search, words))
+    )
 
 
 def read_statuses(table: Table, column: str) -> Array:
@@ -86,9 +109,14 @@ def _ticks(table: Table, column: str) -> dict[str, str]:
     if re.search(r"\b(1 ?= ?no|0 ?= ?yes)\b", heading.remark) and yes and not said:
         yes = _opposite(yes)
     if yes:
-        return dict.fromkeys(cells.YES, yes) | dict.fromkeys(cells.NO, _opposite(yes)) | keyed | blank
-    is_plain = (
-        roles.rank(column, "status") is not None or "status" in table.chosen or "status" in heading.words
+        ticks = dict.fromkeys([*cells.YES, "x"], yes) | dict.fromkeys(cells.NO, _opposite(yes)) | keyed
+        # Where only some rows are ticked, the empty cells are the others.
+        are_ticks = {(VOCABULARY | ticks).get(squeeze(word)) for word in set(table.keys(column)) - {""}} == {
+            yes
+        }
+        return ticks | ({"": _opposite(yes)} if are_ticks else {}) | blank
+    is_plain = re.search(
+        r"\b(status|state|flag|code|indicator|outcome|result|delta|type|d|y)\b|状态", heading.words
     )
     if (
         is_plain

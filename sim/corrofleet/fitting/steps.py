@@ -137,7 +137,11 @@ def _start(readings: Readings, zeros: pd.Series) -> float:
         return readings.start
     start = zeros.mean() if len(zeros) else 0.0
     # Where ages are not known, the first readings of a level that grows are not of new parts.
-    return 0.0 if readings.ageless and readings.frame.level.mean() > start else start
+    return (
+        0.0
+        if readings.ageless and readings.frame.level[readings.frame.time > 0].median() > zeros.median()
+        else start
+    )
 
 
 def _require_a_start(readings: Readings, frame: pd.DataFrame, start: float, known: bool) -> None:
@@ -165,6 +169,9 @@ def _direction(readings: Readings, rise: Array, first: Array, kept: Array) -> fl
                 "with --start-level, or --nominal for a thickness"
             )
     sign = -1.0 if total < 0 else 1.0
+    if len(later) > 8 and np.mean(sign * later < 0) > 0.8:
+        row = readings.frame.row.to_numpy()[(sign * rise * kept).argmax()]
+        raise table.error(row, None, "this reading jumps against the run of all the others; check it")
     if readings.nominal is not None and sign != (-1 if readings.start else 1):
         raise InputError(
             f"{table.name}: the readings rise, though with a nominal they are what is left. If they are what is "

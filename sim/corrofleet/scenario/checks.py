@@ -172,9 +172,7 @@ def _check_stresses(scenario: Scenario, name: str) -> None:
             values["environments", key, "stress", law.stress] = place.stress.get(law.stress, law.reference)
         for keys, value in values.items():
             if law.absolute(value) <= 0:
-                raise fault(
-                    scenario, keys, f"the {law.title} needs a value above absolute zero, got {value:g}"
-                )
+                raise fault(scenario, keys, f"the {law.title} needs a value above {law.floor}, got {value:g}")
 
 
 def _check_policy(scenario: Scenario, name: str, policy: Policy) -> None:

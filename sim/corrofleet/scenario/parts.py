@@ -46,7 +46,13 @@ def read_parts(fleet: Fleet, table: Table, headings_name_parts: bool) -> pd.Data
     if asset or len(fleet.types) > 1:
         if not asset and (item := table.find("item")):
             asset = item
-        mend = "" if fleet.scenario.register_ else " (it has no register, which may be this same file)"
+        register = fleet.scenario.register_
+        mend = " (it has no register, which may be this same file)" if register is None else ""
+        mend = (
+            " (the register has a `where`, so the records may need one too)"
+            if register and register.where
+            else mend
+        )
         assets = table.choices(table.require("asset", asset), fleet.types, f"an asset of the scenario{mend}")
     else:
         assets = np.full(len(table.frame), next(iter(fleet.types)), object)

@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corrofleet.errors import InputError
 from corrofleet.scenario.parts import PART, Fleet, read_parts
-from corrofleet.scenario.spec import Component, Scenario
-from corrofleet.tables import events, levels, roles, times, unused
+from corrofleet.scenario.record_levels import as_levels, check_sense
+from corrofleet.scenario.spec import Scenario
+from corrofleet.tables import events, levels, roles, times, unused, walls
 from corrofleet.tables.headings import squeeze
 from corrofleet.tables.levels import Levels
-from corrofleet.tables.measures import in_words, kind_of
-from corrofleet.tables.table import Table, describe_rows
+from corrofleet.tables.measures import kind_of
+from corrofleet.tables.table import Table
 from corrofleet.tables.unused import Doubt, Test
-from corrofleet.tables.wide import lengthen
+from corrofleet.tables.wide import holds_more_readings, lengthen
 from corrofleet.units import HOURS
 
 ROLES = ("asset", "component", "position", "date", "time", "event", "installed", *levels.ROLES)
@@ -35,13 +35,13 @@ def read_records(scenario: Scenario, table: Table) -> tuple[pd.DataFrame, pd.Dat
     parts = records.groupby(PART).ngroup().to_numpy()
     records = records.join(
         pd.concat(
-            _as_levels(
+            as_levels(
                 table, found, (records.component == name).to_numpy(), parts, name, scenario.components[name]
             )
             for name in records.component.unique()
         )
     )
-    _settle(scenario, table, records, parts)
+    _settle(scenario, table, records, found, parts)
     own = (
         records.sort_values("date", kind="stable")
         .groupby(PART)[["nominal", "limit"]]
@@ -54,9 +54,10 @@ def read_records(scenario: Scenario, table: Table) -> tuple[pd.DataFrame, pd.Dat
     )
     blank = (found.blank & (records.event == "read") & has_level).to_numpy()
     levels.skip_blanks(table, found, blank)
-    records = records[~blank].drop(columns=["nominal", "limit"])
+    records = records[~blank]
     _refuse_repeats(table, records)
-    return pd.concat([records, *fitted], ignore_index=True), own.reset_index() if len(own) else None
+    records = pd.concat([records, *fitted], ignore_index=True).drop(columns=["nominal", "limit", "is_left"])
+    return records, own.reset_index() if len(own) else None
 
 
 def _dates(scenario: Scenario, table: Table, records: pd.DataFrame) -> Any:
@@ -99,7 +100,7 @@ def _fittings(
     if column is None:
         return []
     dates = pd.Series(times.read_dates(table, column, "installed").values) - pd.Timedelta(seconds=1)
-    rows = records.assign(date=dates, event="replaced", level=np.nan).drop(columns=["nominal", "limit"])
+    rows = records.assign(date=dates, event="replaced", level=np.nan)
     return [rows[dates.notna() & ~(dates <= _entered(scenario, records))].drop_duplicates([*PART, "date"])]
 
 
@@ -112,63 +113,7 @@ def _events(table: Table, column: str | None, undated: bool) -> Any:
     return pd.Series(found).map(_EVENTS)
 
 
-def _as_levels(
-    table: Table, found: Levels, rows: Any, parts: Any, name: str, component: Component
-) -> pd.DataFrame:
-    """One component's rows as level, nominal and limit, in its unit."""
-    frame, unit = levels.convert(table, found, rows, component.unit or "", component.nominal)
-    if not component.model.has_level:
-        return pd.DataFrame({"level": frame.reading, "nominal": np.nan, "limit": np.nan})
-    frame = levels.fill_by_part(found, frame, parts[rows])
-    levels.require_steady(table, found, frame, parts[rows])
-    limit = component.model.failure_level
-    if not component.unit and levels.are_shares(table, found, frame.reading, limit):
-        frame["reading"] /= 100
-    elif unit and not component.unit and component.model.type != "fatigue":
-        table.note(
-            f"its readings are in {in_words(unit)}, and {name} has no `unit`, so its limit of {limit:g} is taken to be in "
-            f"{in_words(unit)} too. Give the component its unit, as in `unit: mm`, and readings are converted."
-        )
-    nominal = frame.nominal.fillna(np.nan if component.nominal is None else component.nominal)
-    is_left = found.sense == "thickness" or (found.sense is None and nominal.notna().any())
-    if is_left:
-        lacking = _everywhere(rows, nominal.isna() & frame.reading.notna())
-        table.refuse(
-            lacking, found.column, f"is a thickness, and {_needs_nominal(table, name, found.column)}"
-        )
-        level = nominal - frame.reading
-        table.use(found.column, "level", note="what is left: level = nominal − reading")
-    else:
-        level = frame.reading - (component.start_level or 0.0)
-        frame["limit"] -= component.start_level or 0.0
-        if component.nominal is not None:
-            table.use(found.column, "level", note="what is lost, by its heading")
-    limits = (nominal - frame.minimum).fillna(frame.limit)
-    if "minimum" in found.beside:
-        table.refuse(
-            _everywhere(rows, limits <= 0), found.beside["minimum"][0], "is not below the nominal thickness"
-        )
-    if limits.notna().any() and component.model.type == "fatigue":
-        raise InputError(f"{table.name}: {name} fails by Miner's sum, so it can have no limit of its own")
-    return pd.DataFrame(
-        {"level": level.mask(found.undamaged[rows], 0.0), "nominal": frame.nominal, "limit": limits}
-    )
-
-
-def _everywhere(rows: Any, own: pd.Series) -> Any:
-    marked = np.zeros(len(rows), bool)
-    marked[rows] = own
-    return marked
-
-
-def _needs_nominal(table: Table, name: str, column: str) -> str:
-    return (
-        f"{name} has no `nominal` to take it from. Give the component `nominal:`, its thickness when new; or, "
-        f"if the readings are what is lost, set {table.advice.column('loss', column)}"
-    )
-
-
-def _settle(scenario: Scenario, table: Table, records: pd.DataFrame, parts: Any) -> None:
+def _settle(scenario: Scenario, table: Table, records: pd.DataFrame, found: Levels, parts: Any) -> None:
     limits = records.limit.fillna(
         records.component.map({n: c.model.failure_level for n, c in scenario.components.items()})
     )
@@ -176,45 +121,28 @@ def _settle(scenario: Scenario, table: Table, records: pd.DataFrame, parts: Any)
     renewed = order.event == "replaced"
     lives = (renewed.groupby(parts[order.index]).cumsum() - renewed).sort_index()
     series, days = parts * (len(records) + 1) + lives.to_numpy(), records.date.to_numpy().astype(float)
+    nominal = records.component.map(
+        {name: part.nominal for name, part in scenario.components.items()}
+    ).astype(float)
+    in_force = {
+        "nominal": nominal.to_numpy(),
+        "minimum": (nominal - limits).to_numpy(),
+        "limit": limits.to_numpy(),
+    }
     unused.settle(
         table,
         unused.holds_actions((records.level >= limits) | (records.event != "read")),
         _gives_a_base(scenario, records),
-        _gives_a_limit,
+        unused.names_kinds,
+        holds_more_readings,
+        walls.could_bound(found.readings, parts, records.is_left.to_numpy(bool), in_force),
         unused.splits_parts(
             series, days, records.level.to_numpy(), lambda c: table.advice.column("position", c)
         ),
     )
     for name, own in records.assign(series=series, limit=limits).dropna(subset="level").groupby("component"):
         if scenario.components[name].model.has_level:
-            _check_sense(table, name, scenario.components[name], own.sort_values("date", kind="stable"))
-
-
-def _check_sense(table: Table, name: str, component: Component, readings: pd.DataFrame) -> None:
-    """Levels that only fall, or that all lie past the limit, mean that the readings are not what they were taken for."""
-    steps = readings.groupby("series")["level"].diff().dropna()
-    column = next(heading for heading, use in table.uses.items() if use["role"] == "level")
-    is_left = "what is left" in (table.uses[column]["note"] or "")
-    noise = 4 * component.inspection.error * np.sqrt(readings.series.nunique())
-    if (steps < 0).sum() >= max(
-        0.75 * (steps != 0).sum(), 1
-    ) and -steps.sum() > 0.05 * readings.limit.mean() + noise:
-        if is_left:
-            cause = f"rise, though with a nominal they are what is left. If they are what is lost, set {table.advice.column('loss', column)}"
-        else:
-            cause = f"only fall, as a thickness would. If they are what is left, give {name} `nominal:`, its thickness when new"
-        if len(steps) > 1 and roles.sense(column) is None and not {"loss", "thickness"} & table.chosen.keys():
-            raise InputError(f"{table.name}: the readings of {name} {cause}")
-        table.note(f"the readings of {name} {cause}.")
-    if (readings.level >= readings.limit).all():
-        table.note(
-            f"every reading of {name} ({describe_rows(list(readings.row))}) is past its limit. If those parts have "
-            "not all failed, check `unit`, `limit` and `nominal`."
-        )
-    elif is_left and (far := readings.level < -0.25 * readings.limit - 4 * component.inspection.error).any():
-        table.note(
-            f"{describe_rows(list(readings.row[far]))}: well over the nominal thickness; check it and the unit."
-        )
+            check_sense(table, name, scenario.components[name], own.sort_values("date", kind="stable"))
 
 
 def _gives_a_base(scenario: Scenario, records: pd.DataFrame) -> Test:
@@ -247,17 +175,6 @@ def _gives_a_base(scenario: Scenario, records: pd.DataFrame) -> Test:
         return None
 
     return test
-
-
-def _gives_a_limit(table: Table, column: str) -> Doubt | None:
-    if roles.suggests(column, "limit") and table.holds_numbers(column) and table.varies(column):
-        is_named = any(use["role"] in ("minimum", "limit") for use in table.uses.values())
-        return (
-            None
-            if is_named
-            else Doubt("could give each position its limit", table.advice.column("limit", column))
-        )
-    return None
 
 
 def _refuse_repeats(table: Table, records: pd.DataFrame) -> None:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from corrofleet.scenario.spec import Asset, Scenario
 from corrofleet.tables import roles
-from corrofleet.tables.headings import squeeze
+from corrofleet.tables.headings import parse, squeeze
 from corrofleet.tables.table import Table, describe_rows
 from corrofleet.tables.times import read_dates
 from corrofleet.tables.unused import Doubt, Test, settle
@@ -34,7 +34,9 @@ def read_register(scenario: Scenario, table: Table) -> pd.DataFrame:
     register = pd.DataFrame({"name": names, "type": types})
     register["base"] = _bases(scenario, table, register.type)
     register["in_service"] = _entered(scenario, table, is_survey)
-    settle(table, _names_a_base(scenario))
+    settle(
+        table, _names_a_base(scenario), *[_gives_a_thickness] * (not is_survey and not _is_records(scenario))
+    )
     for role in ("type", "base", "in_service"):
         given = register[role].mask(register[role] == "") if role == "base" else register[role]
         first = given.groupby(keys).transform("first")
@@ -89,6 +91,28 @@ def _names_a_base(scenario: Scenario) -> Test:
         return None
 
     return test
+
+
+def _is_records(scenario: Scenario) -> bool:
+    return bool(
+        scenario.records
+        and scenario.register_
+        and scenario.records.file == scenario.register_.file
+        and scenario.records.sheet == scenario.register_.sheet
+    )
+
+
+def _gives_a_thickness(table: Table, column: str) -> Doubt | None:
+    is_wall = roles.sense(column) == "thickness" or any(
+        roles.rank(column, role) is not None for role in ("nominal", "minimum")
+    )
+    if (
+        (is_wall or parse(column).name == "minimum")
+        and roles.suggests(column, "nominal", "minimum")
+        and table.holds_numbers(column)
+    ):
+        return Doubt("could be a thickness, which a register cannot give", "a column in the records")
+    return None
 
 
 def _entered(scenario: Scenario, table: Table, is_survey: bool) -> Any:

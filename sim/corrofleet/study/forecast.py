@@ -24,6 +24,7 @@ from corrofleet.scenario.spec import Scenario
 from corrofleet.scenario.today import history
 from corrofleet.study.check import fleet_warnings
 from corrofleet.study.run import require_policy
+from corrofleet.tables.table import describe_rows
 from corrofleet.units import DAY
 
 _CHARTS = 6
@@ -77,6 +78,14 @@ def forecast(
     parts = pd.concat(tables).sort_values(["due_days", "median_days"], kind="stable", ignore_index=True)
     fans, readings = _charts(plan, parts, charts)
     warnings = fleet_warnings(plan)
+    if (
+        scenario._records is not None
+        and (late := scenario._records.date > pd.Timestamp(scenario.start)).any()
+    ):
+        warnings.append(
+            f"The records have dates after the start, {scenario.start}, in {describe_rows(list(scenario._records.row[late]))}. "
+            "Those parts are taken to last until then; check the dates."
+        )
     if unknown := sum(slot.members * slot.positions for slot in plan.slots) - len(parts):
         warnings.append(f"{unknown:,} part(s) have neither a record nor an age, and are not listed.")
     verdict = (

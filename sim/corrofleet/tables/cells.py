@@ -44,13 +44,14 @@ class BadCell(ValueError):
 
 
 @dataclass(frozen=True)
-class Percent:
-    """A spreadsheet's cell that holds 0.02 and shows 2%."""
+class Typed:
+    """A spreadsheet's number whose format shows a unit. A cell that holds 0.02 and shows 2% is 2, in %."""
 
     shown: float
+    unit: str
 
     def __str__(self) -> str:
-        return f"{self.shown:.12g}%"
+        return f"{self.shown:.12g}{self.unit}"
 
 
 def clean(cell: Any) -> str:
@@ -106,7 +107,7 @@ def looks_like_number(cell: Any) -> bool:
     if isinstance(cell, str):
         text = _numeral(cell).lstrip("<>≤≥ ").removesuffix("+")
         return bool(_NUMBER.fullmatch(text) or _HOURS_AND_MINUTES.fullmatch(text))
-    return isinstance(cell, Real | Percent | datetime.timedelta) and not isinstance(cell, bool)
+    return isinstance(cell, Real | Typed | datetime.timedelta) and not isinstance(cell, bool)
 
 
 def is_plain_number(cell: Any) -> bool:
@@ -117,8 +118,8 @@ def is_plain_number(cell: Any) -> bool:
 def _number(cell: Any, mark: str | None) -> tuple[float, str]:
     if isinstance(cell, int | float) and not np.isinf(cell):
         return float(cell), ""
-    if isinstance(cell, Percent):
-        return cell.shown, "%"
+    if isinstance(cell, Typed):
+        return cell.shown, cell.unit
     if isinstance(cell, datetime.timedelta):
         return cell / datetime.timedelta(hours=1), "h:mm"
     text = _numeral(cell)

@@ -22,7 +22,9 @@ def unit_column(table: Table, kinds: tuple[str, ...]) -> str | None:
         if column == table.chosen.get("unit"):
             suits = bool(set(found) & set(CLOCKS)) == (kinds == CLOCKS)
         elif roles.suggests(column, "unit"):
-            suits = 2 * sum(kind in kinds for kind in found) >= len(found) > 0 and not _are_letters(sample)
+            suits = 2 * sum(kind in kinds for kind in found) >= len(found) > 0 and not (
+                _are_letters(sample) and "temperature" not in kinds
+            )
         else:
             suits = all(kind in kinds for kind in found) and any(len(text) > 1 for text in sample)
         if suits:

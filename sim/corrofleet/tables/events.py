@@ -47,8 +47,7 @@ def read_events(table: Table, column: str | None) -> Any:
 
 
 def unknown_event(table: Table, word: str) -> str:
-    likely = REPLACED if _SPEAKS_OF_REPLACING.search(word.casefold()) else "EVENT"
-    return f"is not a known event; say which of {READ}, {REPLACED} and {FAILED} it means, as in {table.advice.word(word, likely)}"
+    return f"is not a known event; say what it means with {table.advice.word(word, 'EVENT')}: {READ}, {REPLACED} or {FAILED}"
 
 
 def speaks_of_replacing(texts: Any) -> Any:

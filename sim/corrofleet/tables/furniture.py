@@ -12,15 +12,13 @@ from corrofleet.tables import cells, dates, roles
 from corrofleet.tables.headings import parse, plain
 from corrofleet.tables.table import Table, describe_rows
 
-_SURE = (
-    r"(?:grand |sub ?)?totals?|sum|summe|gesamt|mean|average|avg|ave|median|合计|总计|小计|总和|平均值?|均值"
-)
+_SURE = r"(?:grand |sub ?)?totals?|sum|summe|gesamt|mean|average|avg|ave|median|(?:alarm|alert|action) level|mtbf|mttf|平均寿命|合计|总计|小计|总和|平均值?|均值"
 # These may also be the name of a part or a person.
 _LIKELY = (
-    r"max|maximum|min|minimum|worst|sd|s d|st ?d(?:ev)?(?: dev)?|st dev|standard deviation|variance|cv|se|sem|"
+    r"max|maximum|min|minimum|worst|highest|lowest|b1|b10|b50|alarm|alert|target|sd|s d|st ?d(?:ev)?(?: dev)?|st dev|standard deviation|variance|cv|se|sem|"
     r"range|count|n|all|overall|summary|最大值?|最小值?|标准差"
 )
-_OF_WHAT = r"(?: (?:of|for|across|over)(?: \w+){1,3}| all| values?| parts| items| units| hours| depth| loss| readings?)?"
+_OF_WHAT = r"(?: (?:of|for|across|over)(?: \w+){1,3}| all| values?| parts| items| units| hours| depth| loss| life| level| readings?)?"
 _SURE_LABEL = re.compile(rf"(?!above|below)(?:\w+ ){{0,3}}(?:{_SURE}){_OF_WHAT}")
 _LIKELY_LABEL = re.compile(rf"(?:{_LIKELY}){_OF_WHAT}")
 _MAY_BE_LABEL = re.compile(rf"(?i){_SURE}|^\W*(?:{_LIKELY.replace(' ', '.')})")
@@ -62,6 +60,7 @@ def drop_footer(table: Table, width: int) -> None:
     while count < min(len(grid) - 1, _LONGEST_FOOTER) and _is_footer(grid[-count - 1], data, valued):
         count += 1
     if count:
+        table.titles += [" ".join(filter(None, map(cells.clean, row))) for row in grid[-count:]]
         table.skip(np.arange(len(grid)) >= len(grid) - count, "a footer")
 
 
@@ -72,11 +71,17 @@ def _is_footer(row: Any, data: Any, valued: list[bool]) -> bool:
     place, first = filled[0]
     if first.endswith((":", "：")) and len(filled) <= 4 and not is_summary(first):
         return True
-    if place >= len(valued) or any(n < len(valued) and valued[n] and _is_value(text) for n, text in filled):
+    values = [text for n, text in filled if n < len(valued) and valued[n] and _is_value(text)]
+    is_signed = len(filled) == 2 < len(valued) and all(map(dates.looks_like_date, values))
+    if place >= len(valued) or (values and not is_signed):
         return False
     longest = max(len(cells.clean(cell)) for cell in data[:, place])
-    is_prose = len(first.split()) >= 3 or re.search(r"[:：=©]|^[*\-_=]", first) or not first.isascii()
-    return bool(is_prose and len(first) > longest + 2) or (valued[place] and len(filled) == 1 < len(valued))
+    is_prose = (
+        len(first.split()) >= 3 or re.search(r"[:：=©]|^[*\-_=]", first) or not (first.isascii() or values)
+    )
+    return bool(is_prose and len(first) > longest + 2) or (
+        valued[place] and not values and len(filled) == 1 < len(valued)
+    )
 
 
 def is_summary(text: str) -> bool:
@@ -101,9 +106,9 @@ def drop_summaries(table: Table) -> None:
 
 def _labels(values: Any) -> Any:
     """For each cell, whether it is a sure label, a likely one, or neither."""
-    with suppress(ValueError, TypeError):
-        values.astype(float)
-        return np.full(len(values), "")
+    with suppress(TypeError):  # a quick way past a long column of numbers
+        if not "".join(values).strip("0123456789.,+-eE:/ "):
+            return np.full(len(values), "")
     codes, distinct = pd.factorize(values, use_na_sentinel=False)
     kinds = np.full(len(distinct), "", "U6")
     for index, cell in enumerate(distinct):

@@ -12,7 +12,7 @@ _OTHER_UNITS = {"m/s", "ma", "mv", "kv", "mpa", "ksi", "psi", "kn", "-"}
 # In brackets, these describe the column and are no unit.
 _REMARK = re.compile(
     r"=|^(?:max|min|avg)\.?$|\b(?:maximum|minimum|mean|average|measured|actual|nominal|remaining|left|loss|depth"
-    r"|deepest|new|note|see|local|utc|gmt|ut|yes|no|y/n|[ymd/. -]{6,})\b|^\d+$"
+    r"|deepest|new|note|see|local|utc|gmt|ut|yes|no|y/n|[ymd/. -]{6,})\b|^\d+$|^[a-z -]{5,}$|^(lh|rh|top|aft|fwd|port)$"
 )
 
 
@@ -56,6 +56,7 @@ def parse(heading: str) -> Heading:
         inside = [part.strip() for found in brackets.findall(text) for part in _parts(found)]
     units = [part for part in inside if _is_measure(part, name)]
     units = units or [part for part in inside if part and not _REMARK.search(part.casefold())]
+    units = units or ["%"] * ("%" in text and not text.endswith("%"))
     remark = plain(", ".join(part for part in inside if part not in units[:1]))
     multiple, unit = scaled_unit(units[0].removeprefix("in ")) if units else (1.0, "")
     if not kind_of(unit) and (suffixed := _with_suffix(name)):
@@ -82,6 +83,8 @@ def _with_suffix(name: str) -> tuple[str, float, str] | None:
         return None
     for gap in re.finditer(r" in |[ _./,-]+|(?<=[a-z]{2})(?=[A-Z])|(?<=\w)(?=[%°])", name):
         stem, tail = name[: gap.start()], name[gap.end() :]
+        if stem.casefold() == "t" and tail.casefold() == "min":  # the minimum thickness
+            return None
         if stem and tail and (_is_measure(tail, stem) or tail.casefold() in _OTHER_UNITS):
             multiple, unit = scaled_unit(tail)
             if multiple == 1 or kind_of(unit) or tail[0] in "x×":

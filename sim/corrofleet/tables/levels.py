@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from corrofleet.errors import InputError
-from corrofleet.tables import cells, roles
+from corrofleet.tables import cells, roles, walls
 from corrofleet.tables.conversion import LEVELS, in_one_unit, unit_column
 from corrofleet.tables.headings import Heading, parse
-from corrofleet.tables.measures import in_words, kind_of, known_unit, ratio, unit_name
+from corrofleet.tables.measures import in_words, kind_of, known_unit, unit_name
 from corrofleet.tables.table import CELL, HEADING, UNDAMAGED, Table
 
 ROLES = ("level", "loss", "thickness", "nominal", "minimum", "limit", "unit")
+_TITLE_SAYS_LOSS = re.compile(r"(?i)^(?!.*thick).*(depth|loss|深度)")
 _UNIT_IN_TITLE = re.compile(r"(?i)(?:\bin |\bunits?\W+(?:are\W+)?|单位\W*|[(\[,] ?)([^\W\d]+)(?=\W|$)")
 
 
@@ -41,8 +42,15 @@ class Levels:
 
 def name_level(table: Table) -> None:
     """A column named as the loss or the thickness is the level."""
-    if column := table.chosen.get("loss") or table.chosen.get("thickness"):
-        table.chosen["level"] = column
+    if (
+        len(named := {table.chosen[role] for role in ("level", "loss", "thickness") if role in table.chosen})
+        > 1
+    ):
+        raise InputError(
+            f"{table.name}: only one column can hold the readings, and {' and '.join(sorted(named))} are both named"
+        )
+    if named:
+        table.chosen["level"] = named.pop()
 
 
 def find_level(table: Table) -> str | None:
@@ -57,32 +65,34 @@ def find_level(table: Table) -> str | None:
     return measured[0] if len(measured) == 1 else table.find("level")
 
 
-def take_levels(table: Table, has_nominal: bool = False) -> Levels:
+def take_levels(table: Table, has_nominal: bool = False, takes_limit: bool = True) -> Levels:
     """The readings, and any columns that say how thick each position was made and how thin it may get."""
     column = find_level(table)
     column = column and table.use(column, "level")
-    beside = {"nominal": table.take("nominal")}
-    sense = _sense(table, column) if column else None
-    is_wall = has_nominal or bool(beside["nominal"]) or sense == "thickness"
-    beside["minimum"] = table.take("minimum", loosely=is_wall)
-    if "limit" in table.chosen or (is_wall and sense != "loss" and not beside["minimum"]):
-        limit = table.find("limit")
-        is_allowance = limit and ("limit" in table.chosen or re.search("(?i)allowance|loss|裕量", limit))
-        beside["limit" if is_allowance else "minimum"] = limit
+    beside = walls.take_beside(
+        table, column, _sense(table, column) if column else None, has_nominal, takes_limit
+    )
     column = table.require("level", column or table.only_numbers())
+    table.refuse_logs(column)
     table.blank_errors(column)
-    own = {role: (table.use(name, role), *_measured(table, name)) for role, name in beside.items() if name}
+    own = {role: (name, *_measured(table, name)) for role, name in beside.items()}
     readings, units = _measured(table, column, is_level=True)
     if not any(units):
-        given = [unit for _, _, units_beside in own.values() for unit in pd.unique(units_beside) if unit]
+        given = [unit for _, _, found in own.values() for unit in pd.unique(found) if unit not in ("", "%")]
         units = np.full(len(units), given[0] if given else _unit_in_titles(table, column), object)
-    own = {
-        role: (name, values, np.where(found == "", units, found))
-        for role, (name, values, found) in own.items()
-    }
-    words = list(table.meanings([UNDAMAGED]))
-    undamaged = np.isin(table.keys(column), words) if words else np.zeros(len(units), bool)
-    return Levels(column, readings, units, undamaged, _sense(table, column), own)
+    for role, (name, values, found) in own.items():
+        is_like_readings = (found == "") & ((units != "%") | (role == "limit"))
+        own[role] = (name, values, np.where(is_like_readings, units, found))
+    for other in table.free:
+        if (
+            roles.suggests(other, "level")
+            and not roles.suggests(other, "minimum")
+            and table.holds_numbers(other)
+        ):
+            table.note(
+                f"column {other} also holds readings, and is not used. To use it instead, set {table.advice.column('level', other)}."
+            )
+    return Levels(column, readings, units, table.holds_word(column, UNDAMAGED), _sense(table, column), own)
 
 
 def _measured(table: Table, column: str, is_level: bool = False) -> tuple[Any, Any]:
@@ -123,7 +133,7 @@ def _unit_in_titles(table: Table, column: str) -> str:
     } | {"in" for title in table.titles if re.search(r"(?i)[(\[]in\.?[)\]]|units?\W+in\W*$", title)}
     if len(found) != 1:
         return ""
-    table.use(column, "level", note="the unit is from the title")
+    table.use(column, "level", note="the unit is from the title or footer")
     return found.pop()
 
 
@@ -132,6 +142,8 @@ def _sense(table: Table, column: str) -> str | None:
         if role in table.chosen:
             return role
     senses = {roles.sense(name) for name in (table.melted if column == CELL else [column])} - {None}
+    if column == CELL and not senses and any(_TITLE_SAYS_LOSS.search(title) for title in table.titles):
+        return "loss"
     return senses.pop() if len(senses) == 1 else None
 
 
@@ -140,53 +152,48 @@ def convert(
 ) -> tuple[pd.DataFrame, str]:
     """These rows' reading, nominal, minimum and limit in one unit: `target`, or else the file's own.
 
-    Readings with no unit at all are taken to be in `target`. `nominal` serves where the file gives none.
+    Values with no unit at all are taken to be in `target`. `nominal` serves where the file gives none.
     """
-    if not target and len(lengths := {unit for unit in pd.unique(levels.units[rows]) if unit}) > 1:
-        target = parse(levels.column).unit or ("mm" if "mm" in lengths else "")
-    if not target and (levels.units[rows] == "%").all() and "nominal" in levels.beside:
-        target = "" if levels.sense == "loss" else next(iter(levels.beside["nominal"][2]), "")
+    target = target or _own_unit(levels, rows)
     frame = pd.DataFrame(np.nan, np.flatnonzero(rows), ["reading", "nominal", "minimum", "limit"])
-    readings, units = np.where(rows, levels.readings, np.nan), levels.units
-    shares = (
-        (units == "%") & (kind_of(target) == "length") & ("nominal" in levels.beside or nominal is not None)
+    columns = {
+        "nominal": levels.beside.get("nominal"),
+        "reading": (levels.column, levels.readings, levels.units),
+    }
+    has_whole = target != "%" and (
+        "nominal" in levels.beside or (nominal is not None and kind_of(target) == "length")
     )
-    values, unit = in_one_unit(table, levels.column, np.where(shares, np.nan, readings), units, target)
-    for role, (column, own, own_units) in levels.beside.items():
-        if unit != "%" or all(ratio(found, unit) for found in pd.unique(own_units)):
-            frame[role] = in_one_unit(table, column, np.where(rows, own, np.nan), own_units, unit)[0][rows]
-            table.use(column, role, _listed(own_units[rows]))
-    frame["reading"] = np.where(
-        shares[rows], readings[rows] / 100 * frame.nominal.fillna(nominal or np.nan), values[rows]
-    )
-    found = _listed(units[rows])
-    note = (
-        f"converted to {in_words(unit)}"
-        if found and found != unit
-        else f"taken to be in {in_words(unit)}"
-        if unit and not found
-        else None
-    )
-    table.use(levels.column, "level", found, note)
-    return frame, unit
+    for role, found in (columns | levels.beside).items():
+        if found is None or (target == "%" and role in ("nominal", "minimum") and "%" not in found[2]):
+            continue
+        column, values, units = found
+        shares = (units == "%") & (has_whole and role != "nominal")
+        converted, target = in_one_unit(
+            table, column, np.where(rows & ~shares, values, np.nan), np.where(shares, "", units), target
+        )
+        wholes = frame.nominal.fillna(np.nan if nominal is None else nominal)
+        frame[role] = np.where(shares[rows], values[rows] / 100 * wholes, converted[rows])
+        table.use(column, "level" if role == "reading" else role, _listed(units[rows]))
+    given = _listed(levels.units[rows])
+    if target and given != target:
+        table.use(
+            levels.column, "level", note=f"{'converted to' if given else 'taken to be in'} {in_words(target)}"
+        )
+    return frame, target
 
 
-def fill_by_part(levels: Levels, frame: pd.DataFrame, parts: Any) -> pd.DataFrame:
-    """A position's nominal and minimum may be written on one of its rows only."""
-    for role in levels.beside:
-        own = frame[role].groupby(np.asarray(parts))
-        frame = frame.assign(**{role: own.ffill().fillna(own.bfill())})
-    return frame
-
-
-def require_steady(table: Table, levels: Levels, frame: pd.DataFrame, parts: Any) -> None:
-    """A minimum that changes at every visit is more likely the least that was measured."""
-    for role, (column, _, _) in levels.beside.items():
-        if role not in table.chosen and (frame[role].groupby(np.asarray(parts)).nunique() > 2).mean() > 0.5:
-            raise InputError(
-                f"{table.name}: column {column} changes from reading to reading, so it may not be the {role}. "
-                f"If it is, say so with {table.advice.column(role, column)}; if not, {table.advice.ignore(column)}"
-            )
+def _own_unit(levels: Levels, rows: Any) -> str:
+    """That of the readings; but thicknesses given as shares of a nominal go into the nominal's."""
+    units = sorted(filter(None, pd.unique(levels.units[rows])))
+    if len(units) > 1:
+        return parse(levels.column).unit or ("mm" if "mm" in units else units[0])
+    if (
+        units == ["%"]
+        and "nominal" in levels.beside
+        and (levels.sense != "loss" or "minimum" in levels.beside)
+    ):
+        return next(iter(levels.beside["nominal"][2]), "")
+    return next(iter(units), "")
 
 
 def _listed(units: Any) -> str:
@@ -195,7 +202,9 @@ def _listed(units: Any) -> str:
 
 def are_shares(table: Table, levels: Levels, readings: pd.Series, limit: float | None) -> bool:
     """Whether a limit such as 0.2 must have been meant for what percent cells hold, and not for what they show."""
-    are_percent = any(isinstance(cell, cells.Percent) for cell in table.sample(levels.column))
+    are_percent = any(
+        isinstance(cell, cells.Typed) and cell.unit == "%" for cell in table.sample(levels.column)
+    )
     if not (are_percent and limit is not None and limit <= 1 and readings[readings > 0].median() > 2 * limit):
         return False
     table.note(f"the cells show percentages, and the limit of {limit:g} is taken as {100 * limit:g}%.")

@@ -19,13 +19,15 @@ class Role:
 
 def _finder(words: str) -> re.Pattern[str]:
     """Words are apart by spaces, and _ joins a phrase. Chinese has no gaps between words."""
-    forms = [rf"\b{word.replace('_', ' ?')}\b" if word.isascii() else word for word in words.split()]
+    forms = [
+        rf"\b{word.replace('_', ' ?')}\b" if re.search("[a-z]", word) else word for word in words.split()
+    ]
     return re.compile("|".join(forms) or "(?!)")
 
 
 # A column that was worked out from others, or that looks ahead, is never the thing measured.
 _DERIVED = (
-    "next due planned predicted forecast expected previous prior rate per error tolerance uncertainty uncert "
+    "next due planned predicted forecast expected projected previous prior change rate per error tolerance uncertainty uncert "
     "sd std stdev accuracy source flag code 速率 下次 预测"
 )
 _THRESHOLD = (
@@ -33,15 +35,13 @@ _THRESHOLD = (
 )
 _LOSS = (
     "loss lost depth pit pits pitting dmax damage wear corrosion crack thinning wastage diminution penetration "
-    "attack increase growth 深度 腐蚀 失重 损伤 减薄 磨损"
+    "attack increase growth reduction corroded removed consumed erosion 深度 腐蚀 失重 损伤 减薄 磨损"
 )
 _THICKNESS = "thickness thick thk wall remaining residual rwt ut 厚度 壁厚 剩余"
-_NOMINAL = "nominal nom tnom original orig as_built as_new design initial 公称 名义 原始 设计 初始"
+_NOMINAL = "nominal nom tnom original orig as_built as_new design initial baseline 公称 名义 原始 设计 初始"
 _DURATIONS = "hours days weeks months years minutes hour day week month year 小时 天数 月数 年数"
 _ENTRY = "entry entered truncation truncated trunc enrolment enrollment acquired acquisition 进入"
-_LAST_GOOD = (
-    "last_(?:known_|seen_|found_)?(?:good|ok|sound|working|clear|pass|passed|serviceable) lower 上次正常 下限"
-)
+_LAST_GOOD = "last_(?:known_|seen_|found_)?(?:good|ok|sound|working|clear|pass|passed|serviceable) 上次正常"
 _INSTALLED = "install installed installation fitted commissioned in_service 安装 装机 服役 启用"
 _REMOVED = "removed removal 拆卸 拆下"
 
@@ -69,7 +69,7 @@ ROLES = {
         "numbers",
     ),
     "nominal": Role(
-        "nominal nom tnom tnominal t0 asbuilt original",
+        "nominal nom tnom tnominal t0 asbuilt original baseline",
         f"nominal nom tnom as_built as_new (?:{_NOMINAL.replace(' ', '|')}|new)_(?:wall|thickness|thk|t) "
         "公称 名义 原始厚度 设计厚度 初始厚度 原始壁厚",
         f"{_THRESHOLD} min minimum size diameter dia bore od temp\\w* pressure load stress of 直径",
@@ -77,11 +77,13 @@ ROLES = {
     ),
     "minimum": Role(
         "tmin tminimum treq trequired mawt",
-        "tmin t_min t_req min minimum retire\\w* renewal required reqd 最小 最低 报废",
+        "tmin t_min t_req min minimum retire\\w* renewal discard required reqd 最小 最低 报废",
         f"measured reading actual found temp\\w* pressure allowance life interval {_LOSS} 实测",
         "numbers",
     ),
-    "limit": Role("limit", f"{_THRESHOLD} reject\\w* condemn\\w* 限值", "life temp\\w* pressure", "numbers"),
+    "limit": Role(
+        "limit", f"{_THRESHOLD} reject\\w* condemn\\w* max_loss 限值", "life temp\\w* pressure", "numbers"
+    ),
     "unit": Role("unit units uom 单位", "units? uom 单位"),
     "item": Role(
         "item unit specimen sample serial serialnumber part coupon id 试件 试件编号 试样 样品 样本 编号 单元",
@@ -133,7 +135,7 @@ ROLES = {
     ),
     "count": Role(
         "count quantity qty frequency freq counts n number num units 数量 个数 件数 频数",
-        "count quantity qty freq frequency (?:number|no|num|n)_(?:of_|in_)?(?:units|parts|items|samples|specimens|state)",
+        "count quantity qty freq frequency population (?:batch|lot|sample|group)_size (?:number|no|num|n)_(?:of_|in_)?(?:units|parts|items|samples|specimens|state)",
         "cycles? hours? pits? landings? inspections? repairs?",
         "numbers",
     ),
@@ -147,10 +149,13 @@ ROLES = {
         "numbers",
     ),
     "entry": Role("entry", _ENTRY, "no number id date", "numbers"),
-    "last_good": Role("lastgood from left", f"{_LAST_GOOD} last_insp\\w* interval_start"),
+    "last_good": Role(
+        "lastgood from left lower lowerbound lowerlimit minlife mintime 下限",
+        f"{_LAST_GOOD} last_insp\\w* interval_start",
+    ),
     "first_bad": Role(
-        "to right",
-        "upper first_(?:known_|seen_|found_)?(?:bad|failed|cracked) found_(?:bad|failed|cracked) interval_end 上限",
+        "to right upper upperbound upperlimit maxlife maxtime 上限",
+        "first_(?:known_|seen_|found_)?(?:bad|failed|cracked) found_(?:bad|failed|cracked) interval_end",
     ),
     "group": Role("group crack cracksize size a 裂纹 裂纹尺寸 组"),
     "size": Role(
@@ -187,7 +192,7 @@ ROLES = {
     # These describe the paperwork, so they cannot change an answer.
     "remark": Role(
         "",
-        "inspector technician operator engineer surveyor analyst by name signed signature initials notes? "
+        "inspector technician engineer surveyor downtime labou?r analyst by name signed signature initials notes? "
         "remarks? comments? description order wo job ticket report ref reference photo file method instrument "
         "gauge probe cost price lot batch supplier vendor manufacturer mode cause reason row index line "
         "serial id sn 检查人 检查员 检测人 备注 说明 序号 费用 批次",
@@ -227,7 +232,7 @@ def is_named(heading: str) -> bool:
 
 
 def is_derived(heading: str) -> bool:
-    return bool(_SAYS_DERIVED.search(parse(heading).words))
+    return bool(_SAYS_DERIVED.search(f"{parse(heading).words} {parse(heading).remark}"))
 
 
 def sense(text: str) -> str | None:
@@ -237,6 +242,6 @@ def sense(text: str) -> str | None:
     ('loss', 'thickness', None)
     """
     words = f"{parse(text).words} {parse(text).remark}"
-    if re.search("remaining|residual|剩余", words):
+    if re.search("remaining|residual|of nominal|剩余", words) and not re.search("loss|lost", words):
         return "thickness"
     return "loss" if _SAYS_LOSS.search(words) else "thickness" if _SAYS_THICKNESS.search(words) else None

@@ -3,6 +3,7 @@
 Every column that a reader takes is written down in `uses`, so that an answer can show how its table was read.
 """
 
+import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -228,13 +229,23 @@ class Table:
         }
 
     def _respelt(self, distinct: Sequence[Any], numeric: bool) -> list[Any]:
-        meant: dict[str, Any] = dict.fromkeys(self.meanings([BLANK, UNDAMAGED]), "")
+        meant: dict[str, Any] = {_spelling(word): "" for word in self.meanings([BLANK, UNDAMAGED])}
         for word, said in self.dialect.words:
             if numeric and cells.looks_like_number(said):
-                meant[plain(word)] = float(said) if cells.is_plain_number(said) and "," not in said else said
+                meant[_spelling(word)] = (
+                    float(said) if cells.is_plain_number(said) and "," not in said else said
+                )
             elif not numeric and dates.looks_like_date(said):
-                meant[plain(word)] = said
-        return [meant.get(plain(cells.clean(cell)), cell) for cell in distinct] if meant else list(distinct)
+                meant[_spelling(word)] = said
+        return [meant.get(_spelling(cell), cell) for cell in distinct] if meant else list(distinct)
+
+    def holds_word(self, column: str, meaning: str) -> Any:
+        """The rows whose cell is one of the user's words for this."""
+        if not (words := set(map(_spelling, self.meanings([meaning])))):
+            return np.zeros(len(self.frame), bool)
+        return self._parse(
+            column, lambda distinct: (np.array([_spelling(cell) in words for cell in distinct]),)
+        )[0]
 
     def quantities(self, column: str) -> list[Any]:
         """Each cell's number, and the unit typed after it."""
@@ -266,6 +277,22 @@ class Table:
             self.units[column] = typed[0]
         return values
 
+    def peek_numbers(self, column: str) -> Any:
+        """The numbers of a column that may never be used; all NaN if it cannot be read."""
+        try:
+            return self.quantities(column)[0]
+        except InputError:
+            return np.full(len(self.frame), np.nan)
+
+    def refuse_logs(self, column: str) -> None:
+        if (
+            re.match(r"(log|log10|lg|ln)\b", self.heading(column).words)
+            and column not in self.chosen.values()
+        ):
+            raise InputError(
+                f"{self.name}: column {column} seems to hold logarithms; give the values themselves"
+            )
+
     def needed(self, column: str) -> Any:
         values = self.numbers(column)
         self.refuse(np.isnan(values), column, "is not a number, and one is needed")
@@ -284,7 +311,7 @@ class Table:
             found[text] = text if text in exact else lookup.get(plain(text)) or lookup.get(squeeze(text))
             if found[text] is None and (text or not blank):
                 mend = f"{suggest(text, names[:5000]).rstrip('?')}, or say which with {self.advice.word(text, 'NAME')}"
-                self.refuse(texts == text, column, f"is not {kind}; {mend}")
+                self.refuse(texts == text, column, f"is not {kind}; {mend if text else 'fill it in'}")
         return pd.Series(texts).map(found).to_numpy(object)
 
     def words(self, column: str, vocabulary: Mapping[str, str]) -> Any:
@@ -328,6 +355,11 @@ class Table:
 
     def varies(self, column: str) -> bool:
         return len(set(self.peek(column)) - {""}) > 1
+
+
+def _spelling(cell: Any) -> str:
+    """-999.0 is the word -999."""
+    return re.sub(r"(?<=\d)[.,]0+$", "", plain(cells.clean(cell)))
 
 
 def _refuse_broken(distinct: Any) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from corrofleet.errors import InputError
 from corrofleet.tables import roles
 from corrofleet.tables.conversion import CLOCKS, in_one_unit, unit_column
 from corrofleet.tables.measures import kind_of, known_unit
@@ -31,8 +32,12 @@ def find_clock(table: Table) -> str | None:
     year = table.find("year")
     if year and table.holds_years(year) and not date and (not age or roles.suggests(age, "month", "day")):
         return year
-    if age and date and (table.holds_years(age) or _is_time_of_day(table, age)):
+    if age and date and (table.holds_years(age) or is_time_of_day(table, age)):
         return date
+    calendar = date or (year if year and table.holds_years(year) else next(iter(table.hinted("date")), None))
+    if age and calendar and calendar != age and not _runs_with(table, age, calendar):
+        table.note(f"column {age} does not grow with column {calendar}, so it is not taken as the age.")
+        return calendar
     return age or date or table.find("date") or table.find("time") or only_dates(table)
 
 
@@ -45,7 +50,24 @@ def only_dates(table: Table) -> str | None:
     return None if is_other else found[0]
 
 
-def _is_time_of_day(table: Table, column: str) -> bool:
+def _runs_with(table: Table, age: str, calendar: str) -> bool:
+    """Whether ages grow from date to date, as hours of labour would not."""
+    try:
+        frame = pd.DataFrame({"date": table.dates(calendar), "age": table.peek_numbers(age)})
+    except InputError:
+        return True
+    naming = [
+        table.peek(column)
+        for column in table.columns
+        if roles.suggests(column, "item", "asset", "component", "position")
+    ]
+    frame["part"] = frame.groupby(naming).ngroup() if naming else 0
+    steps = frame.sort_values("date", kind="stable").groupby("part").diff().dropna()
+    steps = steps[steps.date > pd.Timedelta(0)]
+    return len(steps) < 3 or (not naming and frame.date.duplicated().any()) or (steps.age > 0).mean() > 0.75
+
+
+def is_time_of_day(table: Table, column: str) -> bool:
     return bool(pd.Series(table.peek(column), dtype=object).str.fullmatch(r"([01]?\d|2[0-4]):\d\d.*|").all())
 
 
@@ -96,6 +118,7 @@ def read_ages(table: Table, column: str, role: str = "time", unit: str = "", sca
 
     Without `scaled`, a multiple in the heading, as in "hours (thousands)", is left to the caller.
     """
+    table.refuse_logs(column)
     values, units = table.quantities(column)
     headed = unit_of(table, column)
     if (units == "h:mm").any():

@@ -35,14 +35,14 @@ Test = Callable[[Table, str], Doubt | None]
 
 
 def settle(table: Table, *tests: Test) -> None:
-    """Refuse the first unused column that a test has doubts about."""
+    """Refuse the first unused column that any test has doubts about."""
     for column in table.free:
-        for test in tests:
-            if doubt := test(table, column):
-                raise InputError(
-                    f"{table.name}: column {column} is not used, but {doubt.could_be}. Use it with {doubt.mend}; "
-                    f"or, if it has no bearing, set it aside with {table.advice.ignore(column)}"
-                )
+        if doubts := [doubt for test in tests if (doubt := test(table, column))]:
+            could_be, mends = (dict.fromkeys(words) for words in zip(*doubts, strict=True))
+            raise InputError(
+                f"{table.name}: column {column} is not used, but {', or '.join(could_be)}. Use it with "
+                f"{' or '.join(mends)}; or, if it has no bearing, set it aside with {table.advice.ignore(column)}"
+            )
 
 
 def one_value(table: Table, column: str) -> str:
@@ -90,6 +90,14 @@ def holds_actions(known: Any = False) -> Test:
     return test
 
 
+def names_kinds(table: Table, column: str) -> Doubt | None:
+    """A column such as Measurement may say that some rows are thicknesses and others pit depths."""
+    kinds = set(map(cells.clean, table.sample(column)))
+    if len(kinds) <= 4 and {roles.sense(kind) for kind in kinds} == {"loss", "thickness"}:
+        return Doubt("says that the rows hold different kinds of reading", one_value(table, column))
+    return None
+
+
 def splits_parts(parts: Any, times: Any, levels: Any, mend: Callable[[str], str]) -> Test:
     """Whether a column tells apart places whose readings would otherwise be run together as one part's."""
 
@@ -104,6 +112,9 @@ def splits_parts(parts: Any, times: Any, levels: Any, mend: Callable[[str], str]
             return None
         is_place = roles.suggests(column, "position") or (
             is_unknown(column) and all(_PLACE_WORDS.search(value) for value in series.value.unique()[:50])
+        )
+        is_place = is_place and not any(
+            roles.rank(c, "position") == 0 or c == table.chosen.get("position") for c in table.uses
         )
         if is_place or _smoother_apart(series, strict=not is_unknown(column) or table.holds_numbers(column)):
             return Doubt("could tell apart places whose readings would be run together", mend(column))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from corrofleet.tables import cells, dates, furniture, roles
 from corrofleet.tables.headings import parse, squeeze
 from corrofleet.tables.measures import kind_of, known_unit
 from corrofleet.tables.table import CELL, HEADING, WHEN, Table
+from corrofleet.tables.unused import Doubt
 
 # What the headings of the melted columns give, and what their cells hold.
 Layout = Literal["long", "times across", "items across", "items across, times in the cells"]
@@ -26,11 +27,14 @@ _AGE_IN_TEXT = re.compile(r"([^\W\d_]+)?[ _=]*(\d+(?:[.,]\d+)?)[ _]*([^\W\d_]+)?
 
 def lengthen(table: Table, wide: str | None = None, names: Collection[str] = ()) -> Layout:
     """`wide` is the user's word on what the cells hold. `names` are those that a column of readings may have."""
-    if "level" in table.chosen and not wide:
+    one = table.chosen.get("loss") or table.chosen.get(
+        "thickness"
+    )  # naming one of the dates says what they all hold
+    if "level" in table.chosen and not wide and not (one and time_in(one)):
         return "long"
     clock = table.find("time", loosely=False) or table.find("date", loosely=False)
     named = [column for column in table.free if roles.suggests(column, *_NAMING)]
-    when = {column: found for column in table.free if (found := time_in(column))}
+    when = _timed_columns([column for column in table.columns if column in table.free or column == one])
     dated = len(when) > 1 and all(dates.could_be_date(found) for found in when.values())
     if len(when) > 1 and not wide and (not clock or (dated and named)):
         _melt(table, list(when))
@@ -38,7 +42,35 @@ def lengthen(table: Table, wide: str | None = None, names: Collection[str] = ())
         table.chosen["time"] = WHEN
         table.use(CELL, "level", note=f"each heading gives the {'date' if dated else 'time'}")
         return "times across"
-    return _items_across(table, wide, clock, {squeeze(name) for name in names})
+    if "level" in table.chosen and not wide:
+        return "long"
+    return _items_across(table, wide, clock, {squeeze(name) for name in [*names, *table.meanings(names)]})
+
+
+def _timed_columns(columns: list[str]) -> dict[str, str]:
+    """The headings that give a time, with that time. Loss 2024 is not one of a run of thicknesses."""
+    when = {
+        column: found for column in columns if not roles.is_derived(column) and (found := time_in(column))
+    }
+    senses = [roles.sense(column) == "loss" for column in when]
+    return {
+        column: when[column]
+        for column, sense in zip(when, senses, strict=True)
+        if sense == (2 * sum(senses) > len(senses))
+    }
+
+
+def holds_more_readings(table: Table, column: str) -> Doubt | None:
+    """Beside columns of dates, one such as Latest may hold the newest reading."""
+    is_known = roles.suggests(column, *_BESIDE, *_NAMING, "level") or roles.is_derived(column)
+    if WHEN not in table.frame or is_known or furniture.is_summary(column) or not table.holds_numbers(column):
+        return None
+    own, rest = (np.nanmedian(np.append(abs(table.peek_numbers(name)), 0)) for name in (column, CELL))
+    return (
+        Doubt("could hold readings too", "a heading that gives their date")
+        if rest / 5 <= own <= 5 * rest
+        else None
+    )
 
 
 def time_in(heading: str) -> str | None:
@@ -61,6 +93,8 @@ def time_in(heading: str) -> str | None:
         )
         if unit and not (dates.is_year(number) and unit == "y"):
             return f"{number} {unit}"
+    if len(re.findall(r"(?:19|20)\d\d", bare)) > 1:  # a change between two years
+        return None
     if match := _DATE_IN_TEXT.search(bare):
         return match[0] if dates.could_be_date(match[0]) else match[0][-4:]
     return bare if cells.looks_like_number(bare) and bare[:1].isdigit() else None
@@ -109,8 +143,12 @@ def _item_columns(table: Table, taken: list[str | None], names: set[str]) -> lis
     return [
         column
         for column, in_series in zip(numeric, stems.duplicated(keep=False), strict=True)
-        if in_series or squeeze(column) in names or not has_other_role(column)
+        if in_series or _is_one_of(column, names) or not has_other_role(column)
     ]
+
+
+def _is_one_of(heading: str, names: set[str]) -> bool:
+    return squeeze(heading) in names or parse(heading).name in names
 
 
 def _stem(heading: str) -> str:
@@ -127,7 +165,9 @@ def _looks_wide(
     if len(items) < 2 or (clock is None) == (level is None) or {"item", "stress"} & table.chosen.keys():
         return False
     levels = [column for column in items if roles.hints(column, "level")]
-    alike = len({_stem(column) for column in items}) == 1 or {squeeze(column) for column in items} <= names
+    alike = len({_stem(column) for column in items}) == 1 or any(
+        _is_one_of(column, names) for column in items
+    )
     naming = [
         c for c in table.free if c not in columns and c not in (clock, level) and roles.suggests(c, *_NAMING)
     ]
@@ -143,7 +183,28 @@ def _one_sense(columns: list[str]) -> bool:
     )
 
 
+def _lift_rows(table: Table, columns: list[str]) -> dict[str, dict[str, Any]]:
+    """Take out rows such as Nominal and Tmin, which give a value for each column. Gives those, by label."""
+    lifted, taken = {}, np.zeros(len(table.frame), bool)
+    for other in [column for column in table.columns if column not in columns][:4]:
+        for place, cell in enumerate(table.frame[other].iloc[:2000]):
+            is_label = (
+                isinstance(cell, str)
+                and cell[:1].isalpha()
+                and len(cell) < 30
+                and not roles.suggests(other, "remark")
+            )
+            if is_label and roles.suggests(cell, "nominal", "minimum", "limit") and cell not in table.columns:
+                lifted[cell], taken[place] = table.frame[columns].iloc[place].to_dict(), True
+    if taken.sum() != len(lifted) or taken.all():
+        return {}
+    table.frame = table.frame[~taken]
+    table.order += list(lifted)
+    return lifted
+
+
 def _melt(table: Table, columns: list[str]) -> None:
+    lifted = _lift_rows(table, columns)
     grid = table.frame[columns].to_numpy(object)
     down, across = np.nonzero(grid != "")
     if not len(down):
@@ -152,4 +213,6 @@ def _melt(table: Table, columns: list[str]) -> None:
         table.note(f"{blanks:,} empty cell(s) hold no reading.")
     table.frame = table.frame.drop(columns=columns).iloc[down]
     table.frame = table.frame.assign(**{CELL: grid[down, across], HEADING: np.array(columns, object)[across]})
+    for label, values in lifted.items():
+        table.frame[label] = table.frame[HEADING].map(values).astype(object)
     table.melted, table.chosen["level"] = columns, CELL

@@ -15,8 +15,9 @@ from xml.etree import ElementTree
 import pandas as pd
 
 from corrofleet.errors import InputError, quote, suggest
-from corrofleet.tables.cells import ERRORS, UNSAVED, Percent
+from corrofleet.tables.cells import ERRORS, UNSAVED, Typed
 from corrofleet.tables.grid import MOST_BYTES, Grid
+from corrofleet.tables.measures import kind_of, known_unit
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _WORTH_A_SCAN = re.compile(rb"""hidden=["'](?:1|true)|t=["']e["']|<(?:\w+:)?f[ >/]""")
@@ -154,13 +155,19 @@ def _column_of(reference: str, otherwise: int) -> int:
 
 
 def _shown_as(code: str) -> str | None:
+    """Percent, hours, or a unit of length that the format writes after the number."""
+    literal = "".join(a or b for a, b in re.findall(r'"([^"]*)"|\\(.)', code.partition(";")[0]))
+    if kind_of(unit := known_unit(literal) or "") == "length":
+        return unit
     bare = re.sub(r'"[^"]*"|\\.|\[[^hH\]][^\]]*\]', "", code).casefold()
     return "percent" if "%" in bare else "hours" if "h" in bare and not re.search("[dy]", bare) else None
 
 
 def _as_shown(value: float, shown: str) -> Any:
     if shown == "percent":
-        return Percent(float(f"{100 * value:.12g}"))
+        return Typed(float(f"{100 * value:.12g}"), "%")
+    if shown != "hours":
+        return Typed(value, shown)
     minutes, seconds = divmod(round(value * 86400), 60)
     if value > 20_000:  # a date, of which only the time of day is shown
         return str(pd.Timestamp("1899-12-30") + pd.Timedelta(minutes=minutes, seconds=seconds))
