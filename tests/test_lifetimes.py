@@ -101,6 +101,11 @@ def test_parts_each_inspected_once(tmp_path):
     assert list(result.points.y) == pytest.approx([0.05, 0.3, 0.7], abs=0.01)
 
 
+def test_dates_may_be_a_spreadsheets_day_numbers(tmp_path):
+    text = "Installed,Removed,Status\n42000,42100,failed\n42500,42800,censored\n"
+    assert fit(tmp_path, text, "exponential").parameters.value.rate == pytest.approx(1 / 400)
+
+
 def test_parts_still_fitted_need_a_date(tmp_path):
     text = "S/N,Date fitted,Date removed\nA,2020-01-01,2020-04-10\nB,2020-01-01,2020-07-19\nC,2020-03-01,\n"
     with pytest.raises(InputError, match=r"row 4.*--as-of"):

@@ -99,7 +99,7 @@ class Ages:
             return True
         if table.holds_years(column):
             return times.is_dated(table, column) and bool(self.installed or table.find("installed"))
-        is_headed = roles.suggests(column, "date") and not roles.suggests(column, "time", "life")
+        is_headed = roles.suggests(column, "date", "removed") and not roles.suggests(column, "time", "life")
         return is_headed and table.may_hold_dates(column)
 
     def _read(self, column: str, role: str) -> Array:

@@ -16,7 +16,7 @@ from corrofleet.models.lives import Array
 from corrofleet.tables import events, levels, times, unused, walls
 from corrofleet.tables.headings import parse
 from corrofleet.tables.measures import unit_name
-from corrofleet.tables.table import BLANK, CELL, ColumnUse, Table
+from corrofleet.tables.table import BLANK, CELL, ColumnUse, Table, describe_rows
 from corrofleet.tables.wide import Layout, lengthen
 
 ROLES = ("date", "item", "asset", "component", "position", "event", "installed", *levels.ROLES)
@@ -251,6 +251,10 @@ def _aged(table: Table, frame: pd.DataFrame, destructive: bool) -> tuple[pd.Data
     table.notes.append(
         "Time is counted from each item's first reading, since dates do not say when it was new."
     )
+    if (once := ~frame.key.duplicated(keep=False)).any() and not once.all():
+        table.note(
+            f"{describe_rows(list(frame.row[once]))}: the only reading of its item, so it shows no change and counts for nothing."
+        )
     return frame.assign(time=frame.time - frame.time.groupby(frame.key).transform("min")), True
 
 
