@@ -12,9 +12,9 @@ test: .venv/.installed-dev
 test-slow: .venv/.installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 -m slow
 
-# lifelines would hold pandas back for every other test.
+# lifelines holds pandas back, so it has an environment of its own. The table readers are tried there too.
 test-peers: .venv-peers/.installed
-	.venv-peers/bin/pytest -q tests/peers
+	.venv-peers/bin/pytest -q tests/peers tests/test_fit_faults.py tests/test_record_faults.py
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

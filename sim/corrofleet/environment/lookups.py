@@ -54,7 +54,8 @@ def _own(table: Table, roles: list[str]) -> pd.Series:
     table.refuse(
         factors.index.duplicated(),
         columns[0],
-        f"repeats the conditions of an earlier row; remove one, or choose rows with {table.advice.where('HEADING', 'VALUE')}",
+        "repeats the conditions of an earlier row; remove one, or choose rows with "
+        f"{table.advice.where('HEADING', 'VALUE')}",
     )
     return factors.sort_index()
 

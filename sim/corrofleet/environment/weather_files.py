@@ -120,7 +120,10 @@ def _require_one_series(table: Table, moments: Array, temperatures: pd.Series) -
     again, gaps = pd.Series(moments).duplicated().to_numpy(), temperatures.groupby(moments).diff().abs()
     is_apart = again & (moments != np.roll(moments, 1))
     if is_apart.mean() > 0.25 and gaps.mean() > 0.5:
-        message = "has the same time as an earlier row, as many do; if these are of another place, give it a file of its own"
+        message = (
+            "has the same time as an earlier row, as many do; if these are of another place, give it a "
+            "file of its own"
+        )
         raise table.error(table.rows[is_apart.argmax()], None, message)
     if again.mean() > 0.25:
         table.note(f"{again.sum():,} rows have the same time as another, and were averaged with it.")
@@ -187,7 +190,8 @@ def _celsius(table: Table, column: str, given: str | None, hours: Array) -> Arra
         if not (unit := _likely_unit(values, hours)):
             raise InputError(f"{table.name}: cannot tell the unit of column {column}; set {mend}")
         table.notes.append(
-            f"{table.name} does not give the unit of temperature; from the values it was taken as {unit}. If it is not, set {mend}."
+            f"{table.name} does not give the unit of temperature; from the values it was taken as {unit}. "
+            f"If it is not, set {mend}."
         )
     if kind_of(heading.unit) == "temperature" and heading.unit != unit:
         table.note(f"column {column} says {heading.unit}, but was taken as {unit}, as asked.")

@@ -113,7 +113,8 @@ def fit_accelerated(readings: Readings, options: Options) -> Fit:
     parameters = parameter_table(dict(zip(_NAMES, [*np.exp(bounds[:3]), bounds[3]], strict=True)))
     if fixed is None and not 0.021 < parameters.value["exponent"] < 11.9:
         raise InputError(
-            f"{readings.table.name}: no power of time follows these readings; check the start with --start-level, or fix --exponent"
+            f"{readings.table.name}: no power of time follows these readings; check the start with "
+            "--start-level, or fix --exponent"
         )
     own = limits.allowances(readings, steps)
     limit, keys, notes = limits.component_keys(readings, steps, own)

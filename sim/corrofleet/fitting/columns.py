@@ -41,7 +41,8 @@ def ages_of(
     if asked and ages.unit and asked != ages.unit and not by_hand:
         if ages.unit.endswith("hours") and kind_of(asked) == "time" and asked != "h":
             raise InputError(
-                f"{table.name}: column {column} is in {ages.unit}, which are not a share of the calendar; remove --time-unit"
+                f"{table.name}: column {column} is in {ages.unit}, which are not a share of the calendar; "
+                "remove --time-unit"
             )
         factor = ratio(ages.unit, asked) or 1.0
         table.use(column, role, note=f"converted to {asked}" if factor != 1 else f"taken as {asked}")

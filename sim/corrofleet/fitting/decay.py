@@ -147,7 +147,8 @@ class Decay:
             np.array(self.options.predict, float),
         )
         return Fit(
-            f"Fitted a decay, ln y = ln {steps.start:.6g} − coefficient · t^exponent, to {len(self.logs):,} aged samples.{self.effects.where}",
+            f"Fitted a decay, ln y = ln {steps.start:.6g} − coefficient · t^exponent, to "
+            f"{len(self.logs):,} aged samples.{self.effects.where}",
             [
                 *loose_warnings(parameters, ["exponent"]),
                 *beyond_the_tests(law, steps.stress),

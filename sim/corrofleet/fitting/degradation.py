@@ -1,18 +1,17 @@
 """Fitting Wiener, gamma and power-law growth to readings."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from corrofleet.errors import InputError
 from corrofleet.fitting import cautions, forms, growth, limits
+from corrofleet.fitting.curve import Curve, drawn, through_one_reading
 from corrofleet.fitting.decay import DECAY, Decay, may_decay
 from corrofleet.fitting.effects import beyond_the_tests
 from corrofleet.fitting.growth import Form
-from corrofleet.fitting.likelihood import Likelihood, Values
 from corrofleet.fitting.options import Options
 from corrofleet.fitting.readings import Readings
 from corrofleet.fitting.result import Fit, parameter_table, rounded, uncertainty
@@ -21,13 +20,7 @@ from corrofleet.fitting.unit_lives import unit_lives
 from corrofleet.models.lives import Array
 from corrofleet.units import HOURS, YEAR, show_number
 
-_NAMES = {
-    "wiener": {"rate": "drift", "sigma": "sigma", "exponent": "exponent", "cv": "drift_cv"},
-    "power-law": {"rate": "coefficient", "exponent": "exponent", "cv": "coefficient_cv"},
-    "gamma": {"rate": "shape", "scale": "scale", "exponent": "exponent", "cv": "scale_cv"},
-}
 _POINTS_KEPT = 5000
-_LEVELS = ["time", "level", "low", "high", "item_low", "item_high"]
 
 
 def fit_growth(readings: Readings, model: str, options: Options) -> Fit:
@@ -79,133 +72,6 @@ def _are_separate_sites(readings: Readings) -> bool:
     return grows and falls >= max(2, len(damage) / 6)
 
 
-@dataclass(frozen=True)
-class _Curve:
-    """A fitted form. The search's parameters are for scaled times at the mean stress; these methods undo that."""
-
-    form: Form
-    steps: Steps
-    fitted: Likelihood
-
-    def at_reference(self, values: Values) -> Values:
-        multiple = np.exp(self.steps.effects.log_shift(values))
-        return (
-            values
-            | {"rate": values["rate"] * multiple}
-            | ({"sigma": values["sigma"] * np.sqrt(multiple)} if "sigma" in values else {})
-        )
-
-    @property
-    def names(self) -> dict[str, str]:
-        names = _NAMES[self.form.kind] | {"acceleration": "acceleration", "error": "error"}
-        return {key: name for key, name in names.items() if key in self.fitted.values}
-
-    def freedom(self, key: str) -> tuple[int, int]:
-        """The observations that a parameter rests on, and how many of them went on the mean."""
-        effects = len(self.steps.effects.names)
-        if self.form.varies and key not in ("sigma", "scale", "exponent", "error"):
-            return len(self.steps.starts), 1 + effects
-        return len(self.steps.rise), 1 + (self.form.exponent is None) + effects
-
-    def _in_users_units(self, point: Array) -> Array:
-        """The logs of the parameters, but the acceleration itself."""
-        values = self.at_reference(self.fitted.at(point))
-        wear = self.steps.span ** self.form.power(values)
-        values |= {
-            "rate": values["rate"] / wear / values.get("scale", 1),
-            "sigma": values.get("sigma", 0) / np.sqrt(wear),
-        }
-        width = self.steps.effects.width
-        return np.array(
-            [values[key] / width if key == "acceleration" else np.log(values[key]) for key in self.names]
-        )
-
-    def estimates(self) -> tuple[pd.DataFrame, Array]:
-        """Parameters in the user's units, and the covariance of their logs."""
-        fitted, rows = self.fitted, {}
-        centre = self._in_users_units(fitted.point)
-        slopes = (
-            np.transpose(
-                [
-                    self._in_users_units(fitted.point + shift) - centre
-                    for shift in 1e-6 * np.eye(len(fitted.point))
-                ]
-            )
-            / 1e-6
-        )
-        covariance = slopes @ fitted.covariance @ slopes.T
-        for index, (key, name) in enumerate(self.names.items()):
-            if key == "acceleration":
-                rows[name] = np.array(fitted.interval(key, *self.freedom(key))) / self.steps.effects.width
-            elif np.sum(abs(slopes[index]) > 1e-3) == 1:  # it is one searched parameter, rescaled
-                rows[name] = (
-                    np.exp(centre[index])
-                    / fitted.values[key]
-                    * np.array(fitted.interval(key, *self.freedom(key)))
-                )
-            else:
-                margin = _student(*self.freedom(key)) * np.sqrt(covariance[index, index])
-                rows[name] = np.exp((centre[index] + np.array([0, -margin, margin])).clip(-700, 700))
-        return parameter_table(rows), covariance
-
-    def levels(self, times: Array, log_pace: float = 0.0) -> pd.DataFrame:
-        """The typical level at these times, with 95% bounds on it and on the reading of one more item."""
-        form, steps, shares = self.form, self.steps, times / self.steps.span * np.exp(log_pace)
-        values, t = self.at_reference(self.fitted.values), _student(*self.freedom("rate"))
-
-        def centre(values: Values) -> Array:
-            mean = self.at_reference(values)["rate"] * shares ** form.power(values)
-            return np.log(mean) - np.log1p(values["cv"] ** 2) / 2 if form.logged else mean
-
-        middle, se = centre(self.fitted.values), self.fitted.spread(centre)
-        wide = np.hypot(
-            se, np.sqrt(np.log1p(values["cv"] ** 2)) if form.logged else growth.scatter(form, values, shares)
-        )
-        columns = np.array([middle, middle - t * se, middle + t * se, middle - t * wide, middle + t * wide])
-        columns = steps.start + steps.sign * (np.exp(columns.clip(max=700)) if form.logged else columns)
-        order = [0, 1, 2, 3, 4] if steps.sign > 0 else [0, 2, 1, 4, 3]
-        return pd.DataFrame(np.column_stack([times, *columns[order]]), columns=_LEVELS)
-
-    def curves(self, times: Array) -> pd.DataFrame:
-        """With stresses or groups, a curve for each; otherwise one, with its band."""
-        effects, values = self.steps.effects, self.fitted.values
-        if not effects.names:
-            return _drawn(self.levels(times), "")
-        stress, group = np.unique(np.column_stack([self.steps.stress, self.steps.group]), axis=0).T
-        power = self.form.power(values)
-        paces = (
-            effects.log_paces(values, stress, group.astype(int), power) - effects.log_shift(values) / power
-        )
-        names = effects.series(stress, group.astype(int))
-        each = [
-            _drawn(self.levels(times, pace), name)[["series", "x", "y"]]
-            for pace, name in zip(paces, names, strict=True)
-        ]
-        return pd.concat(each, ignore_index=True)
-
-
-def _student(count: int, spent: int) -> float:
-    """Student's t, with the allowance for a variance that maximum likelihood puts too low."""
-    return stdtrit(count - spent, 0.975) * np.sqrt(count / (count - spent)) if count > spent else np.nan
-
-
-def _drawn(levels: pd.DataFrame, series: str) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "series": series,
-            "x": levels.time,
-            "y": levels.level,
-            "low": levels.item_low,
-            "high": levels.item_high,
-        }
-    )
-
-
-def _through_one_reading(form: Form, steps: Steps, times: Array) -> pd.DataFrame:
-    rise = steps.rise[0] / steps.wear(form.power({}))[0] * (times / steps.span) ** form.power({})
-    return pd.DataFrame({"time": times, "level": steps.start + steps.sign * rise}).reindex(columns=_LEVELS)
-
-
 def _fit(form: Form, readings: Readings, steps: Steps, options: Options) -> Fit:
     times, asked = (
         np.linspace(0, max([steps.span, *options.predict]), 121)[1:],
@@ -219,12 +85,12 @@ def _fit(form: Form, readings: Readings, steps: Steps, options: Options) -> Fit:
             np.zeros((1, 1)),
         )
         curves, predicted = (
-            _drawn(_through_one_reading(form, steps, times), ""),
-            _through_one_reading(form, steps, asked),
+            drawn(through_one_reading(form, steps, times), ""),
+            through_one_reading(form, steps, asked),
         )
         scores, maximum, aic = np.zeros(1), np.nan, np.nan
     else:
-        curve = _Curve(form, steps, fitted := growth.maximise(form, steps))
+        curve = Curve(form, steps, fitted := growth.maximise(form, steps))
         if cause := forms.runaway(fitted):
             raise InputError(f"{readings.table.name}: {cause}")
         (parameters, covariance), curves, predicted = (
@@ -282,6 +148,8 @@ def points_of(readings: Readings, steps: Steps, scores: Array, joined: bool) -> 
     levels = (
         frame.level.to_numpy()[_places(frame, steps)] if joined else frame.level[frame.time > 0].to_numpy()
     )
+    if readings.ageless:  # what each had lost before its first reading is no part of the fit
+        levels = steps.start + steps.sign * steps.damage
     points = {
         "series": steps.effects.series(steps.stress[kept], steps.group[kept]),
         "path": steps.item[kept] if joined else -1,
@@ -308,7 +176,7 @@ def _block(
 ) -> dict[str, Any]:
     values = {name: rounded(value) for name, value in parameters.value.items()}
     error = values.pop("error", None)
-    drawn = uncertainty(list(values), covariance[: len(values), : len(values)], values.get("exponent", 1))
+    unsure = uncertainty(list(values), covariance[: len(values), : len(values)], values.get("exponent", 1))
     law = readings.effects.law_block(values.pop("acceleration", 0))
     fixed = (
         {"exponent": form.exponent}
@@ -316,4 +184,4 @@ def _block(
         else {}
     )
     model = {"type": form.kind, **readings.clock, **values, **fixed, "limit": limit}
-    return {"model": model, **keys, **law, **drawn} | ({"inspection": {"error": error}} if error else {})
+    return {"model": model, **keys, **law, **unsure} | ({"inspection": {"error": error}} if error else {})

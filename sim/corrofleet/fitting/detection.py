@@ -72,7 +72,8 @@ def fit_hit_miss(table: Table, options: Options) -> Fit:
     )
     if parse(response).name in ("miss", "missed") and not table.meanings(["hit", "miss"]):
         raise InputError(
-            f"{table.name}: column {response} may mark the misses; say so with {table.advice.word('1', 'miss')} and {table.advice.word('0', 'hit')}"
+            f"{table.name}: column {response} may mark the misses; say so with "
+            f"{table.advice.word('1', 'miss')} and {table.advice.word('0', 'hit')}"
         )
     hits = outcomes == "hit"
     table.use(

@@ -110,7 +110,8 @@ def read_stress(table: Table, options: Options, unaged: Any = False) -> tuple[Ar
     if is_heat and not unit and values.min() > 270:
         unit = "K" if np.allclose(values % 1, KELVIN % 1) else ""
         table.note(
-            f"column {column} gives no unit, and was taken as {unit or '°C'}. If that is wrong, put the unit in its heading."
+            f"column {column} gives no unit, and was taken as {unit or '°C'}. If that is wrong, put the "
+            "unit in its heading."
         )
     values = to_celsius(values * heading.multiple, unit)
     target = values.min() if options.at_stress is None else to_celsius(options.at_stress, unit)

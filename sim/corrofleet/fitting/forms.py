@@ -44,7 +44,10 @@ def obstacle(form: Form, steps: Steps) -> str | None:
     )
     needed += len(steps.effects.names)
     if count < needed and not (count == 1 and form.kind == "power-law" and not steps.effects.names):
-        return f"too few readings; {count} after the start cannot fix {needed} parameters. Try --model power-law --exponent N"
+        return (
+            f"too few readings; {count} after the start cannot fix {needed} parameters. Try --model "
+            "power-law --exponent N"
+        )
     return None
 
 

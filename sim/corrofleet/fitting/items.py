@@ -7,9 +7,10 @@ from corrofleet.errors import InputError
 from corrofleet.fitting import effects
 from corrofleet.fitting.options import Options
 from corrofleet.tables import roles, unused
+from corrofleet.tables.contents import HEADING
 from corrofleet.tables.conversion import CLOCKS, LEVELS, unit_column
 from corrofleet.tables.headings import plain
-from corrofleet.tables.table import HEADING, Table
+from corrofleet.tables.table import Table
 from corrofleet.tables.wide import Layout
 
 

@@ -180,7 +180,10 @@ def _unmarked_failures(table: Table, rows: pd.DataFrame, ages: Ages, options: Op
     bare, spanned = failed[failed.good.isna()], failed[failed.good.notna()]
     if options.failed or bare.empty:
         return options.failed or "at"
-    choices = "--failed at (at that time), --failed by (at any time before) or --failed since-last (since the time before)"
+    choices = (
+        "--failed at (at that time), --failed by (at any time before) or --failed since-last (since the "
+        "time before)"
+    )
     if tallied and bare["count"].max() > 1:
         raise InputError(
             f"{table.name}: failures are counted by time, but when did they happen? Set {choices}"
@@ -197,7 +200,8 @@ def _unmarked_failures(table: Table, rows: pd.DataFrame, ages: Ages, options: Op
             return "by"
     if rows.good.isna().all() or ("last_good" in table.chosen and not bare.time.isin(rows.good).all()):
         table.note(
-            f"a failure with nothing in column {ages.last_good} is taken to have happened at its time. If it was only found then, set --failed by."
+            f"a failure with nothing in column {ages.last_good} is taken to have happened at its time. If "
+            "it was only found then, set --failed by."
         )
         return "at"
     raise table.error(

@@ -23,7 +23,8 @@ def fit_lifetimes(found: LifeData, model: str, options: Options) -> Fit:
     if not failures:
         bound = -np.log(0.05) / max(data.count @ (data.low - data.entry), 1e-300)
         raise InputError(
-            f"{name}: nothing has failed, so no life can be fitted; a constant rate is below {bound:.3g} with 95% confidence"
+            f"{name}: nothing has failed, so no life can be fitted; a constant rate is below {bound:.3g} "
+            "with 95% confidence"
         )
     try:
         if model == "auto" and options.shape is None:

@@ -54,7 +54,8 @@ def component_keys(
     limit, unit, notes = rounded(least.allowance), f" {readings.unit}".rstrip(), []
     if "nominal" in keys:
         notes.append(
-            f"A level is what has been lost from {keys['nominal']:g}{unit}. A part fails at {keys['nominal'] - limit:g}{unit}, "
+            f"A level is what has been lost from {keys['nominal']:g}{unit}. A part fails at "
+            f"{keys['nominal'] - limit:g}{unit}, "
             f"so the limit is {limit:g}{unit}."
         )
     if not np.allclose(own.allowance.dropna(), least.allowance):

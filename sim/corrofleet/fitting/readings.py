@@ -14,9 +14,10 @@ from corrofleet.fitting.options import Options
 from corrofleet.fitting.register import Register, read_register
 from corrofleet.models.lives import Array
 from corrofleet.tables import events, levels, times, unused, walls
+from corrofleet.tables.contents import BLANK, CELL, describe_rows
 from corrofleet.tables.headings import parse
 from corrofleet.tables.measures import unit_name
-from corrofleet.tables.table import BLANK, CELL, ColumnUse, Table, describe_rows
+from corrofleet.tables.table import ColumnUse, Table
 from corrofleet.tables.wide import Layout, lengthen
 
 ROLES = ("date", "item", "asset", "component", "position", "event", "installed", *levels.ROLES)
@@ -100,6 +101,7 @@ def read_readings(table: Table, options: Options) -> Readings:
     )
     frame, item_names = _in_order(table, frame, found_effects, destructive)
     label = "Lost" if nominal is not None and not start else _label(found.column)
+    label += ", as if new when first read" * ageless
     return Readings(
         table,
         frame,
@@ -187,7 +189,8 @@ def _renewals(table: Table, column: str | None, frame: pd.DataFrame, layout: Lay
     table.refuse(doubtful, column, lambda word: events.unknown_event(table, word))
     if unknown.any():
         table.note(
-            f"{', '.join(map(quote, sorted(set(words[unknown]))[:6]))} in column {column} is taken to leave the part as it was."
+            f"{', '.join(map(quote, sorted(set(words[unknown]))[:6]))} in column {column} is taken to "
+            "leave the part as it was."
         )
     message = "has no date, since each date has a column; give the table one row for each reading"
     table.refuse((found == events.REPLACED) & (layout == "times across"), column, message)
@@ -253,7 +256,8 @@ def _aged(table: Table, frame: pd.DataFrame, destructive: bool) -> tuple[pd.Data
     )
     if (once := ~frame.key.duplicated(keep=False)).any() and not once.all():
         table.note(
-            f"{describe_rows(list(frame.row[once]))}: the only reading of its item, so it shows no change and counts for nothing."
+            f"{describe_rows(list(frame.row[once]))}: the only reading of its item, so it shows no change "
+            "and counts for nothing."
         )
     return frame.assign(time=frame.time - frame.time.groupby(frame.key).transform("min")), True
 

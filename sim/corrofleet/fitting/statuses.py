@@ -23,7 +23,8 @@ _WORDS = {
 }
 VOCABULARY = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 _SAYS_WORKING = re.compile(
-    r"\b(not|un|no) ?(fail|crack)\w*|(failure|fault|crack) free|pass\w*|good|intact|sound|healthy|serviceable|censored|susp\w*|surviv\w+|running|working|alive|in service|\bok\b|runout|截尾|删失|未失效"
+    r"\b(not|un|no) ?(fail|crack)\w*|(failure|fault|crack) free|pass\w*|good|intact|sound|healthy|"
+    r"serviceable|censored|susp\w*|surviv\w+|running|working|alive|in service|\bok\b|runout|截尾|删失|未失效"
 )
 _STILL_WORKING = re.compile(
     r"still |running|in service|no (fault|failure)|\bnff\b|not failed|suspen|censor|run.?out|未失效"

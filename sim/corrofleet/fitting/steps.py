@@ -185,7 +185,7 @@ def _direction(readings: Readings, rise: Array, first: Array, kept: Array) -> fl
 
 
 def _offset(frame: pd.DataFrame, first: Array, gaps: Array, rise: Array) -> float | None:
-    """The miss in the starting level, if first readings lie over four standard errors off the line that later ones follow."""
+    """How far first readings lie off the line that later ones follow, if that is over four standard errors."""
     if (~first).sum() < 3:
         return None
     sums = pd.DataFrame({"rise": rise * ~first, "gap": gaps * ~first}).groupby(

@@ -9,8 +9,9 @@ import pandas as pd
 from corrofleet.scenario.fleet import groups
 from corrofleet.scenario.spec import Scenario
 from corrofleet.tables import cells
+from corrofleet.tables.contents import HEADING, WHICH
 from corrofleet.tables.headings import parse, plain, squeeze
-from corrofleet.tables.table import HEADING, WHICH, Table
+from corrofleet.tables.table import Table
 
 PART = ["asset", "component", "position"]
 

@@ -8,9 +8,10 @@ import pandas as pd
 from corrofleet.errors import InputError
 from corrofleet.scenario.spec import Component
 from corrofleet.tables import levels, roles, walls
+from corrofleet.tables.contents import BLANK, describe_rows
 from corrofleet.tables.levels import Levels
 from corrofleet.tables.measures import in_words
-from corrofleet.tables.table import BLANK, Table, describe_rows
+from corrofleet.tables.table import Table
 
 
 def as_levels(
@@ -27,7 +28,8 @@ def as_levels(
         frame["reading"] /= 100
     elif unit and not component.unit and component.model.type != "fatigue":
         table.note(
-            f"its readings are in {in_words(unit)}, and {name} has no `unit`, so its limit of {limit:g} is taken to be in "
+            f"its readings are in {in_words(unit)}, and {name} has no `unit`, so its limit of {limit:g} "
+            "is taken to be in "
             f"{in_words(unit)} too. Give the component its unit, as in `unit: mm`, and readings are converted."
         )
     nominal = frame.nominal.fillna(np.nan if component.nominal is None else component.nominal)
@@ -82,7 +84,7 @@ def _needs_nominal(table: Table, name: str, column: str) -> str:
 
 
 def check_sense(table: Table, name: str, component: Component, readings: pd.DataFrame) -> None:
-    """Levels that only fall, or that all lie past the limit, mean that the readings are not what they were taken for."""
+    """Levels that only fall, or that all lie past the limit, were not read as they were meant."""
     steps = readings.groupby("series")["level"].diff().dropna()
     column = next(heading for heading, use in table.uses.items() if use["role"] == "level")
     is_left = readings.is_left.any()
@@ -91,9 +93,15 @@ def check_sense(table: Table, name: str, component: Component, readings: pd.Data
         0.75 * (steps != 0).sum(), 1
     ) and -steps.sum() > 0.05 * readings.limit.mean() + noise:
         if is_left:
-            cause = f"rise, though with a nominal they are what is left. If they are what is lost, set {table.advice.column('loss', column)}"
+            cause = (
+                "rise, though with a nominal they are what is left. If they are what is lost, set "
+                f"{table.advice.column('loss', column)}"
+            )
         else:
-            cause = f"only fall, as a thickness would. If they are what is left, give {name} `nominal:`, its thickness when new"
+            cause = (
+                f"only fall, as a thickness would. If they are what is left, give {name} `nominal:`, its "
+                "thickness when new"
+            )
         if len(steps) > 1 and roles.sense(column) is None and not {"loss", "thickness"} & table.chosen.keys():
             raise InputError(f"{table.name}: the readings of {name} {cause}")
         table.note(f"the readings of {name} {cause}.")
@@ -104,5 +112,7 @@ def check_sense(table: Table, name: str, component: Component, readings: pd.Data
         )
     elif (far := readings.level < -0.25 * readings.limit - 4 * component.inspection.error).any():
         table.note(
-            f"{describe_rows(list(readings.row[far]))}: {'well over the nominal thickness' if is_left else 'the level is well below zero'}; check it and the unit."
+            f"{describe_rows(list(readings.row[far]))}: "
+            f"{'well over the nominal thickness' if is_left else 'the level is well below zero'}; check "
+            "it and the unit."
         )

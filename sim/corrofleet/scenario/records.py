@@ -164,7 +164,8 @@ def _gives_a_base(scenario: Scenario, records: pd.DataFrame) -> Test:
             listed, named = register.set_index("name").base.reindex(said.index), said.map(squeeze).map(known)
             if len(moved := said.index[named.notna() & listed.notna() & (named != listed)]):
                 table.note(
-                    f"column {column} last has {', '.join(moved[:8])} at another base than the register, which is followed."
+                    f"column {column} last has {', '.join(moved[:8])} at another base than the register, "
+                    "which is followed."
                 )
             table.use(column, "base", note="checked against the register")
         elif (said.groupby(said.index.map(Fleet(scenario).types)).nunique() > 1).any():

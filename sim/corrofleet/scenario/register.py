@@ -7,8 +7,9 @@ import pandas as pd
 
 from corrofleet.scenario.spec import Asset, Scenario
 from corrofleet.tables import roles
+from corrofleet.tables.contents import describe_rows
 from corrofleet.tables.headings import parse, squeeze
-from corrofleet.tables.table import Table, describe_rows
+from corrofleet.tables.table import Table
 from corrofleet.tables.times import read_dates
 from corrofleet.tables.unused import Doubt, Test, settle
 

@@ -10,7 +10,7 @@ from corrofleet.scenario.exposure import Exposure
 from corrofleet.scenario.fleet import Slot, rows_of
 from corrofleet.scenario.policy import Rule
 from corrofleet.scenario.spec import Scenario
-from corrofleet.tables.table import describe_rows
+from corrofleet.tables.contents import describe_rows
 
 _ROUNDING = 1e-9  # 12.7 − 9.5 must count as reaching a limit of 3.2
 # One row for each part that is not new, indexed by its place among the slot's parts. Times are in hours.

@@ -101,7 +101,8 @@ def fleet_warnings(plan: Plan) -> list[str]:
     for slot, known in zip(plan.slots, plan.conditions, strict=True):
         if slot.has_own_limits:
             found.append(
-                f"The records give positions of {slot.component_name} limits of their own, which hold there. Mean lives "
+                f"The records give positions of {slot.component_name} limits of their own, which hold "
+                "there. Mean lives "
                 f"and interval formulas use the component's, {slot.component.model.failure_level:g}."
             )
         if len(known):

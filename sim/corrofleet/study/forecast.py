@@ -24,7 +24,7 @@ from corrofleet.scenario.spec import Scenario
 from corrofleet.scenario.today import history
 from corrofleet.study.check import fleet_warnings
 from corrofleet.study.run import require_policy
-from corrofleet.tables.table import describe_rows
+from corrofleet.tables.contents import describe_rows
 from corrofleet.units import DAY
 
 _CHARTS = 6
@@ -83,7 +83,8 @@ def forecast(
         and (late := scenario._records.date > pd.Timestamp(scenario.start)).any()
     ):
         warnings.append(
-            f"The records have dates after the start, {scenario.start}, in {describe_rows(list(scenario._records.row[late]))}. "
+            f"The records have dates after the start, {scenario.start}, in "
+            f"{describe_rows(list(scenario._records.row[late]))}. "
             "Those parts are taken to last until then; check the dates."
         )
     if unknown := sum(slot.members * slot.positions for slot in plan.slots) - len(parts):

@@ -47,7 +47,10 @@ def read_events(table: Table, column: str | None) -> Any:
 
 
 def unknown_event(table: Table, word: str) -> str:
-    return f"is not a known event; say what it means with {table.advice.word(word, 'EVENT')}: {READ}, {REPLACED} or {FAILED}"
+    return (
+        f"is not a known event; say what it means with {table.advice.word(word, 'EVENT')}: {READ}, "
+        f"{REPLACED} or {FAILED}"
+    )
 
 
 def speaks_of_replacing(texts: Any) -> Any:

@@ -9,16 +9,24 @@ import numpy as np
 import pandas as pd
 
 from corrofleet.tables import cells, dates, roles
+from corrofleet.tables.contents import describe_rows
 from corrofleet.tables.headings import parse, plain
-from corrofleet.tables.table import Table, describe_rows
+from corrofleet.tables.table import Table
 
-_SURE = r"(?:grand |sub ?)?totals?|sum|summe|gesamt|mean|average|avg|ave|median|(?:alarm|alert|action) level|mtbf|mttf|平均寿命|合计|总计|小计|总和|平均值?|均值"
+_SURE = (
+    r"(?:grand |sub ?)?totals?|sum|summe|gesamt|mean|average|avg|ave|median|(?:alarm|alert|action) level|"
+    r"mtbf|mttf|平均寿命|合计|总计|小计|总和|平均值?|均值"
+)
 # These may also be the name of a part or a person.
 _LIKELY = (
-    r"max|maximum|min|minimum|worst|highest|lowest|b1|b10|b50|alarm|alert|target|sd|s d|st ?d(?:ev)?(?: dev)?|st dev|standard deviation|variance|cv|se|sem|"
+    r"max|maximum|min|minimum|worst|highest|lowest|b1|b10|b50|alarm|alert|target|sd|s d|"
+    r"st ?d(?:ev)?(?: dev)?|st dev|standard deviation|variance|cv|se|sem|"
     r"range|count|n|all|overall|summary|最大值?|最小值?|标准差"
 )
-_OF_WHAT = r"(?: (?:of|for|across|over)(?: \w+){1,3}| all| values?| parts| items| units| hours| depth| loss| life| level| readings?)?"
+_OF_WHAT = (
+    r"(?: (?:of|for|across|over)(?: \w+){1,3}| all| values?| parts| items| units| hours| depth| loss|"
+    r" life| level| readings?)?"
+)
 _SURE_LABEL = re.compile(rf"(?!above|below)(?:\w+ ){{0,3}}(?:{_SURE}){_OF_WHAT}")
 _LIKELY_LABEL = re.compile(rf"(?:{_LIKELY}){_OF_WHAT}")
 _MAY_BE_LABEL = re.compile(rf"(?i){_SURE}|^\W*(?:{_LIKELY.replace(' ', '.')})")

@@ -9,10 +9,11 @@ import pandas as pd
 
 from corrofleet.errors import InputError
 from corrofleet.tables import cells, roles, walls
+from corrofleet.tables.contents import CELL, HEADING, UNDAMAGED
 from corrofleet.tables.conversion import LEVELS, in_one_unit, unit_column
 from corrofleet.tables.headings import Heading, parse
 from corrofleet.tables.measures import in_words, kind_of, known_unit, unit_name
-from corrofleet.tables.table import CELL, HEADING, UNDAMAGED, Table
+from corrofleet.tables.table import Table
 
 ROLES = ("level", "loss", "thickness", "nominal", "minimum", "limit", "unit")
 _TITLE_SAYS_LOSS = re.compile(r"(?i)^(?!.*thick).*(depth|loss|深度)")
@@ -90,7 +91,8 @@ def take_levels(table: Table, has_nominal: bool = False, takes_limit: bool = Tru
             and table.holds_numbers(other)
         ):
             table.note(
-                f"column {other} also holds readings, and is not used. To use it instead, set {table.advice.column('level', other)}."
+                f"column {other} also holds readings, and is not used. To use it instead, set "
+                f"{table.advice.column('level', other)}."
             )
     return Levels(column, readings, units, table.holds_word(column, UNDAMAGED), _sense(table, column), own)
 

@@ -12,11 +12,12 @@ import pandas as pd
 from corrofleet.errors import InputError, quote, suggest
 from corrofleet.files import decode, read_bytes
 from corrofleet.tables import cells, furniture, workbook
+from corrofleet.tables.contents import MARKS, describe_rows
 from corrofleet.tables.dialect import Advice, Dialect
 from corrofleet.tables.grid import MOST_BYTES, Grid, delimited
 from corrofleet.tables.header import find_header, take_header
 from corrofleet.tables.headings import plain
-from corrofleet.tables.table import MARKS, Table, describe_rows
+from corrofleet.tables.table import Table
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 

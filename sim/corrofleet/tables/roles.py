@@ -27,7 +27,8 @@ def _finder(words: str) -> re.Pattern[str]:
 
 # A column that was worked out from others, or that looks ahead, is never the thing measured.
 _DERIVED = (
-    "next due planned predicted forecast expected projected previous prior change rate per error tolerance uncertainty uncert "
+    "next due planned predicted forecast expected projected previous prior change rate per error "
+    "tolerance uncertainty uncert "
     "sd std stdev accuracy source flag code 速率 下次 预测"
 )
 _THRESHOLD = (
@@ -135,7 +136,8 @@ ROLES = {
     ),
     "count": Role(
         "count quantity qty frequency freq counts n number num units 数量 个数 件数 频数",
-        "count quantity qty freq frequency population (?:batch|lot|sample|group)_size (?:number|no|num|n)_(?:of_|in_)?(?:units|parts|items|samples|specimens|state)",
+        "count quantity qty freq frequency population (?:batch|lot|sample|group)_size "
+        "(?:number|no|num|n)_(?:of_|in_)?(?:units|parts|items|samples|specimens|state)",
         "cycles? hours? pits? landings? inspections? repairs?",
         "numbers",
     ),

@@ -14,8 +14,9 @@ from scipy.special import fdtrc
 
 from corrofleet.errors import InputError
 from corrofleet.tables import cells, events, roles
+from corrofleet.tables.contents import describe_rows
 from corrofleet.tables.measures import kind_of
-from corrofleet.tables.table import Table, describe_rows
+from corrofleet.tables.table import Table
 
 BEYOND_CHANCE = 1e-3  # the p-value under which a column's groups are taken to differ
 _STRESS_UNITS = {"mpa", "ksi", "psi", "kn", "kv", "v", "bar", "m/s", "%rh"}
@@ -78,7 +79,8 @@ def holds_actions(known: Any = False) -> Test:
         if roles.suggests(column, "remark") and not replaced.any():
             if mentioned.any():
                 table.note(
-                    f"column {column} is not used, but speaks of a replacement in {describe_rows(table.rows[mentioned])}. "
+                    f"column {column} is not used, but speaks of a replacement in "
+                    f"{describe_rows(table.rows[mentioned])}. "
                     "If a part was replaced, say so in a column of events."
                 )
             return None

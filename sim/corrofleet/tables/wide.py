@@ -9,9 +9,10 @@ import pandas as pd
 
 from corrofleet.errors import InputError
 from corrofleet.tables import cells, dates, furniture, roles
+from corrofleet.tables.contents import CELL, HEADING, WHEN
 from corrofleet.tables.headings import parse, squeeze
 from corrofleet.tables.measures import kind_of, known_unit
-from corrofleet.tables.table import CELL, HEADING, WHEN, Table
+from corrofleet.tables.table import Table
 from corrofleet.tables.unused import Doubt
 
 # What the headings of the melted columns give, and what their cells hold.
