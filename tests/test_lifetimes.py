@@ -30,6 +30,7 @@ PLAIN = "400,{0}\n650,{0}\n900,{0}\n1400,{1}\n1500,{1}\n"
     ("heading", "failed", "working", "options"),
     [
         ("Status", 1, 0, {}),
+        ("Status", "True", "False", {}),
         ("Failed?", "Y", "N", {}),
         ("Censored", 0, 1, {}),
         ("Right censored?", "no", "yes", {}),

@@ -202,6 +202,19 @@ def test_rows_may_give_the_nominal_and_minimum_of_each_column(tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    "names", [["Al", "Cu", "Zn", "Sn"], ["ID", "OD", "MID", "END"], ["NE", "NW", "SW", "SE"]]
+)
+@pytest.mark.parametrize("summary", [None, "x̄", "Worst case"])
+def test_specimens_are_told_from_summaries_whatever_their_names(names, summary):
+    levels = np.random.default_rng(4).uniform(0.05, 0.3, (5, 4)).cumsum(axis=0).round(3)
+    table = pd.DataFrame(levels, columns=names).assign(
+        **{summary: levels.mean(axis=1).round(3)} if summary else {}
+    )
+    table.insert(0, "years", range(1, 6))
+    assert corrofleet.fit(table, "wiener").parameters.value.drift == pytest.approx(levels[-1].mean() / 5)
+
+
 def test_hours_of_labour_are_not_ages():
     rng = np.random.default_rng(4)
     table = survey(rng)
@@ -235,6 +248,8 @@ def recorded(tmp_path):
         ("Loss,limit", "2,1.5", (2, 1.5)),
         ("Thickness reduction (mm)", "0.5", (0.5, 3)),
         ("Nominal,Wall loss (%),Tmin (%)", "8,25,50", (2, 4)),
+        ("Blend-out (mm),Area (cm2)", "1.4,25", (1.4, 3)),
+        ("Depth,Recommendation", "1,replace at next check", (1, 3)),
         ("% of nominal", "90", (1, 3)),
     ],
 )
@@ -253,6 +268,8 @@ def test_a_unit_may_stand_in_the_footer(recorded):
         ("Depth,Allowable depth", "2,1.5", "limit: Allowable depth"),
         ("Nominal,Min,Avg thickness", "10,8,9", "least that was measured"),
         ("Thickness", "-999", "cannot be a reading"),
+        ("Depth,Maint", "1,RPL", "event: Maint"),
+        ("Depth (mm x 100)", "140", "could mean"),
         ("Depth,Notes", "1,Replaced", "event: Notes"),
     ],
 )

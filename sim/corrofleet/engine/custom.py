@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from corrofleet.engine import jobs
@@ -25,7 +25,9 @@ class Reading:
     level: float | None
     age_days: float
     history: tuple[tuple[float, float], ...]
-    limit: float = math.nan  # this position's, which the records may set apart from the component's
+    limit: float = field(
+        default=math.nan, compare=False
+    )  # this position's, which the records may set apart from the component's
 
 
 @dataclass(frozen=True)

@@ -92,7 +92,7 @@ def _names_places(moments: Array) -> unused.Test:
 
     def test(table: Table, column: str) -> unused.Doubt | None:
         headed = re.search(
-            r"\b(site|station|location|place|city|base|logger|sensor)( ?(id|name|no|code))?$|站点|地点",
+            r"\b(site|station|location|place|city|base)( ?(id|name|no|code))?$|站点|地点",
             headings.parse(column).words,
         )
         if not headed and (
@@ -181,6 +181,7 @@ def _celsius(table: Table, column: str, given: str | None, hours: Array) -> Arra
         ),
         "",
     )
+    worded = worded or {"tmpf": "°F", "tmpc": "°C"}.get(heading.name, "")
     multiple, unit = scaled_unit(given) if given else (heading.multiple, heading.unit or worded)
     values, mend = (
         values * multiple,
@@ -215,7 +216,7 @@ def _likely_unit(values: Array, hours: Array) -> str:
         return "K" if swing < 25 and values[real].min() > 200 and values[real].max() < 335 else ""
     if swing > 40 or np.sum(values[real] > 140) > real.sum() / 50:
         return ""
-    return "°F" if hot > 0.02 else "°C"
+    return "°F" if hot > 0.02 else "" if np.sum(values[real] > 40) > real.sum() / 2 else "°C"
 
 
 def _percent(table: Table, column: str) -> Array:

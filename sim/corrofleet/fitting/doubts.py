@@ -113,12 +113,13 @@ def settle_lives(table: Table, rows: pd.DataFrame, ages: Ages, has_status: bool)
         )
 
     def is_count(table: Table, column: str) -> Doubt | None:
-        found = columns.could_count(table, column)
-        return (
-            Doubt("could count the parts in each row", table.advice.column("count", column))
-            if found
-            else None
-        )
+        if not columns.could_count(table, column):
+            return None
+        mend = table.advice.column("count", column)
+        if roles.suggests(column, "count") or not _are_labels(table.peek_numbers(column)):
+            return Doubt("could count the parts in each row", mend)
+        table.note(f"column {column} is taken as labels. If it counts the parts in each row, set {mend}.")
+        return None
 
     def sorts_lives(table: Table, column: str) -> Doubt | None:
         is_place = roles.suggests(column, "position", "component") and table.varies(column)
@@ -129,6 +130,13 @@ def settle_lives(table: Table, rows: pd.DataFrame, ages: Ages, has_status: bool)
         return None
 
     unused.settle(table, is_status, effects.names_an_effect, is_earlier_age, is_count, sorts_lives)
+
+
+def _are_labels(values: Array) -> bool:
+    """Rigs 1 to 4 come up about equally often, and sums of money are large. Counts of parts are neither."""
+    distinct, times_seen = np.unique(values[~np.isnan(values)], return_counts=True)
+    is_even = (np.diff(distinct) == 1).all() and times_seen.min() >= max(2, times_seen.max() / 3)
+    return bool(is_even or distinct[0] >= 200)
 
 
 def _lives_differ(rows: pd.DataFrame, values: Array) -> bool:

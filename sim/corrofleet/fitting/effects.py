@@ -193,5 +193,10 @@ def doubt_of(table: Table, column: str, why: str = "") -> Doubt:
 
 
 def names_an_effect(table: Table, column: str) -> Doubt | None:
+    if (used := table.chosen.get("stress")) and is_stress(table, column):
+        both = np.column_stack([table.peek_numbers(used), table.peek_numbers(column)])
+        are_heat = all(kind_of(table.heading(name).unit) == "temperature" for name in (used, column))
+        if are_heat and len(np.unique(both, axis=0)) == len(np.unique(both[:, 0])):
+            return None  # the same stress in another unit
     is_site = roles.suggests(column, "base") and "group" not in table.chosen
     return doubt_of(table, column) if (is_site or is_stress(table, column)) and table.varies(column) else None

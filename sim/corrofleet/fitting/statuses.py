@@ -124,7 +124,12 @@ def _ticks(table: Table, column: str) -> dict[str, str]:
         and not re.search("cens|suspen", heading.words)
         and not np.isin(table.keys(column), ["2", "-1"]).any()
     ):
-        return {"1": FAILED, "1.0": FAILED, "0": WORKING, "0.0": WORKING} | keyed | blank
+        return (
+            dict.fromkeys(["1", "1.0", "true"], FAILED)
+            | dict.fromkeys(["0", "0.0", "false"], WORKING)
+            | keyed
+            | blank
+        )
     return keyed | blank
 
 

@@ -20,8 +20,11 @@ _WORDS = {
 VOCABULARY = dict.fromkeys(cells.MISSING, READ) | {
     word: event for event, words in _WORDS.items() for word in words.split()
 }
-_SPEAKS_OF_REPLACING = re.compile(r"replac|renew|\br&r\b|\bnew (part|panel|plate)|更换|换新")
-_HEADED_REPLACED = re.compile(r"(part |was )?(replaced|renewed)|(是否)?更换")
+_SPEAKS_OF_REPLACING = re.compile(
+    r"replac|renew|\bre?pl\b|swap|changed|\br&r\b|\bnew (part|panel|plate)|更换|换新"
+)
+_HEADED_REPLACED = re.compile(r"(part |was )?(replaced|renewed|swapped)|new (part|panel|plate)|(是否)?更换")
+_NOT_YET = re.compile(r"\b(next|to be|not|no|if|when|should|will|due)\b|recommend|plan|unchanged|未|待|建议")
 
 
 def take_events(table: Table) -> str | None:
@@ -54,5 +57,7 @@ def unknown_event(table: Table, word: str) -> str:
 
 
 def speaks_of_replacing(texts: Any) -> Any:
-    found = {text: bool(_SPEAKS_OF_REPLACING.search(text)) for text in set(texts)}
+    found = {
+        text: bool(_SPEAKS_OF_REPLACING.search(text)) and not _NOT_YET.search(text) for text in set(texts)
+    }
     return np.array([found[text] for text in texts], bool)

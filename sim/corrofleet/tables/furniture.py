@@ -10,12 +10,12 @@ import pandas as pd
 
 from corrofleet.tables import cells, dates, roles
 from corrofleet.tables.contents import describe_rows
-from corrofleet.tables.headings import parse, plain
+from corrofleet.tables.headings import parse
 from corrofleet.tables.table import Table
 
 _SURE = (
     r"(?:grand |sub ?)?totals?|sum|summe|gesamt|mean|average|avg|ave|median|(?:alarm|alert|action) level|"
-    r"mtbf|mttf|平均寿命|合计|总计|小计|总和|平均值?|均值"
+    r"worst case|[ul]cl|mittelwert|moyenne|mtbf|mttf|平均寿命|合计|总计|小计|总和|平均值?|均值"
 )
 # These may also be the name of a part or a person.
 _LIKELY = (
@@ -36,6 +36,7 @@ _STATISTICS: list[Callable[[Any], Any]] = [
     np.median,
     np.max,
     np.min,
+    np.ptp,
     np.std,
     lambda x: x.std(ddof=1),
 ]
@@ -142,13 +143,15 @@ def _summaries(table: Table, data: Table, column: str, labels: Any) -> Any:
         return summaries | np.cumprod(found[::-1])[::-1].astype(bool)
     for place in np.flatnonzero(found)[-20:]:
         matches, numbers = _matches(data.frame, table.frame.iloc[place], _STATISTICS)
-        summaries[place] = matches == numbers > 0
+        is_alone = np.sum(table.frame[column] == table.frame[column].iloc[place]) == 1
+        summaries[place] = is_alone and matches == numbers > 0
     return summaries
 
 
 def _floats(values: Any) -> Any:
     texts = pd.Series(values, dtype=object).map(cells.clean).str.replace(",", ".").str.rstrip("%")
-    return pd.to_numeric(texts, errors="coerce").to_numpy(float)
+    numbers = pd.to_numeric(texts, errors="coerce").to_numpy(float)
+    return np.where(np.isfinite(numbers), numbers, np.nan)
 
 
 def _matches(data: pd.DataFrame, row: pd.Series, statistics: list[Callable[[Any], Any]]) -> tuple[int, int]:
@@ -171,7 +174,14 @@ def _check_last_row(table: Table) -> None:
     data, last = table.frame.iloc[:-1], table.frame.iloc[-1]
     matches, numbers = _matches(data, last, [np.sum])
     has_gap = ((last.to_numpy() == "") & (data.to_numpy() != "").all(axis=0)).any()
-    if matches and (matches == numbers >= 3 or (has_gap and matches == numbers)):
+    is_mean = (
+        numbers >= 3
+        and _matches(data, last, [np.mean])[0] == numbers
+        and len(data.iloc[:, 1:].drop_duplicates()) > 2
+    )
+    if is_mean and not (data.iloc[:, 1:] == last.iloc[1:]).all(axis=1).any():
+        table.skip(np.arange(len(table.frame)) == len(data), "the mean of the rows above")
+    elif matches and (matches == numbers >= 3 or (has_gap and matches == numbers)):
         table.skip(np.arange(len(table.frame)) == len(data), "the total of the rows above")
     elif matches == numbers > 0:
         table.note(
@@ -180,11 +190,18 @@ def _check_last_row(table: Table) -> None:
 
 
 def sums_up(table: Table, column: str, others: list[str]) -> bool:
-    """Whether a column of a wide table is a total or a mean of the others, by its heading or by its numbers."""
-    if is_summary(column) and len(plain(column)) > 1:
+    """Whether a column of a wide table sums up the others, by its heading or by its numbers.
+
+    SE among NE, NW and SW is one more specimen, unless the numbers say otherwise.
+    """
+    items = [other for other in others if not is_summary(other)]
+    is_like_them = all((len(item), item.isascii()) == (len(column), column.isascii()) for item in items)
+    if _SURE_LABEL.fullmatch(parse(column).words) or (is_summary(column) and not is_like_them):
         return True
-    if len(others) < 3 or not 3 <= len(table.frame) < 20_000 or len(others) > 200:
+    is_last = table.columns.index(column) > max(map(table.columns.index, items), default=0)
+    if not (is_last and 3 <= len(items) <= 200 and 3 <= len(table.frame) < 20_000):
         return False
-    own, rest = _floats(table.frame[column]), np.column_stack([_floats(table.frame[name]) for name in others])
-    slack = 1e-9 * np.nanmax(abs(own), initial=0)
-    return bool(np.allclose(own, rest.sum(axis=1), rtol=0, atol=slack) and np.ptp(own) > 0)
+    matches, numbers = _matches(
+        table.frame[items].T, table.frame[column], _STATISTICS if is_summary(column) else _STATISTICS[:2]
+    )
+    return matches >= max(numbers - 1, 3) and (is_summary(column) or not is_like_them)

@@ -44,7 +44,10 @@ def _known(row: list[str], wanted: Collection[str]) -> int:
 def find_header(grid: pd.DataFrame, wanted: Collection[str] = (), longest: bool = False) -> Header:
     """The first of the full rows with the most known headings; with `longest`, the one over the most rows."""
     head = [[text for text in _texts(row) if text] for row in grid.head(_HEAD).to_numpy()]
-    head = [[] if row and row[0].startswith("# ") else row for row in head]
+    head = [
+        [] if row and row[0].startswith("# ") and not (len(row) > 1 and _known(row[1:], ()) > 1) else row
+        for row in head
+    ]
     widest, names, scores = max(map(len, head)), {headings.squeeze(name) for name in wanted}, []
     for above, row in zip([[], *head], head, strict=False):
         known = _known(row, names)

@@ -109,6 +109,14 @@ def _measured(table: Table, column: str, is_level: bool = False) -> tuple[Any, A
         if len(given := set(headed) - {""}) == 1:
             headed = np.full(len(headed), given.pop(), object)
     multiples = names.map({name: head.multiple for name, head in heads.items()}).to_numpy(float)
+    if doubtful := [
+        name for name, head in heads.items() if head.multiple > 1 and re.search(r"[^\W\d] ?[x×*] ?10", name)
+    ]:
+        raise InputError(
+            f"{table.name}: the heading {doubtful[0]} could mean that the cells are to be multiplied, or "
+            "that they have "
+            "been; write it as (0.01 mm) or (100 mm) is written"
+        )
     if beside := unit_column(table, LEVELS):
         listed = pd.Series(table.texts(beside)).map(unit_name).to_numpy(object)
         table.refuse(

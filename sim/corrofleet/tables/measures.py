@@ -88,6 +88,7 @@ def known_unit(text: str) -> str | None:
     ('in', '°F', 'flight_hours', None)
     """
     word = re.sub(r"[ _]", "", _fold(text)).rstrip(".")
+    word = re.sub(r"^\W+(?=[cf]$)", "", word)  # any mark may stand for the degree sign
     return _NAMES.get(word) or find_unit(word)
 
 

@@ -36,7 +36,7 @@ _THRESHOLD = (
 )
 _LOSS = (
     "loss lost depth pit pits pitting dmax damage wear corrosion crack thinning wastage diminution penetration "
-    "attack increase growth reduction corroded removed consumed erosion 深度 腐蚀 失重 损伤 减薄 磨损"
+    "attack increase growth reduction blend blended corroded removed consumed erosion 深度 腐蚀 失重 损伤 减薄 磨损"
 )
 _THICKNESS = "thickness thick thk wall remaining residual rwt ut 厚度 壁厚 剩余"
 _NOMINAL = "nominal nom tnom original orig as_built as_new design initial baseline 公称 名义 原始 设计 初始"
@@ -136,7 +136,7 @@ ROLES = {
     ),
     "count": Role(
         "count quantity qty frequency freq counts n number num units 数量 个数 件数 频数",
-        "count quantity qty freq frequency population (?:batch|lot|sample|group)_size "
+        "count quantity qty freq frequency population in_state (?:batch|lot|sample|group)_size "
         "(?:number|no|num|n)_(?:of_|in_)?(?:units|parts|items|samples|specimens|state)",
         "cycles? hours? pits? landings? inspections? repairs?",
         "numbers",
@@ -194,10 +194,12 @@ ROLES = {
     # These describe the paperwork, so they cannot change an answer.
     "remark": Role(
         "",
-        "inspector technician engineer surveyor downtime labou?r analyst by name signed signature initials notes? "
+        "inspector technician recommendation engineer surveyor downtime labou?r analyst by name signed "
+        "signature initials notes? "
         "remarks? comments? description order wo job ticket report ref reference photo file method instrument "
         "gauge probe cost price lot batch supplier vendor manufacturer mode cause reason row index line "
-        "serial id sn 检查人 检查员 检测人 备注 说明 序号 费用 批次",
+        "invoice page sheet slot rig channel priority photos ata serial id sn 检查人 检查员 检测人 备注 "
+        "说明 序号 费用 批次",
     ),
 }
 _FINDERS = {name: (_finder(role.words), _finder(f"{role.unless} {_DERIVED}")) for name, role in ROLES.items()}
@@ -219,6 +221,8 @@ def hints(heading: str, role: str) -> bool:
     if role == "time" and kind_of(known_unit(parsed.words) or "") in ("time", "usage"):
         return len(parsed.words) > 1
     whole = f"{parsed.words} {parsed.remark}"
+    if role in ("item", "asset", "position") and parsed.unit:  # Area (cm²) is no place
+        return False
     by_unit = role == "time" and kind_of(parsed.unit) in ("time", "usage")
     named = words.search(whole if role in ("nominal", "last_good") else parsed.words) or by_unit
     return bool(named) and not unless.search(parsed.words if role == "status" else whole)
@@ -245,5 +249,7 @@ def sense(text: str) -> str | None:
     """
     words = f"{parse(text).words} {parse(text).remark}"
     if re.search("remaining|residual|of nominal|剩余", words) and not re.search("loss|lost", words):
+        return "thickness"
+    if parse(text).name == "wt" and kind_of(parse(text).unit) == "length":
         return "thickness"
     return "loss" if _SAYS_LOSS.search(words) else "thickness" if _SAYS_THICKNESS.search(words) else None

@@ -19,6 +19,7 @@ class Table(Contents):
     uses: dict[str, ColumnUse] = field(default_factory=dict)
     ignored: list[str] = field(default_factory=list)
     chosen: dict[str, str] = field(default_factory=dict)  # the column that the user named for a role
+    lifted: list[str] = field(default_factory=list)  # columns that were rows of a wide table
     order: list[str] = field(default_factory=list)  # the headings as the file had them
 
     @property

@@ -24,9 +24,9 @@ def take_beside(
         roles.sense(column) == "thickness" for column in table.hinted("minimum")
     )
     is_wall = has_nominal or bool(found["nominal"]) or says_wall
-    if minimum := table.find("minimum", loosely=is_wall):
+    if minimum := table.find("minimum", loosely=is_wall or bool(table.lifted)):
         _require_a_threshold(table, minimum, level)
-    limit = table.find("limit", loosely=is_wall and sense != "loss" and not minimum)
+    limit = table.find("limit", loosely=bool(table.lifted) or (is_wall and sense != "loss" and not minimum))
     if limit and not minimum and is_wall and sense != "loss" and "limit" not in table.chosen:
         # Beside thicknesses, a limit is the least that may be left, unless it says that it is what may be lost.
         minimum, limit = (None, limit) if re.search("(?i)allowance|loss|裕量", limit) else (limit, None)

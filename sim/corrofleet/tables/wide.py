@@ -134,6 +134,12 @@ def _item_columns(table: Table, taken: list[str | None], names: set[str]) -> lis
     def has_other_role(column: str) -> bool:
         if len(parse(column).name) == 1 and parse(column).name.isascii():
             return False
+        if (
+            len(column) <= 3
+            and not roles.suggests(column, "nominal", "minimum", "stress")
+            and np.nansum(table.peek_numbers(column) % 1)
+        ):
+            return False  # ID and Sn name specimens here, since names have no decimals
         exact = any(roles.rank(column, role) is not None for role in _NAMING)
         return (
             exact
@@ -195,12 +201,18 @@ def _lift_rows(table: Table, columns: list[str]) -> dict[str, dict[str, Any]]:
                 and len(cell) < 30
                 and not roles.suggests(other, "remark")
             )
-            if is_label and roles.suggests(cell, "nominal", "minimum", "limit") and cell not in table.columns:
+            if (
+                is_label
+                and roles.suggests(cell, "nominal", "minimum", "limit")
+                and cell not in table.columns
+                and not furniture.is_summary(cell)
+            ):
                 lifted[cell], taken[place] = table.frame[columns].iloc[place].to_dict(), True
     if taken.sum() != len(lifted) or taken.all():
         return {}
     table.frame = table.frame[~taken]
     table.order += list(lifted)
+    table.lifted = list(lifted)
     return lifted
 
 
