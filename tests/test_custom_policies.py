@@ -63,6 +63,7 @@ def test_a_missed_failure_looks_like_any_other_missed_reading():
         "position",
         "level",
         "age_days",
+        "limit",
         "history",
     }
 

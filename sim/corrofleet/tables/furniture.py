@@ -194,14 +194,27 @@ def sums_up(table: Table, column: str, others: list[str]) -> bool:
 
     SE among NE, NW and SW is one more specimen, unless the numbers say otherwise.
     """
-    items = [other for other in others if not is_summary(other)]
-    is_like_them = all((len(item), item.isascii()) == (len(column), column.isascii()) for item in items)
-    if _SURE_LABEL.fullmatch(parse(column).words) or (is_summary(column) and not is_like_them):
+    if _is_labelled(column, others):
         return True
+    items = [other for other in others if not _is_labelled(other, [column, *others])]
     is_last = table.columns.index(column) > max(map(table.columns.index, items), default=0)
     if not (is_last and 3 <= len(items) <= 200 and 3 <= len(table.frame) < 20_000):
         return False
     matches, numbers = _matches(
         table.frame[items].T, table.frame[column], _STATISTICS if is_summary(column) else _STATISTICS[:2]
     )
-    return matches >= max(numbers - 1, 3) and (is_summary(column) or not is_like_them)
+    return matches >= max(numbers - 1, 3) and (is_summary(column) or not _is_like(column, items))
+
+
+def _is_labelled(column: str, others: list[str]) -> bool:
+    items = [other for other in others if not is_summary(other)]
+    return bool(_SURE_LABEL.fullmatch(parse(column).words)) or (
+        is_summary(column) and not _is_like(column, items)
+    )
+
+
+def _is_like(heading: str, others: list[str]) -> bool:
+    """Whether a heading has the form of most of the others."""
+    return 2 * sum(
+        (len(other), other.isascii()) == (len(heading), heading.isascii()) for other in others
+    ) > len(others)
