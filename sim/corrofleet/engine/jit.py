@@ -11,6 +11,7 @@ import tempfile
 import threading
 from collections.abc import Callable
 from functools import cache
+from importlib import resources
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -77,8 +78,10 @@ def is_ready(function: Callable[..., Any]) -> bool:
 
 
 def fingerprint() -> str:
-    digest = hashlib.sha256(f"{numba.__version__} {sys.version} {Path(__file__).parent}".encode())
-    for path in sorted(Path(__file__).parent.glob("*.py")):
+    """Of every file in the engine's folder and those below it. Rules import nothing from outside that."""
+    package = Path(str(resources.files("corrofleet.engine")))
+    digest = hashlib.sha256(f"{numba.__version__} {sys.version} {package}".encode())
+    for path in sorted(package.rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 
