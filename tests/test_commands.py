@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import corrofleet
-from corrofleet.study.metrics import HEADLINE
+from corrofleet.statistics.metrics import HEADLINE
 from support import CASES, ROOT
 
 
@@ -98,15 +98,15 @@ def test_help_loads_no_heavy_library():
 def test_an_edit_to_a_called_file_is_not_hidden_by_the_cache(tmp_path):
     package = shutil.copytree(ROOT / "sim" / "corrofleet", tmp_path / "corrofleet")
     code = (
-        "from corrofleet.engine import aging, jit\n"
+        "from corrofleet.engine._numba import jit\nfrom corrofleet.engine.rules import aging\n"
         "print(jit.compiled(aging.probe)(1.3), jit.is_ready(aging.probe))"
     )
-    with (package / "engine" / "aging.py").open("a") as file:
+    with (package / "engine" / "rules" / "aging.py").open("a") as file:
         file.write("\n\ndef probe(time):\n    return snap(time)\n")
     environment = {"PYTHONPATH": str(tmp_path), "CORROFLEET_CACHE": str(tmp_path / "cache")}
     assert python(code, **environment).startswith("1.3")
     assert list((tmp_path / "cache").rglob("*.nbc")) and not list(package.rglob("*.nbc"))
-    clock = package / "engine" / "clock.py"
+    clock = package / "engine" / "rules" / "clock.py"
     clock.write_text(clock.read_text().replace("TICK = 2.0**-20", "TICK = 0.5"))
     assert python(code, **environment).startswith("1.5")
     # With nowhere to keep a cache, it still runs.

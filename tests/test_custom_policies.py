@@ -9,7 +9,7 @@ import pytest
 
 import corrofleet
 from corrofleet import CustomPolicy, Decision
-from corrofleet.engine import policy
+from corrofleet.engine.rules import policy
 from support import WIENER, case, days, events, lasting, single
 
 

@@ -7,10 +7,10 @@ import pytest
 from scipy import stats
 
 import corrofleet
-from corrofleet.engine import streams
-from corrofleet.engine.jit import compiled
-from corrofleet.study.batch import Experiment
-from corrofleet.study.estimates import Estimator
+from corrofleet.engine._numba.jit import compiled
+from corrofleet.engine.rules import streams
+from corrofleet.execution.batch import Experiment
+from corrofleet.statistics.estimates import Estimator
 from support import case, exponential, single
 
 

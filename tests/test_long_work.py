@@ -15,8 +15,8 @@ import numpy as np
 import pytest
 
 import corrofleet
-from corrofleet.study import cluster
-from corrofleet.study.batch import Experiment
+from corrofleet.execution import cluster
+from corrofleet.execution.batch import Experiment
 from support import CASES, ROOT, case
 
 LONG = ["run", CASES / "speed.yaml", "-n", 1500, "--workers", 1]

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 import corrofleet
 from corrofleet.engine import state
-from corrofleet.engine.layout import Layout
-from corrofleet.engine.plan import Plan
-from corrofleet.study.batch import simulate
-from corrofleet.study.metrics import COSTS, DOWN_SHARES
+from corrofleet.engine.build.layout import Layout
+from corrofleet.engine.build.plan import Plan
+from corrofleet.execution.batch import simulate
+from corrofleet.statistics.metrics import COSTS, DOWN_SHARES
 from strategies import scenarios
 from support import case, events, mean
 
@@ -38,7 +38,7 @@ def test_the_engines_agree_replication_by_replication(scenario, seed):
 @given(scenarios(), SEEDS)
 def test_workers_chunks_and_other_policies_change_nothing(scenario, seed):
     whole = corrofleet.run(scenario, 12, seed, workers=1)
-    with patch("corrofleet.study.workers.chunk_size", return_value=5):
+    with patch("corrofleet.execution.workers.chunk_size", return_value=5):
         one, three = (corrofleet.run(scenario, 12, seed, workers=workers) for workers in (1, 3))
     assert one.to_dict() == three.to_dict()
     pd.testing.assert_frame_equal(whole.samples, three.samples, check_exact=True)
@@ -127,7 +127,7 @@ def test_watching_a_run_changes_nothing_in_it(scenario, seed):
 
 def test_simpy_in_worker_processes_gives_the_same():
     scenario = case("wiener")
-    with patch("corrofleet.study.workers.chunk_size", return_value=2):
+    with patch("corrofleet.execution.workers.chunk_size", return_value=2):
         shared = corrofleet.run(scenario, 4, engine="simpy", workers=2)
     pd.testing.assert_frame_equal(shared.samples, corrofleet.run(scenario, 4).samples)
 

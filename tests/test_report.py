@@ -9,8 +9,8 @@ import pytest
 
 import corrofleet
 from corrofleet import plots
-from corrofleet.report import style
-from corrofleet.report.figures import figures
+from corrofleet.report.plots import style
+from corrofleet.report.plots.figures import figures
 from support import CASES, ROOT, WIENER, case, single
 
 NAMES = [

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import corrofleet
-from corrofleet.engine import encode, layout
+from corrofleet.engine.build import encode, layout
 from corrofleet.intervals import renewal
 from support import case, mean
 
@@ -40,7 +40,7 @@ def test_a_wrong_simulation_is_caught(monkeypatch):
 
 
 def test_the_formulas_do_not_import_the_engine():
-    code = "import sys, corrofleet.study.formula_checks; print('corrofleet.engine' in sys.modules)"
+    code = "import sys, corrofleet.studies.formula_checks; print('corrofleet.engine' in sys.modules)"
     assert (
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "False"
     )

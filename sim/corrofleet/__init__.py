@@ -14,72 +14,72 @@ if TYPE_CHECKING:
     from corrofleet.engine.custom import Decision as Decision
     from corrofleet.engine.custom import Reading as Reading
     from corrofleet.engine.custom import Visit as Visit
+    from corrofleet.execution.checkpoint import Checkpoint as Checkpoint
+    from corrofleet.execution.progress import Progress as Progress
     from corrofleet.fitting.fit import fit as fit
     from corrofleet.fitting.result import Fit as Fit
-    from corrofleet.intervals.advice import Intervals as Intervals
-    from corrofleet.intervals.advice import interval as interval
-    from corrofleet.intervals.advice import single_part as single_part
-    from corrofleet.report.save import load_results as load_results
-    from corrofleet.report.save import save as save
-    from corrofleet.report.save import write_report as write_report
+    from corrofleet.report.storage.save import load_results as load_results
+    from corrofleet.report.storage.save import save as save
+    from corrofleet.report.storage.save import write_report as write_report
     from corrofleet.scenario.examples import examples as examples
     from corrofleet.scenario.examples import new as new
-    from corrofleet.scenario.load import load as load
     from corrofleet.scenario.spec import Scenario as Scenario
-    from corrofleet.study.check import check as check
-    from corrofleet.study.checkpoint import Checkpoint as Checkpoint
-    from corrofleet.study.environments import Environments as Environments
-    from corrofleet.study.environments import environments as environments
-    from corrofleet.study.forecast import Forecast as Forecast
-    from corrofleet.study.forecast import forecast as forecast
-    from corrofleet.study.optimize import Optimum as Optimum
-    from corrofleet.study.optimize import optimize as optimize
-    from corrofleet.study.progress import Progress as Progress
-    from corrofleet.study.result import Result as Result
-    from corrofleet.study.run import run as run
-    from corrofleet.study.sensitivity import Sensitivity as Sensitivity
-    from corrofleet.study.sensitivity import sensitivity as sensitivity
-    from corrofleet.study.sweep import Sweep as Sweep
-    from corrofleet.study.sweep import sweep as sweep
-    from corrofleet.study.trace import trace as trace
-    from corrofleet.study.validate import Validation as Validation
-    from corrofleet.study.validate import validate as validate
+    from corrofleet.studies.check import check as check
+    from corrofleet.studies.environments import Environments as Environments
+    from corrofleet.studies.environments import environments as environments
+    from corrofleet.studies.forecast import Forecast as Forecast
+    from corrofleet.studies.forecast import forecast as forecast
+    from corrofleet.studies.interval import Intervals as Intervals
+    from corrofleet.studies.interval import interval as interval
+    from corrofleet.studies.interval import single_part as single_part
+    from corrofleet.studies.loading import load as load
+    from corrofleet.studies.optimize import Optimum as Optimum
+    from corrofleet.studies.optimize import optimize as optimize
+    from corrofleet.studies.result import Result as Result
+    from corrofleet.studies.run import run as run
+    from corrofleet.studies.sensitivity import Sensitivity as Sensitivity
+    from corrofleet.studies.sensitivity import sensitivity as sensitivity
+    from corrofleet.studies.sweep import Sweep as Sweep
+    from corrofleet.studies.sweep import sweep as sweep
+    from corrofleet.studies.trace import trace as trace
+    from corrofleet.studies.validate import Validation as Validation
+    from corrofleet.studies.validate import validate as validate
 
 _HOMES = {
-    "Checkpoint": "study.checkpoint",
+    "Checkpoint": "execution.checkpoint",
     "CustomPolicy": "engine.custom",
     "Decision": "engine.custom",
-    "Environments": "study.environments",
+    "Environments": "studies.environments",
     "Fit": "fitting.result",
-    "Forecast": "study.forecast",
-    "Intervals": "intervals.advice",
-    "Optimum": "study.optimize",
-    "Progress": "study.progress",
+    "Forecast": "studies.forecast",
+    "Intervals": "studies.interval",
+    "Optimum": "studies.optimize",
+    "Progress": "execution.progress",
     "Reading": "engine.custom",
-    "Result": "study.result",
+    "Result": "studies.result",
     "Scenario": "scenario.spec",
-    "Sensitivity": "study.sensitivity",
-    "Sweep": "study.sweep",
-    "Validation": "study.validate",
+    "Sensitivity": "studies.sensitivity",
+    "Sweep": "studies.sweep",
+    "Validation": "studies.validate",
     "Visit": "engine.custom",
-    "check": "study.check",
-    "environments": "study.environments",
+    "check": "studies.check",
+    "environments": "studies.environments",
     "examples": "scenario.examples",
     "fit": "fitting.fit",
-    "forecast": "study.forecast",
-    "interval": "intervals.advice",
-    "load": "scenario.load",
-    "load_results": "report.save",
+    "forecast": "studies.forecast",
+    "interval": "studies.interval",
+    "load": "studies.loading",
+    "load_results": "report.storage.save",
     "new": "scenario.examples",
-    "optimize": "study.optimize",
-    "run": "study.run",
-    "save": "report.save",
-    "sensitivity": "study.sensitivity",
-    "single_part": "intervals.advice",
-    "sweep": "study.sweep",
-    "trace": "study.trace",
-    "validate": "study.validate",
-    "write_report": "report.save",
+    "optimize": "studies.optimize",
+    "run": "studies.run",
+    "save": "report.storage.save",
+    "sensitivity": "studies.sensitivity",
+    "single_part": "studies.interval",
+    "sweep": "studies.sweep",
+    "trace": "studies.trace",
+    "validate": "studies.validate",
+    "write_report": "report.storage.save",
 }
 __all__ = ["InputError", "__version__", *_HOMES]
 

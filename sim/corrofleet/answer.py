@@ -43,8 +43,8 @@ class Answer:
         return head | {"verdict": self.verdict, "warnings": self.warnings, "columns": self.columns}
 
     def _repr_html_(self) -> str:
-        from corrofleet.report.describe import describe
-        from corrofleet.report.html import blocks_as_html
+        from corrofleet.report.html.templating import blocks_as_html
+        from corrofleet.report.text.describe import describe
 
         return blocks_as_html(describe(self))
 

@@ -1,14 +1,14 @@
 """Every plot, as a function that takes a result and optionally an `ax`, and returns the axes."""
 
-from corrofleet.report.fit_plots import data_and_fit, fan_chart, residuals
-from corrofleet.report.formula_plots import (
+from corrofleet.report.plots.fits import data_and_fit, fan_chart, residuals
+from corrofleet.report.plots.formulas import (
     check_gaps,
     cost_against_interval,
     formula_against_simulation,
     interval_against_factor,
 )
-from corrofleet.report.history_plots import asset_timeline, sample_paths
-from corrofleet.report.run_plots import (
+from corrofleet.report.plots.histories import asset_timeline, sample_paths
+from corrofleet.report.plots.runs import (
     availability_over_time,
     bad_years,
     cost_against_availability,
@@ -17,7 +17,7 @@ from corrofleet.report.run_plots import (
     costliest_components,
     down_time_by_cause,
 )
-from corrofleet.report.what_if_plots import best_policy_map, monthly_factors, sweep_curves, tornado
+from corrofleet.report.plots.what_if import best_policy_map, monthly_factors, sweep_curves, tornado
 
 __all__ = [
     "asset_timeline",

@@ -11,7 +11,7 @@ import corrofleet
 from corrofleet.errors import InputError, quote
 
 if TYPE_CHECKING:
-    from corrofleet.study.progress import Progress
+    from corrofleet.execution.progress import Progress
 
 Decorator = Callable[[Any], Any]
 _PAIRS = {"columns": ("--column", "asset=BuNo"), "words": ("--word", "NCF=0"), "where": ("--where", "Site=A")}
@@ -117,28 +117,28 @@ def load(source: str, changes: Iterable[str]) -> "corrofleet.Scenario":
 
 
 def check_out(out: Path | None, force: bool) -> None:
-    from corrofleet.report.save import check_folder
+    from corrofleet.report.storage.save import check_folder
 
     if out:
         check_folder(out, force)
 
 
 def print_json(document: Any) -> None:
-    from corrofleet.report.save import to_json
+    from corrofleet.report.storage.save import to_json
 
     click.echo(to_json(document))
 
 
 def progress() -> "AbstractContextManager[Progress]":
-    from corrofleet.report.terminal import progress_bar
+    from corrofleet.report.text.terminal import progress_bar
 
     return progress_bar()
 
 
 def present(answer: Any, as_json: bool, out: Path | None = None, force: bool = False) -> None:
     """Print first, so that a failure to save does not lose the answer."""
-    from corrofleet.report.describe import describe
-    from corrofleet.report.terminal import show
+    from corrofleet.report.text.describe import describe
+    from corrofleet.report.text.terminal import show
 
     if as_json:
         print_json(answer.to_dict())

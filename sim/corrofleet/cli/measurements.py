@@ -106,7 +106,7 @@ def forecast(
     **options: Any,
 ) -> None:
     """Give each part's remaining life and due date, worst first."""
-    from corrofleet.scenario.load import load_with_records
+    from corrofleet.studies.loading import load_with_records
 
     dialect = common.take_dialect(options)
     if records:

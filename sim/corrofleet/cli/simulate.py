@@ -67,9 +67,10 @@ def trace(
     scenario = common.load(source, changes)
     from corrofleet.files import write_file
     from corrofleet.jsonable import records
-    from corrofleet.report import export, run_text
-    from corrofleet.report.column_text import column_sheets
-    from corrofleet.report.terminal import show
+    from corrofleet.report.storage import export
+    from corrofleet.report.text import runs
+    from corrofleet.report.text.columns import column_sheets
+    from corrofleet.report.text.terminal import show
 
     with common.progress() as progress:
         events = corrofleet.trace(scenario, progress=progress, **options)
@@ -81,4 +82,4 @@ def trace(
         return
     show(column_sheets(scenario._columns), err=True)
     if not file:
-        click.echo("\n".join(run_text.trace_lines(events)))
+        click.echo("\n".join(runs.trace_lines(events)))

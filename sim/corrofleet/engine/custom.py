@@ -6,15 +6,15 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from corrofleet.engine import jobs
-from corrofleet.engine.clock import TICK, snap
-from corrofleet.engine.jit import compiled
+from corrofleet.engine._numba.jit import compiled
+from corrofleet.engine.rules import jobs
+from corrofleet.engine.rules.clock import TICK, snap
 from corrofleet.engine.state import PREVENTIVE, REPAIR, World
 from corrofleet.errors import InputError, quote
 from corrofleet.units import DAY
 
 if TYPE_CHECKING:
-    from corrofleet.engine.plan import Plan
+    from corrofleet.engine.build.plan import Plan
 
 
 @dataclass(frozen=True)

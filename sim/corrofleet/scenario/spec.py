@@ -187,7 +187,7 @@ class Scenario(Section):
 
     def with_changes(self, changes: Mapping[str, Any]) -> "Scenario":
         """A checked copy with values set by dotted key, as `--set` does."""
-        from corrofleet.scenario.load import build
+        from corrofleet.studies.loading import build
 
         return build(self._document.changed(changes))
 

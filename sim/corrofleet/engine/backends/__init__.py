@@ -1,0 +1,1 @@
+"""The two engines, compiled and SimPy. They only keep time and queues."""

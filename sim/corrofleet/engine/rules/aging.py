@@ -1,0 +1,232 @@
+"""How a part ages. Its failure is drawn first; levels are drawn later, given that failure.
+
+A power law is a Wiener path without noise, and so are Miner's sum and a lognormal life.
+"""
+
+import math
+
+from corrofleet.engine._numba.jit import inlined, rule
+from corrofleet.engine._numba.linking import sqrt
+from corrofleet.engine.rules import streams
+from corrofleet.engine.rules.clock import TICK, set_back, snap, time_of_wear, wear_at
+from corrofleet.engine.rules.streams import (
+    ALERT,
+    AMPLITUDE,
+    COATING,
+    ERROR,
+    LIFE,
+    PATH,
+    SHOWN,
+    Key,
+    branch,
+    key_for,
+)
+from corrofleet.engine.state import GAMMA, WEIBULL, Record, Table
+
+_HALVINGS = 34
+_TRIES = 2000
+
+
+@inlined
+def begin(segments: Table, slot: Record, part: Record, next_key: Key, now: float) -> float:
+    """Draw a new part and the time at which it will fail. Gives the time from which its readings matter."""
+    part.start.time, part.start.load = now, 0.0
+    part.start.exposure = -streams.duration(slot.coating, part.key, COATING, 0)
+    part.wear = part.level = 0.0
+    if slot.model.noise > 0:
+        # Each draw waits on a chain of roots and quotients. Made a life ahead, it overlaps with the alert's.
+        if part.life == 1:
+            _draw_ahead(slot.model, part, part.key)
+        part.amplitude, part.failure_wear = part.next_amplitude, part.next_wear
+        part.last_level, part.alert_wear = part.limit, 0.0
+        _draw_ahead(slot.model, part, next_key)
+        _time_failure(segments, slot, part, now + TICK)
+    else:
+        part.amplitude = _amplitude(part.key, slot.model.amplitude, slot.model.spread)
+        _draw_failure(segments, slot, part, now + TICK)
+    if not math.isfinite(slot.alert_share):
+        return slot.alert_share
+    part.alert_wear = part.failure_wear * _share_before_alert(slot, part)
+    return time_of_wear(segments, slot.clock, slot.model, part.start, part.alert_wear) - TICK / 2
+
+
+@inlined
+def _share_before_alert(slot: Record, part: Record) -> float:
+    """The share of a life that passes before the level first reaches the alert level, given that life.
+
+    The odds, before to after, are a blend of an inverse Gaussian law and its size-biased form. Both choose
+    between the same two roots, so one draw serves. The life itself stays the same under every policy.
+    """
+    below = slot.alert_share * part.limit
+    above = part.limit - below
+    if slot.model.noise == 0:
+        return below / part.limit
+    key = key_for(part.key, ALERT, 0)
+    root = streams.upper_root(key, part.failure_wear * (slot.model.noise**2 / (below * above)))
+    lower = streams.uniform(branch(key, 3)) * part.limit * (1 + root) < above * root + below
+    before, after = below * streams.either(lower, 1.0, root), above * streams.either(lower, root, 1.0)
+    return before / (before + after)
+
+
+@inlined
+def _amplitude(key: Key, median: float, spread: float) -> float:
+    return median * math.exp(spread * streams.normal(key_for(key, AMPLITUDE, 0))) if spread > 0 else median
+
+
+@inlined
+def _wiener_passage(key: Key, drift: float, noise: float, gap: float) -> float:
+    return streams.inverse_gaussian(key, gap / drift, noise**2 / (gap * drift))
+
+
+@inlined
+def _draw_ahead(model: Record, part: Record, key: Key) -> None:
+    part.next_amplitude = _amplitude(key, model.amplitude, model.spread)
+    part.next_wear = _wiener_passage(key_for(key, LIFE, 0), part.next_amplitude, model.noise, part.limit)
+
+
+@rule
+def take_over(segments: Table, slot: Record, part: Record, known: Record) -> None:
+    """Draw a part that is already in service, again and again until it fits what is known of it."""
+    model = slot.model
+    for _ in range(_TRIES):
+        part.key = branch(part.key, 0)
+        coating = streams.duration(slot.coating, part.key, COATING, 0) if known.coated else 0.0
+        part.start.time, part.start.exposure, part.start.load = (
+            known.time,
+            known.exposure - coating,
+            known.wear,
+        )
+        # A bare Weibull part is drawn given its age outright; other lifetimes are drawn from new.
+        part.wear = known.wear if model.has_level or (model.kind == WEIBULL and not known.coated) else 0.0
+        level = known.level + known.level_sd * streams.normal(key_for(part.key, ERROR, 0))
+        part.level = min(level, part.limit * (1 - 1e-9))
+        if math.isnan(known.amplitude):
+            part.amplitude = _amplitude(part.key, model.amplitude, model.spread)
+        else:
+            part.amplitude = _amplitude(part.key, known.amplitude, known.spread)
+        _draw_failure(segments, slot, part, -math.inf)
+        undamaged = known.coated and model.has_level and not math.isnan(known.reading)
+        if known.failed or (part.fails_at > known.alive_at and not (undamaged and part.start.exposure > 0)):
+            break
+    part.fails_at = 0.0 if known.failed else max(part.fails_at, 0.0)
+    part.reported = known.failed
+
+
+@rule
+def repair(segments: Table, slot: Record, part: Record, now: float) -> None:
+    """Remove a share of the damage. The part keeps its own amplitude, and does not age during the work."""
+    kept = 1 - slot.removes
+    part.level = level_at(segments, slot, part, now) * kept
+    part.wear = set_back(segments, slot.clock, slot.model, part.start, now, kept)
+    part.repairs += 1
+
+
+@rule
+def resume(segments: Table, slot: Record, part: Record, now: float) -> None:
+    part.start.time = now
+    _draw_failure(segments, slot, part, now + TICK)
+
+
+@inlined
+def _draw_failure(segments: Table, slot: Record, part: Record, soonest: float) -> None:
+    model, key = slot.model, key_for(part.key, LIFE, part.repairs)
+    gap = part.limit - part.level
+    part.last_level, part.alert_wear = part.limit, 0.0
+    if model.kind == WEIBULL:
+        hazard = streams.exponential(key)
+        if model.shape != 1:
+            age = part.wear / part.amplitude
+            hazard = (age**model.shape + hazard) ** (1 / model.shape) - age
+        extra = part.amplitude * hazard
+    elif model.kind == GAMMA:
+        extra, rise = _gamma_passage(key, model.shape, gap / part.amplitude)
+        part.last_level = part.level + rise * part.amplitude
+    elif model.noise > 0:
+        extra = _wiener_passage(key, part.amplitude, model.noise, gap)
+    else:
+        extra = gap / part.amplitude
+    part.failure_wear = part.wear + extra
+    _time_failure(segments, slot, part, soonest)
+
+
+@inlined
+def _time_failure(segments: Table, slot: Record, part: Record, soonest: float) -> None:
+    part.fails_at = max(
+        snap(time_of_wear(segments, slot.clock, slot.model, part.start, part.failure_wear)), soonest
+    )
+
+
+@rule
+def _gamma_passage(key: Key, shape: float, gap: float) -> tuple[float, float]:
+    """When a gamma process of unit scale jumps over `gap`, and from what height.
+
+    Stride until it is over, then halve the last stride with beta bridges until the time is exact to rounding.
+    """
+    width = (gap + 1) / shape
+    time = below = 0.0
+    while True:
+        key = branch(key, 0)
+        above = below + math.exp(streams.log_gamma(branch(key, 1), shape * width))
+        if above >= gap:
+            break
+        time, below = time + width, above
+    for halving in range(_HALVINGS):
+        width /= 2
+        middle = below + (above - below) * streams.beta(
+            branch(key, 2 + halving), shape * width, shape * width
+        )
+        if middle < gap:
+            time, below = time + width, middle
+        else:
+            above = middle
+    return time + width, below
+
+
+@inlined
+def level_at(segments: Table, slot: Record, part: Record, now: float) -> float:
+    """The true level of a part that has not failed, once its readings matter."""
+    if part.wear < part.alert_wear:
+        part.wear, part.level = part.alert_wear, slot.alert_share * part.limit
+    part.draws += 1
+    key = key_for(part.key, PATH, part.draws)
+    return _bridge(segments, slot, part, now, part.failure_wear, part.last_level, key)
+
+
+@rule
+def early_level(segments: Table, slot: Record, part: Record, now: float) -> float:
+    """The level before it matters, for a trace to show. Drawing it changes nothing else."""
+    part.shown += 1
+    key, alerts = key_for(part.key, SHOWN, part.shown), part.alert_wear > 0
+    end, top = (
+        (part.alert_wear, slot.alert_share * part.limit) if alerts else (part.failure_wear, part.last_level)
+    )
+    return _bridge(segments, slot, part, now, end, top, key)
+
+
+@inlined
+def _bridge(
+    segments: Table, slot: Record, part: Record, now: float, end: float, top: float, key: Key
+) -> float:
+    """Move the level on to now, given that it first reaches `top` at the wear `end`."""
+    model = slot.model
+    wear = min(wear_at(segments, slot.clock, model, part.start, now), end)
+    if wear > part.wear:
+        step, rest = wear - part.wear, end - wear
+        ahead = (
+            streams.beta(key, model.shape * rest, model.shape * step)
+            if model.kind == GAMMA
+            else rest / (step + rest)
+        )
+        gap = (top - part.level) * ahead
+        if model.noise > 0:
+            gap = _bessel_bridge(key, gap, model.noise * sqrt(step * ahead))
+        part.wear, part.level = wear, top - gap
+    return part.level
+
+
+@inlined
+def _bessel_bridge(key: Key, mean: float, spread: float) -> float:
+    """The gap to the top is a Bessel bridge: the length of a Brownian bridge in three dimensions."""
+    along = mean + spread * streams.normal(key)
+    across = 2 * streams.exponential(branch(key, 4))
+    return sqrt(along * along + spread * spread * across)

@@ -1,0 +1,187 @@
+"""Random numbers without state: each draw is a function of a key that says what it is for.
+
+A key is built from the seed, replication, asset, component, position, life and purpose. So every policy
+meets the same parts, and nothing depends on the order in which draws are made.
+"""
+
+import hashlib
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from corrofleet.engine._numba.jit import inlined, rule
+from corrofleet.engine._numba.linking import sqrt
+from corrofleet.engine.state import EXPONENTIAL_TIME, FIXED_TIME, LOGNORMAL_TIME, Record
+
+Key = np.uint64
+AMPLITUDE, LIFE, PATH, DURATION, COATING, LEAD_TIME, DETECTION, ERROR, FALSE_CALL, ALERT, SHOWN = range(11)
+_PURPOSES = 16
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_MIX = (np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB))
+
+
+def name_key(*names: object) -> Key:
+    """A key from names, so that adding to a scenario leaves the draws of the rest alone."""
+    return np.uint64(int.from_bytes(hashlib.blake2b(repr(names).encode(), digest_size=8).digest(), "big"))
+
+
+@inlined
+def branch(key: Key, index: int) -> Key:
+    """The index-th key under a key: SplitMix64 (Steele, Lea and Flood, 2014)."""
+    bits = key + (np.uint64(index) + np.uint64(1)) * _GOLDEN
+    bits = (bits ^ (bits >> np.uint64(30))) * _MIX[0]
+    bits = (bits ^ (bits >> np.uint64(27))) * _MIX[1]
+    return bits ^ (bits >> np.uint64(31))
+
+
+@inlined
+def key_for(key: Key, purpose: int, count: int) -> Key:
+    return branch(key, purpose + _PURPOSES * count)
+
+
+@inlined
+def uniform(key: Key) -> float:
+    """Strictly between 0 and 1."""
+    return float(np.int64(key >> np.uint64(11)) | 1) * 2.0**-53
+
+
+def _exponential_edges(tail: float) -> NDArray[np.float64]:
+    area, edges = (tail + 1) * math.exp(-tail), [tail + 1, tail]
+    while len(edges) < 256:
+        edges.append(-math.log(area / edges[-1] + math.exp(-edges[-1])))
+    return np.array([*edges, 0.0])
+
+
+_WIDTHS = _exponential_edges(7.697117470131050)
+
+
+@inlined
+def exponential(key: Key) -> float:
+    """By a ziggurat, like `normal`."""
+    layer = int(np.int64(key & np.uint64(255)))
+    x = uniform(key) * _WIDTHS[layer]
+    return x if x < _WIDTHS[layer + 1] else _exponential_at_edge(key, layer, x)
+
+
+@rule
+def _exponential_at_edge(key: Key, layer: int, x: float) -> float:
+    """The law forgets, so the tail is a fresh draw moved along. A rejected point is simply drawn anew."""
+    fresh = -math.log(uniform(branch(key, 7)))
+    if layer == 0:
+        return _WIDTHS[1] + fresh
+    low, high = math.exp(-_WIDTHS[layer]), math.exp(-_WIDTHS[layer + 1])
+    return x if low + uniform(branch(key, 6)) * (high - low) < math.exp(-x) else fresh
+
+
+def _ziggurat(tail: float) -> NDArray[np.float64]:
+    """Edges of 256 layers of equal area under the normal curve (Marsaglia and Tsang, 2000)."""
+    height = math.exp(-tail * tail / 2)
+    area = tail * height + math.sqrt(math.pi / 2) * math.erfc(tail / math.sqrt(2))
+    edges = [area / height, tail]
+    while len(edges) < 256:
+        edges.append(math.sqrt(-2 * math.log(area / edges[-1] + math.exp(-(edges[-1] ** 2) / 2))))
+    return np.array([*edges, 0.0])
+
+
+_TAIL = 3.6541528853610088
+_EDGES = _ziggurat(_TAIL)
+_STEPS = _EDGES * 2.0**-52
+_HEIGHTS = np.exp(-(_EDGES**2) / 2)
+
+
+@inlined
+def _point(key: Key) -> tuple[int, float]:
+    layer = int(np.int64(key & np.uint64(255)))
+    return layer, float(np.int64(key) >> 11) * _STEPS[layer]
+
+
+@inlined
+def normal(key: Key) -> float:
+    layer, x = _point(key)
+    return x if abs(x) < _EDGES[layer + 1] else _normal_at_edge(key)
+
+
+@rule
+def _normal_at_edge(key: Key) -> float:
+    while True:
+        layer, x = _point(key)
+        if abs(x) < _EDGES[layer + 1]:
+            return x
+        if layer == 0:
+            return math.copysign(normal_beyond(key, _TAIL), x)
+        height = _HEIGHTS[layer] + uniform(branch(key, 0)) * (_HEIGHTS[layer + 1] - _HEIGHTS[layer])
+        if height < math.exp(-x * x / 2):
+            return x
+        key = branch(key, 1)
+
+
+@rule
+def normal_beyond(key: Key, floor: float) -> float:
+    """A normal number given that it exceeds a positive floor."""
+    while True:
+        excess = exponential(branch(key, 0)) / floor
+        if 2 * exponential(branch(key, 1)) > excess * excess:
+            return floor + excess
+        key = branch(key, 2)
+
+
+@inlined
+def either(choice: bool, first: float, second: float) -> float:
+    """A choice between finite numbers without a branch, which a processor could only guess at."""
+    return choice * first + (1 - choice) * second
+
+
+@inlined
+def upper_root(key: Key, mean_over_shape: float) -> float:
+    """The higher of the two values, over the mean, that an inverse Gaussian draw chooses between.
+
+    The other is its reciprocal (Michael, Schucany and Haas, 1976). This form does not cancel.
+    """
+    half = normal(key) ** 2 * (0.5 * mean_over_shape)
+    return 1 + half + sqrt(half * (2 + half))
+
+
+@inlined
+def inverse_gaussian(key: Key, mean: float, mean_over_shape: float) -> float:
+    root = upper_root(key, mean_over_shape)
+    return either(uniform(branch(key, 3)) * (1 + root) < root, mean / root, mean * root)
+
+
+@rule
+def log_gamma(key: Key, shape: float) -> float:
+    """The log of a gamma draw (Marsaglia and Tsang, 2000). At tiny shapes the draw itself would underflow."""
+    boost = 0.0
+    if shape < 1:
+        boost, shape = -exponential(branch(key, 4)) / shape, shape + 1
+    d = shape - 1 / 3
+    while True:
+        x = normal(branch(key, 0))
+        v = 1 + x / math.sqrt(9 * d)
+        if v > 0:
+            log_cube = 3 * math.log(v)
+            if -exponential(branch(key, 1)) < x * x / 2 + d * (1 - v * v * v + log_cube):
+                return math.log(d) + log_cube + boost
+        key = branch(key, 2)
+
+
+@inlined
+def beta(key: Key, a: float, b: float) -> float:
+    return 1 / (1 + math.exp(log_gamma(branch(key, 0), b) - log_gamma(branch(key, 1), a)))
+
+
+@inlined
+def duration(time: Record, key: Key, purpose: int, count: int) -> float:
+    return time.a if time.law == FIXED_TIME else _random_duration(time, key_for(key, purpose, count))
+
+
+@rule
+def _random_duration(time: Record, key: Key) -> float:
+    if time.law == EXPONENTIAL_TIME:
+        return time.a * exponential(key)
+    if time.law == LOGNORMAL_TIME:
+        return time.a * math.exp(time.b * normal(key))
+    share, width = uniform(key), time.c - time.a
+    if share * width < time.b - time.a:
+        return time.a + math.sqrt(share * width * (time.b - time.a))
+    return time.c - math.sqrt((1 - share) * width * (time.c - time.b))

@@ -1,0 +1,1 @@
+"""Running replications: in batches, on workers or a cluster, with checkpoints and progress."""

@@ -1,0 +1,109 @@
+"""A run of consecutive replications under every policy, boiled down to what the results need."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from corrofleet.engine.backends import compiled
+from corrofleet.engine.build import draws
+from corrofleet.engine.build.layout import Layout
+from corrofleet.engine.build.plan import Plan
+from corrofleet.engine.custom import CustomPolicy
+from corrofleet.engine.rules.streams import name_key
+from corrofleet.engine.state import Table
+from corrofleet.execution.moments import Moments
+from corrofleet.scenario.spec import Scenario
+from corrofleet.statistics.metrics import Metrics
+
+ENGINES = ("compiled", "simpy")
+_YEARS_KEPT = 100_000
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Arrays hold policies along their first axis, after replications where they have them."""
+
+    values: Moments
+    differences: Moments  # from the first policy
+    availability: Moments  # over time
+    totals: Table  # the tally, summed
+    headline: Table
+    yearly_costs: Table  # of the early replications only
+
+    @classmethod
+    def join(cls, batches: Sequence["Batch"]) -> "Batch":
+        first, *rest = batches
+        return cls(
+            sum((batch.values for batch in rest), first.values),
+            sum((batch.differences for batch in rest), first.differences),
+            sum((batch.availability for batch in rest), first.availability),
+            sum((batch.totals for batch in rest), first.totals),
+            np.concatenate([batch.headline for batch in batches]),
+            np.concatenate([batch.yearly_costs for batch in batches]),
+        )
+
+
+class Experiment:
+    """A scenario made ready to run, with its seed and engine."""
+
+    def __init__(
+        self, scenario: Scenario, seed: int, engine: str, custom: Mapping[str, CustomPolicy]
+    ) -> None:
+        self.scenario, self.seed, self.engine = scenario, seed, engine
+        self.plans = [Plan(scenario, policy, custom.get(policy)) for policy in scenario.policies]
+        self.layouts = [Layout(plan) for plan in self.plans]
+        self.metrics = Metrics(self.layouts[0])
+        self.in_python = engine == "simpy" or bool(custom)
+        self.events = sum(plan.events for plan in self.plans)
+        self._running: dict[int, Table] = {}
+        self._stopped = False
+
+    def stop(self) -> None:
+        """Make the batches now running in other threads end at once, unfinished."""
+        self._stopped = True
+        for settings in list(self._running.values()):
+            settings["stop"] = 1
+
+    def batch(self, first: int, count: int) -> Batch:
+        values, availability, totals, costs = [], [], [], []
+        for plan, layout in zip(self.plans, self.layouts, strict=True):
+            tallies, downs, yearly = self.replicate(layout, first, count)
+            values.append(self.metrics.values(tallies))
+            availability.append(1 - downs * (downs.shape[1] / (plan.horizon * len(plan.asset_names))))
+            totals.append(tallies.sum(axis=0))
+            costs.append(yearly[: max(_YEARS_KEPT // yearly.shape[1] - first, 0)])
+        stacked = np.stack(values, axis=1)
+        return Batch(
+            Moments.of(stacked),
+            Moments.of(stacked - stacked[:, :1]),
+            Moments.of(np.stack(availability, axis=1)),
+            np.stack(totals),
+            stacked[:, :, self.metrics.headline],
+            np.stack(costs, axis=1),
+        )
+
+    def replicate(self, layout: Layout, first: int, count: int) -> list[Table]:
+        """The tally, down time series and yearly costs of each replication."""
+        world = layout.world()
+        self._running[id(world)] = world.settings
+        try:
+            world.settings["stop"] = self._stopped
+            return simulate(layout, world, self.engine, self.seed, first, count)
+        finally:
+            del self._running[id(world)]
+
+
+def simulate(layout: Layout, world: Table, engine: str, seed: int, first: int, count: int) -> list[Table]:
+    outputs = [
+        np.zeros((count, *array.shape)) for array in (world.tally, world.down_series, world.cost_series)
+    ]
+    models, paces = draws.draw(layout.plan, name_key(seed), np.arange(first, first + count))
+    world = world._replace(models=models, paces=paces)
+    if engine == "simpy" or layout.plan.custom:
+        from corrofleet.engine.backends import processes
+
+        processes.run(layout, world, name_key(seed), first, *outputs)
+    else:
+        compiled.run(layout, world, name_key(seed), first, *outputs)
+    return outputs

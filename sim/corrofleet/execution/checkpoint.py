@@ -1,0 +1,121 @@
+"""Keeping finished chunks of long work, so that it can go on after a stop."""
+
+import io
+import json
+import os
+import zipfile
+from contextlib import suppress
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from corrofleet.errors import InputError
+from corrofleet.execution.batch import Batch
+from corrofleet.execution.identity import build, fingerprint
+from corrofleet.execution.moments import Moments
+from corrofleet.files import write_file
+from corrofleet.scenario.spec import Scenario
+
+FORMAT = 1
+_MANIFEST = "checkpoint.json"
+
+
+class Checkpoint:
+    """A folder of finished chunks, to pass to `run`, `sweep` or `optimize`.
+
+    If it already holds some, `resume` goes on from them and `force` discards them.
+    """
+
+    def __init__(
+        self,
+        folder: str | os.PathLike[str],
+        scenario: Scenario,
+        seed: int = 1,
+        *,
+        resume: bool = False,
+        force: bool = False,
+    ) -> None:
+        self.folder = Path(folder)
+        self._manifest = {
+            "format": FORMAT,
+            "version": build(),
+            "seed": seed,
+            "scenario": fingerprint(scenario),
+        }
+        unfinished = (self.folder / _MANIFEST).exists()
+        self.resumed = unfinished and resume
+        if self.resumed:
+            self._check()
+        elif unfinished and not force:
+            raise InputError(
+                f"{self.folder} holds unfinished work; add --resume to go on with it, or --force to discard it"
+            )
+        elif unfinished:
+            self.remove()
+
+    def _check(self) -> None:
+        try:
+            saved = dict(json.loads((self.folder / _MANIFEST).read_bytes()))
+        except (OSError, ValueError, TypeError):
+            raise InputError(
+                f"cannot resume: {self.folder / _MANIFEST} is damaged; use --force to start afresh"
+            ) from None
+        for key, value in self._manifest.items():
+            if saved.get(key) != value:
+                change = (
+                    "or a table it names has changed"
+                    if key == "scenario"
+                    else f"was {saved.get(key)} and is now {value}"
+                )
+                raise InputError(
+                    f"cannot resume from {self.folder}: the {key} {change}; put it back, or use --force to start afresh"
+                )
+
+    def load(self, name: str) -> Batch | None:
+        """None if the chunk is missing or damaged, so that it is simply run again."""
+        try:
+            with (
+                (self.folder / f"{name}.npz").open("rb") as file,
+                np.load(file, allow_pickle=False) as arrays,
+            ):
+                return Batch(*(_read(arrays, field.name) for field in fields(Batch)))
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            return None
+
+    def save(self, name: str, batch: Batch) -> None:
+        arrays: dict[str, Any] = {"format": FORMAT}
+        for key, value in vars(batch).items():
+            arrays |= (
+                {f"{key}.{part}": item for part, item in vars(value).items()}
+                if isinstance(value, Moments)
+                else {key: value}
+            )
+        np.savez(buffer := io.BytesIO(), **arrays)
+        try:
+            if not (self.folder / _MANIFEST).exists():
+                write_file(self.folder / _MANIFEST, json.dumps(self._manifest).encode())
+            write_file(self.folder / f"{name}.npz", buffer.getvalue(), force=True)
+        except InputError as error:
+            raise InputError(f"{error}. The work so far is kept; when that is mended, add --resume") from None
+
+    def remove(self) -> None:
+        """Delete the chunks, and the folder if they were all it held."""
+        for path in [
+            *self.folder.glob("chunk-*.npz"),
+            *self.folder.glob(".writing-*/*"),
+            self.folder / _MANIFEST,
+        ]:
+            path.unlink(missing_ok=True)
+        for folder in [*self.folder.glob(".writing-*"), self.folder]:
+            with suppress(OSError):
+                folder.rmdir()
+
+
+def _read(arrays: Any, key: str) -> Any:
+    return (
+        arrays[key]
+        if key in arrays
+        else Moments(int(arrays[f"{key}.count"]), arrays[f"{key}.mean"], arrays[f"{key}.squares"])
+    )

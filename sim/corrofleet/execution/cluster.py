@@ -1,0 +1,131 @@
+"""Running chunks on a Dask cluster. Each task carries all it needs, so workers share no disk."""
+
+import atexit
+import pickle
+import time
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Future
+from functools import cache, lru_cache
+from typing import Any
+
+from corrofleet.errors import InputError
+from corrofleet.execution.batch import Batch, Experiment
+from corrofleet.execution.identity import build
+
+CONNECT_SECONDS = 10
+IDLE_SECONDS = 30
+
+
+@lru_cache(maxsize=4)
+def _experiment(recipe: bytes) -> Experiment:
+    return Experiment(*pickle.loads(recipe))
+
+
+def run_chunk(recipe: bytes, first: int, count: int) -> Batch:
+    return _experiment(recipe).batch(first, count)
+
+
+def _task(wanted: str) -> Callable[..., Any]:
+    """Defined inside a function so that it is sent whole, and can run on a worker that lacks this version."""
+
+    def task(*chunk: Any) -> Any:
+        try:
+            from corrofleet.execution import cluster, identity
+        except ImportError:
+            return "no usable corrofleet"
+        if identity.build() != wanted:
+            return f"corrofleet {identity.build()}"
+        return cluster.run_chunk(*chunk) if chunk else None
+
+    return task
+
+
+class Cluster:
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError(
+                'a scheduler needs Dask; in the corrofleet folder, run: pip install ".[cluster]"'
+            ) from None
+        self.address, self.task = address, _task(build())
+        try:
+            self.client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"cannot reach a Dask scheduler at {address} ({error}); is it running, and is that its address?"
+            ) from None
+        atexit.register(self.client.close)
+        self.executor = self.client.get_executor(pure=False)
+        self._seen = time.monotonic()
+        self._checked: set[str] = set()
+
+    def threads(self) -> int:
+        """How many chunks can run at once. Waits a while for a first worker, and checks each one's version."""
+        self._seen = time.monotonic()
+        while not (workers := self.watch()):
+            time.sleep(0.2)
+        if unchecked := sorted(workers.keys() - self._checked):
+            for worker, answer in self.client.run(self.task, workers=unchecked, on_error="ignore").items():
+                self._accept(answer, f"the worker {worker}")
+            self._checked |= workers.keys()
+        return sum(workers.values())
+
+    def watch(self) -> dict[str, int]:
+        """Each worker's threads. Raises if the scheduler has gone, or has had no workers for a while."""
+        try:
+            workers = self.client.nthreads()
+        except (OSError, RuntimeError, CancelledError, AttributeError):
+            raise self._lost() from None
+        if workers:
+            self._seen = time.monotonic()
+        elif time.monotonic() - self._seen > IDLE_SECONDS:
+            raise InputError(
+                f"the scheduler at {self.address} has no workers; start some with: dask worker {self.address}"
+            )
+        return workers
+
+    def submitter(self, experiment: Experiment) -> Callable[[int, int], Future[Batch]]:
+        import cloudpickle
+
+        custom = {plan.policy: plan.custom for plan in experiment.plans if plan.custom}
+        recipe = cloudpickle.dumps((experiment.scenario, experiment.seed, experiment.engine, custom))
+
+        def submit(first: int, count: int) -> Future[Batch]:
+            if self.client.status != "running":
+                raise self._lost()
+            return self.executor.submit(self.task, recipe, first, count)
+
+        return submit
+
+    def result(self, future: Future[Batch]) -> Batch:
+        from distributed import KilledWorker
+
+        try:
+            return self._accept(future.result(), "a worker")
+        except (OSError, CancelledError):
+            raise self._lost() from None
+        except KilledWorker:
+            raise InputError(
+                "one chunk brought down several workers in turn; they may lack the memory for this fleet"
+            ) from None
+
+    @staticmethod
+    def _accept(answer: Any, who: str) -> Any:
+        if isinstance(answer, str):
+            raise InputError(
+                f"{who} has {answer}, and this is {build()}; install the same version on every machine"
+            )
+        return answer
+
+    def _lost(self) -> InputError:
+        connect.cache_clear()
+        return InputError(
+            f"lost the scheduler at {self.address}; with --out, the work so far is kept for --resume"
+        )
+
+
+@cache
+def connect(address: str) -> Cluster:
+    """One connection serves every run of a sweep or a search."""
+    return Cluster(address)

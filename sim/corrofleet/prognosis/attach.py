@@ -1,0 +1,81 @@
+"""Reading in the tables that describe today's fleet."""
+
+import datetime
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+from corrofleet.prognosis import records, register
+from corrofleet.scenario.document import Document
+from corrofleet.scenario.spec import Scenario
+from corrofleet.tables.source import TableFile
+from corrofleet.tables.table import Table
+
+
+def attach_tables(scenario: Scenario, document: Document) -> tuple[Scenario, list[str]]:
+    """The scenario with its register and records read in, and notes on how they were read."""
+    notes: list[str] = []
+    if scenario.register_:
+        table = _read(scenario.register_, document, "register", register.ROLES)
+        scenario = _with_register(scenario, table)
+        notes += table.notes
+    if scenario.records:
+        table = _read(scenario.records, document, "records", records.ROLES)
+        scenario._records, scenario._limits = records.read_records(scenario, table)
+        scenario._columns = [*scenario._columns, *table.column_uses("records")]
+        notes += table.notes
+    if scenario.start is None and scenario._records is not None:
+        start: datetime.date = scenario._records.date.max().ceil("D").date()
+        scenario = scenario.model_copy(update={"start": start})
+        notes.append(f"The scenario has no start, so it starts at the last record, {start}.")
+    elif (
+        scenario.start is None
+        and scenario._register is not None
+        and scenario._register.in_service.notna().any()
+    ):
+        raise document.error(
+            ("start",), "missing; ages in the register need a start date, such as 2027-01-01"
+        )
+    return scenario, list(dict.fromkeys(notes))
+
+
+def other_records(written: Mapping[str, Any] | None, file: Path, **given: Any) -> dict[str, Any]:
+    """The `records` block for another file. What the scenario says of headings and words still holds where it can."""
+    own = {"file": str(file.absolute()), **given}
+    kept = {key: (written or {}).get(key) or {} for key in ("columns", "words")}
+    ignore = (written or {}).get("ignore") or []
+    if (kept["columns"] or ignore) and file.is_file():
+        plain = {key: value for key, value in own.items() if key not in ("columns", "ignore")}
+        table = TableFile.model_validate(plain).read(Path(), ())
+        kept["columns"] = {role: name for role, name in kept["columns"].items() if table.match(str(name))}
+        ignore = [
+            name for name in (ignore if isinstance(ignore, list) else [ignore]) if table.match(str(name))
+        ]
+    return (
+        own
+        | {key: {**value, **given.get(key, {})} for key, value in kept.items()}
+        | {"ignore": [*ignore, *given.get("ignore", [])]}
+    )
+
+
+def _read(file: TableFile, document: Document, key: str, roles: Collection[str]) -> Table:
+    with document.blame((key,)):
+        return file.read(document.folder, roles, flags=key == "records")
+
+
+def _with_register(scenario: Scenario, table: Table) -> Scenario:
+    """The register decides each listed type's count."""
+    members = register.read_register(scenario, table)
+    counts = members.type.value_counts()
+    assets = {
+        name: asset.model_copy(update={"count": int(counts.get(name, asset.count))})
+        for name, asset in scenario.assets.items()
+    }
+    table.notes += [
+        f"The register lists no {name}, so its {asset.count} start new."
+        for name, asset in assets.items()
+        if name not in counts
+    ]
+    scenario = scenario.model_copy(update={"assets": assets})
+    scenario._register, scenario._columns = members, table.column_uses("register")
+    return scenario

@@ -1,0 +1,183 @@
+"""report.html: one file that opens offline, for someone who will never run the program."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from markupsafe import Markup
+
+from corrofleet.answer import Answer
+from corrofleet.report.html.templating import templates
+from corrofleet.report.plots import style
+from corrofleet.report.plots.figures import Figure, figures
+from corrofleet.report.text import runs
+from corrofleet.report.text.columns import column_sheets
+from corrofleet.report.text.describe import findings
+from corrofleet.report.text.sheets import Block, Sheet, notes
+from corrofleet.scenario.spec import Scenario
+from corrofleet.scenario.writing import to_yaml
+from corrofleet.studies.optimize import Optimum
+from corrofleet.studies.result import Result
+from corrofleet.units import show_duration
+
+_SUBJECTS = {
+    "run": "Maintenance policies compared",
+    "optimize": "The search for the best policy",
+    "sweep": "What if things changed",
+    "sensitivity": "Which inputs matter",
+    "validate": "Formulas checked against simulation",
+    "interval": "Inspection intervals by formula",
+    "forecast": "Remaining life and due dates",
+    "fit": "A model fitted to measurements",
+    "environment": "How corrosive the place is",
+}
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    items: Sequence[Block | Figure]
+
+
+def _svg(figure: Figure, narrow: bool = False) -> Markup:
+    size = (style.NARROW, figure.size[1]) if narrow else figure.size
+    text = style.render(figure.draw, "svg", size).decode()
+    head, _, body = text[text.index("<svg") :].partition(">")
+    head = re.sub(r' xmlns(:xlink)?="[^"]*"', "", head) + ' role="img">'
+    # Ids must differ from figure to figure, or a hidden figure's clip paths would hide a shown one's lines.
+    own = figure.name + "-n" * narrow
+    tags = re.sub(r"<[^>]*>", lambda tag: re.sub(r'( id="|href="#|url\(#)', rf"\1{own}-", tag[0]), body)
+    return Markup(head + tags)
+
+
+def _run_sections(result: Result) -> list[Section]:
+    drawn, currency = {figure.name: figure for figure in figures(result)}, result.scenario.currency
+    baseline = next(iter(result.scenario.policies))
+
+    def named(start: str) -> list[Figure]:
+        return [figure for name, figure in drawn.items() if name.startswith(start)]
+
+    sections: dict[str, Sequence[Block | Figure]] = {
+        "Cost against availability": [
+            "Availability is the share of time that assets are fit for use. ± gives the 95% interval "
+            "of the simulation.",
+            *named("cost-availability"),
+            runs.comparison("Whole fleet", result.summary, currency),
+            runs.comparison(f"Difference from {baseline}", result.differences, currency, "+"),
+            runs.spread(result),
+            runs.intervals_used(result.intervals),
+        ],
+        "Where the money and the down time go": [
+            *named("split"),
+            runs.cost_split(result),
+            *runs.fleet_details(result),
+        ],
+        "Availability over the years": named("availability"),
+        "How bad a bad year is": ["One year in ten costs more than the end of the line.", *named("bad-year")]
+        if named("bad-year")
+        else [],
+        "The components that hurt most": named("components"),
+        "What one history looks like": [
+            "This is one simulated history, not a forecast.",
+            *named("paths"),
+            *named("timeline"),
+        ]
+        if named("timeline")
+        else [],
+    }
+    return [Section(title, items) for title, items in sections.items() if items]
+
+
+def _sections(answer: Answer) -> list[Section]:
+    if isinstance(answer, Result):
+        return _run_sections(answer)
+    blocks = [block for block in findings(answer) if block not in [answer.verdict, *notes(answer.warnings)]]
+    if isinstance(answer, Optimum):
+        return [Section("", [*blocks, figures(answer)[0]]), *_run_sections(answer.comparison)]
+    return [
+        Section("", [*blocks, *figures(answer)] if answer.kind == "forecast" else [*figures(answer), *blocks])
+    ]
+
+
+def _assumptions(answer: Any, scenario: Scenario | None) -> list[str]:
+    found = [
+        "The answer is only as good as the numbers put in. Intervals do not cover errors in those, "
+        "unless they were given as uncertain."
+    ]
+    if count := getattr(getattr(answer, "comparison", answer), "replications", None):
+        found.append(f"{count:,} histories were simulated, and every policy met the same parts.")
+    if count and scenario:
+        start = (
+            "as the register and records describe them" if scenario.register_ or scenario.records else "new"
+        )
+        found += [
+            f"The horizon is {show_duration(scenario.horizon)}, and parts start {start}.",
+            "An asset is down while a needed part is failed, whether or not that is known, and while it is worked on.",
+            "Costs are totals for the fleet, and costs a year are not discounted.",
+        ]
+    return found
+
+
+def _inputs(scenario: Scenario) -> list[Sheet]:
+    def words(data: dict[str, Any]) -> str:
+        return ", ".join(f"{key} {value}" for key, value in data.items() if value)
+
+    data = scenario.to_dict()
+    assets = [
+        [
+            name,
+            str(asset["count"]),
+            words(
+                {
+                    part: own if isinstance(own, int) else f"({', '.join(own)})"
+                    for part, own in asset["components"].items()
+                }
+            ),
+            asset.get("environment")
+            or ", ".join(f"{p['environment']} {p['duration']}" for p in asset["schedule"]),
+            asset["downtime_cost"],
+        ]
+        for name, asset in data["assets"].items()
+    ]
+    parts = [
+        [
+            name,
+            part["model"].pop("type"),
+            words(part["model"] | {key: part.get(key) for key in ("unit", "nominal")}),
+            part["failure"],
+        ]
+        for name, part in data["components"].items()
+    ]
+    return [
+        Sheet("Assets", ["Type", "Count", "Parts", "Where", "Down time cost"], assets, 5),
+        Sheet("Components", ["Name", "Model", "Parameters", "Failure"], parts, 4),
+    ]
+
+
+def render_page(answer: Answer, command: str | None, version: str) -> str:
+    scenario, seed = getattr(answer, "scenario", None), getattr(answer, "seed", None)
+    environment = templates()
+    environment.filters["svg"], environment.tests["figure"] = _svg, lambda item: isinstance(item, Figure)
+    call = f"Made from Python, with seed {seed}. " if seed is not None else "Made from Python. "
+    return (
+        environment.get_template("report.html")
+        .render(
+            title=scenario.name if scenario else _SUBJECTS[answer.kind],
+            subject=_SUBJECTS[answer.kind] if scenario else "corrofleet",
+            verdict=answer.verdict,
+            warnings=answer.warnings,
+            sections=[
+                *_sections(answer),
+                *[Section("How the tables were read", column_sheets(answer.columns))] * bool(answer.columns),
+            ],
+            assumptions=_assumptions(answer, scenario),
+            inputs=_inputs(scenario) if scenario else [],
+            scenario=to_yaml(scenario.to_dict()) if scenario else "",
+            command=command
+            or f"{call}results.json holds the settings, and corrofleet.load_results opens it.",
+            version=version,
+            seed=seed,
+        )
+        .lstrip()
+    )

@@ -1,0 +1,1 @@
+"""Saving answers, and reading them back."""

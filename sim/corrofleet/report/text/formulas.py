@@ -1,0 +1,98 @@
+"""Interval formulas and their validation, in words and tables."""
+
+import math
+
+from corrofleet.report.text.sheets import Block, Sheet, in_currency, notes, plus_minus
+from corrofleet.studies.interval import PART, Intervals
+from corrofleet.studies.validate import Validation
+from corrofleet.units import show_duration, show_number
+
+_RULES = {
+    "cost_optimal": "least cost",
+    "first_order": "published shortcut",
+    "availability_target": "availability target",
+    "reliability_target": "reliability target",
+    "given": "as given",
+    "on_condition": "with replace_at",
+    "replacement_age": "replace by age",
+}
+
+
+def _percent(share: float, form: str) -> str:
+    return format(100 * share, form) if math.isfinite(share) else ""
+
+
+def _interval(hours: float, unit: str | None) -> str:
+    if not hours > 0:
+        return "none"
+    return f"{show_number(hours, 6)} h" if unit == "h" else show_duration(hours)
+
+
+def describe_intervals(answer: Intervals) -> list[Block]:
+    blocks: list[Block] = []
+    header = [
+        "Rule",
+        "Interval",
+        in_currency("Cost an hour", answer.scenario.currency),
+        "Extra, %",
+        "Availability, %",
+    ]
+    for (asset, component, place, life), own in answer.intervals.groupby(
+        [*PART, "mean_life_hours"], sort=False
+    ):
+        rows = [
+            [
+                _RULES[row.rule],
+                _interval(row.interval_hours, answer.scenario.components[component].model.time_unit),
+                show_number(row.cost_per_hour, 6) if row.cost_per_hour >= 0 else "",
+                _percent(row.excess, "+.1f") if row.rule != "cost_optimal" else "",
+                _percent(row.availability, ".3f"),
+            ]
+            for row in own.itertuples()
+        ]
+        title = f"{component} on {asset} in {place}: factor {show_number(own.factor.iloc[0], 4)}"
+        blocks.append(
+            Sheet(title + (f", mean life {show_duration(life)}" if life < math.inf else ""), header, rows)
+        )
+        remarks = [f"{_RULES[row.rule]}: {row.note}" for row in own.itertuples() if row.note]
+        blocks += ["\n".join(remarks)] if remarks else []
+    return [*blocks, *notes(answer.warnings), answer.verdict]
+
+
+def describe_validation(answer: Validation) -> list[Block]:
+    rows = [
+        [
+            row.name,
+            show_number(row.formula, 6),
+            show_number(row.simulated, 6),
+            show_number(row.tolerance, 2),
+            "yes" if row.agrees else "NO",
+        ]
+        for row in answer.checks.itertuples()
+    ]
+    blocks: list[Block] = [
+        Sheet("Formula against simulation", ["Check", "Formula", "Simulated", "Within", "Agree"], rows)
+    ]
+    if answer.scenario:
+        for name, curve in answer.curves.groupby("component", sort=False):
+            rows = [
+                [
+                    f"×{row.multiple:g}",
+                    show_duration(row.shortest_interval_hours),
+                    show_number(row.formula, 4),
+                    plus_minus(row),
+                ]
+                for _, row in curve.iterrows()
+            ]
+            title = in_currency(
+                f"Fleet cost a year as the interval for {name} changes", answer.scenario.currency
+            )
+            blocks.append(Sheet(title, ["Multiple", "Shortest interval", "Formula", "Simulated"], rows))
+        broken = [
+            "Assumptions of the formula that this scenario breaks:",
+            *(f"- {words}" for words in answer.assumptions),
+        ]
+        blocks.append(
+            "\n".join(broken) if answer.assumptions else "This scenario meets the formula's assumptions."
+        )
+    return [*blocks, *notes(answer.warnings), answer.verdict]

@@ -1,0 +1,68 @@
+"""Printing to a terminal. Users' text is never read as markup."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from corrofleet.execution.progress import Progress
+from corrofleet.report.text.sheets import Block, Code, Sheet
+
+WIDTH = 80
+
+
+def show(blocks: Iterable[Block], err: bool = False) -> None:
+    console = Console(stderr=err, markup=False, highlight=False, emoji=False)
+    console.width = console.width if console.is_terminal else WIDTH
+    for number, block in enumerate(b for b in blocks if isinstance(b, str) or b.rows):
+        if number:
+            console.print()
+        if isinstance(block, Sheet):
+            console.print(Text(block.title, style="bold"))
+        console.print(
+            _table(block) if isinstance(block, Sheet) else Text(block), soft_wrap=isinstance(block, Code)
+        )
+
+
+def _table(sheet: Sheet) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for number, name in enumerate(sheet.header):
+        table.add_column(Text(name), justify="left" if number < sheet.labels else "right", overflow="fold")
+    previous = None
+    for row in sheet.rows:
+        repeated = sheet.labels > 1 and row[0] == previous
+        table.add_row(Text("" if repeated else row[0]), *map(Text, row[1:]))
+        previous = row[0]
+    return table
+
+
+class _Bar(Progress):
+    def __init__(self, bar: progress.Progress) -> None:
+        self.bar, self.task = bar, bar.add_task("Simulating", total=None)
+        self.announced = False
+
+    def compiling(self) -> None:
+        if not self.announced:
+            self.bar.console.print(
+                "Compiling the engine. This takes under half a minute, the first time only."
+            )
+        self.announced = True
+
+    def advance(self, done: int, total: int) -> None:
+        self.bar.update(self.task, completed=done, total=total)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar on standard error, if that is a terminal."""
+    console = Console(stderr=True, highlight=False)
+    bar = progress.Progress(console=console, transient=True, redirect_stdout=False)
+    if sys.stderr.isatty():
+        with bar:
+            yield _Bar(bar)
+    else:
+        yield _Bar(bar)

@@ -1,0 +1,131 @@
+"""Environments, sweeps and sensitivities, in words and tables."""
+
+import math
+
+from corrofleet.report.text.fits import plain_sheet
+from corrofleet.report.text.sheets import Block, Sheet, in_currency, notes, plus_minus
+from corrofleet.studies.environments import Environments
+from corrofleet.studies.sensitivity import Sensitivity
+from corrofleet.studies.sweep import Sweep
+from corrofleet.units import show_number
+
+_LEADERS = 10
+
+
+def describe_environments(answer: Environments) -> list[Block]:
+    lines = []
+    for place in answer.places.itertuples():
+        climate = (
+            f" {place.temperature:.2f} °C and {place.humidity:.2f}% humidity."
+            if math.isfinite(place.humidity)
+            else ""
+        )
+        wet = f" Wet for {place.wet_hours:,.0f} hours a year." if math.isfinite(place.wet_hours) else ""
+        lines.append(f"{place.environment}: {place.method}.{climate}{wet}")
+    rows = [
+        [row.environment, row.material, show_number(row.factor, 4)]
+        + (
+            [
+                row.category,
+                f"{show_number(row.first_year_loss_um)} ({show_number(row.low_um, 2)} to "
+                f"{show_number(row.high_um, 2)})",
+            ]
+            if row.first_year_loss_um > 0
+            else ["", ""]
+        )
+        for row in answer.materials.itertuples()
+    ]
+    sheet = Sheet(
+        "Factors, and losses with the standard's own range",
+        ["Environment", "Material", "Factor", "Category", "First year, µm"],
+        rows,
+        2,
+    )
+    return ["\n".join(lines), sheet, *notes(answer.warnings), answer.verdict]
+
+
+def describe_sweep(sweep: Sweep) -> list[Block]:
+    table, rows = (
+        sweep.estimates.set_index(["point", "metric", "policy"]).sort_index(
+            level=[0, 1], sort_remaining=False
+        ),
+        [],
+    )
+    for point in sweep.points.itertuples():
+        costs, uptimes = (table.loc[point.point, metric] for metric in ("cost_per_year", "availability"))
+        mark = "best" if point.clear else "leads"
+        rows += [
+            [
+                point.label,
+                policy,
+                plus_minus(uptimes.loc[policy], 100),
+                plus_minus(costs.loc[policy]),
+                mark * (policy == point.best),
+            ]
+            for policy in costs.index
+        ]
+    header = ["Point", "Policy", "Availability, %", in_currency("Cost a year", sweep.scenario.currency), ""]
+    heading = (
+        f"{sweep.scenario.name}: {sweep.replications:,} replications a point, seed "
+        f"{sweep.seed}. ± gives the 95% interval."
+    )
+    switches = sweep.switches.drop(
+        columns=["key", *([] if sweep.switches.others.any() else ["others"])]
+    ).fillna("")
+    return [
+        heading,
+        Sheet(f"By {', '.join(sweep.values[0])}", header, rows, 2),
+        plain_sheet("Where the best policy changes", switches),
+        *(
+            f"{point.label}: {point.verdict}"
+            for point in sweep.points.itertuples()
+            if "variant" in sweep.values[0]
+        ),
+        *notes(sweep.warnings),
+        sweep.verdict,
+    ]
+
+
+def short_key(key: str) -> str:
+    return key.partition(".")[2].replace(".model.", " ").replace(".", " ") if key.count(".") > 1 else key
+
+
+def describe_sensitivity(answer: Sensitivity) -> list[Block]:
+    blocks: list[Block] = []
+    titles = {
+        "cost_per_year": (in_currency("Change in cost a year", answer.scenario.currency), 1),
+        "availability": ("Change in availability, points", 100),
+    }
+    for metric, (title, scale) in titles.items():
+        own = answer.effects[(answer.effects.metric == metric) & (answer.effects.swing > 0)].head(_LEADERS)
+        rows = [
+            [
+                short_key(row.input),
+                row.low_value,
+                row.high_value,
+                *(show_number(scale * value, 3) for value in (row.at_low, row.at_high)),
+                show_number(scale * row.margin, 2),
+            ]
+            for row in own.itertuples()
+        ]
+        blocks.append(
+            Sheet(
+                f"{title}, from {show_number(scale * answer.base[metric], 4)}",
+                ["Input", "Low", "High", "At low", "At high", "±"],
+                rows,
+            )
+        )
+    if len(answer.sobol):
+        rows = [
+            [
+                row.metric.removesuffix("_per_year"),
+                short_key(row.input),
+                f"{row.first_order:.2f} ± {row.first_order_margin:.2f}",
+                f"{row.total:.2f} ± {row.total_margin:.2f}",
+            ]
+            for row in answer.sobol.itertuples()
+        ]
+        blocks.append(
+            Sheet("Sobol indices: shares of the variance", ["Of", "Input", "Alone", "In all"], rows, 2)
+        )
+    return [*blocks, *notes(answer.warnings), answer.verdict]

@@ -1,0 +1,84 @@
+"""Keeping intervals honest when few events were seen.
+
+A run that saw no failure has no scatter, and Student's interval would claim certainty. So where a
+component had few failures, or few preventive jobs, an interval is stretched by the events that the exact
+Poisson bound allows beyond the normal one (3.7 when none was seen), each taken at its worst.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import gammaincinv
+
+from corrofleet.engine import state
+from corrofleet.engine.build.plan import Plan
+from corrofleet.engine.state import DOWN_HOURS, JOB_COST, JOBS_DONE, Table
+from corrofleet.models.durations import mean_time
+from corrofleet.scenario.work import Job
+from corrofleet.statistics.metrics import Metrics
+
+FEW = 50
+
+
+def unseen(seen: float) -> float:
+    return float(gammaincinv(seen + 1, 0.975)) - seen - 1.96 * math.sqrt(seen) if seen < FEW else 0.0
+
+
+def allowances(plan: Plan, metrics: Metrics, totals: Table, replications: int) -> Table:
+    """For each slot, how far events not seen could move each metric."""
+    moves = np.zeros((len(plan.slots), len(metrics.labels)))
+    for row, (slot, rule) in enumerate(zip(plan.slots, plan.rules, strict=True)):
+        tally, component = np.zeros_like(totals), slot.component
+        count = unseen(totals[row, state.FAILURES])
+        tally[row, state.FAILURES] += count
+        _add_job(tally, plan, row, state.CORRECTIVE, component.corrective, count)
+        _add_down(tally, plan, row, state.UNDETECTED, count * _hidden_hours(plan, row))
+        _add_down(tally, plan, row, state.AWAITING_SPARE, count * _lead_hours(plan, row))
+        if rule.replace_at or rule.opportunistic_at or not component.inspection.perfect or plan.custom:
+            count = unseen(totals[row, JOBS_DONE + state.PREVENTIVE])
+            _add_job(tally, plan, row, state.PREVENTIVE, component.preventive, count)
+        if rule.repair_at and component.repair:
+            _add_job(
+                tally,
+                plan,
+                row,
+                state.REPAIR,
+                component.repair,
+                unseen(totals[row, JOBS_DONE + state.REPAIR]),
+            )
+        asset_row = plan.rows["asset", slot.asset_name]
+        outage = _hidden_hours(plan, row) + _lead_hours(plan, row) + mean_time(component.corrective.duration)
+        tally[asset_row, state.SHORTFALL_HOURS] = unseen(totals[asset_row, state.SHORTFALLS]) * outage
+        moves[row] = metrics.effects(tally[None])[0] / replications
+    return moves
+
+
+def _hidden_hours(plan: Plan, row: int) -> float:
+    component = plan.slots[row].component
+    chance = component.inspection.detection if isinstance(component.inspection.detection, float) else 0.5
+    wait = min(max(plan.intervals[row]) / chance, plan.rules[row].number("replace_after"), plan.horizon)
+    return wait if component.failure == "hidden" else 0.0
+
+
+def _lead_hours(plan: Plan, row: int) -> float:
+    spares = plan.slots[row].component.spares
+    return min(mean_time(spares.lead_time), plan.horizon) if spares else 0.0
+
+
+def _add_job(tally: Table, plan: Plan, row: int, kind: int, job: Job, count: float) -> None:
+    asset_row = plan.rows["asset", plan.slots[row].asset_name]
+    tally[row, JOBS_DONE + kind] += count
+    tally[row, [JOB_COST + kind, state.PRESENT_VALUE]] += count * job.cost
+    tally[asset_row, [state.SETUP_COST, state.PRESENT_VALUE]] += count * plan.slots[row].asset.setup_cost
+    _add_down(tally, plan, row, state.WORK, count * min(mean_time(job.duration), plan.horizon))
+
+
+def _add_down(tally: Table, plan: Plan, row: int, cause: int, hours: float) -> None:
+    slot = plan.slots[row]
+    tally[[row, plan.rows["asset", slot.asset_name]], DOWN_HOURS + cause] += hours
+    tally[row, [state.DOWNTIME_COST, state.PRESENT_VALUE]] += hours * slot.asset.downtime_cost
+
+
+def stretch(moves: Table) -> tuple[Table, Table]:
+    """How far down and up the largest single allowance moves each metric."""
+    return moves.min(axis=0, initial=0.0), moves.max(axis=0, initial=0.0)

@@ -1,0 +1,1 @@
+"""The questions that a user can ask. Each is a function of the public API."""

@@ -1,0 +1,153 @@
+"""What a scenario means, without running it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from corrofleet.engine.build.plan import Plan
+from corrofleet.errors import InputError
+from corrofleet.jsonable import records
+from corrofleet.prognosis.condition import record_warnings
+from corrofleet.prognosis.remaining_life import Outlook
+from corrofleet.scenario.checks import scenario_warnings
+from corrofleet.scenario.policy import Rule
+from corrofleet.scenario.rules import resolve
+from corrofleet.scenario.spec import Scenario, fault
+
+_SETTINGS = (
+    "replace_at",
+    "repair_at",
+    "opportunistic_at",
+    "replace_after_hours",
+    "opportunistic_after_hours",
+    "wash_every_hours",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """The mean life of each part in each environment, and the interval each policy gives it."""
+
+    scenario: Scenario
+    lives: pd.DataFrame
+    intervals: pd.DataFrame
+    warnings: list[str]
+
+    @property
+    def columns(self) -> list[dict[str, Any]]:
+        """How each column of the scenario's tables was read."""
+        return self.scenario._columns
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "ok": True,
+            "warnings": self.warnings,
+            "columns": self.columns,
+            "lives": records(self.lives),
+            "intervals": records(self.intervals),
+            "scenario": self.scenario.to_dict(),
+        }
+
+
+def check_plans(scenario: Scenario) -> list[Plan]:
+    require_past_records(scenario)
+    return [Plan(scenario, policy) for policy in scenario.policies]
+
+
+def check(scenario: Scenario) -> Check:
+    """Work out lives and intervals, and raise whatever a run would."""
+    plans = check_plans(scenario)
+    for name, changes in scenario.variants.items():
+        try:
+            check_plans(scenario.with_changes(changes))
+        except InputError as error:
+            raise InputError(str(error).replace("--set", f"variant {name},")) from None
+    rows = [
+        (slot.asset_name, slot.component_name, stay.environment, stay.factor, slot.life(stay).mean)
+        for slot in plans[0].slots
+        for stay in slot.stays
+    ]
+    lives = pd.DataFrame(
+        dict.fromkeys(rows).keys(), columns=["asset", "component", "environment", "factor", "mean_life_hours"]
+    )
+    return Check(scenario, lives, interval_table(plans), plan_warnings(plans))
+
+
+def interval_table(plans: Sequence[Plan]) -> pd.DataFrame:
+    rows = [
+        {
+            "policy": plan.policy,
+            "asset": slot.asset_name,
+            "component": slot.component_name,
+            "environment": stay.environment,
+            "interval_hours": hours,
+            "risk": rule.risk.risk if rule.risk else math.nan,
+            "stagger": bool(rule.stagger),
+            **{column: getattr(rule, column.removesuffix("_hours")) or math.nan for column in _SETTINGS},
+        }
+        for plan in plans
+        for slot, rule, intervals in zip(plan.slots, plan.rules, plan.intervals, strict=True)
+        for stay, hours in zip(slot.stays, intervals, strict=True)
+    ]
+    return pd.DataFrame(rows).drop_duplicates(ignore_index=True)
+
+
+def fleet_warnings(plan: Plan) -> list[str]:
+    found = scenario_warnings(plan.scenario)
+    for slot, known in zip(plan.slots, plan.conditions, strict=True):
+        if slot.has_own_limits:
+            found.append(
+                f"The records give positions of {slot.component_name} limits of their own, which hold "
+                "there. Mean lives "
+                f"and interval formulas use the component's, {slot.component.model.failure_level:g}."
+            )
+        if len(known):
+            found += record_warnings(plan.scenario, slot)
+            if old := np.sum((Outlook(slot, Rule(), known, 0).plausibility[:, 0] < 0.02) & ~known.failed):
+                found.append(
+                    f"{old} {slot.component_name} part(s) on {slot.asset_name} had under a 2% chance "
+                    "of lasting to their "
+                    "age. If they were replaced, add rows with the event `replaced` to the records."
+                )
+    return list(dict.fromkeys(found))
+
+
+def require_past_records(scenario: Scenario) -> None:
+    """A forecast can look back from a later reading, but a run cannot."""
+    if (
+        scenario._records is not None
+        and (late := scenario._records.date > pd.Timestamp(scenario.start)).any()
+    ):
+        row, latest = scenario._records.row[late].iloc[0], scenario._records.date.max().ceil("D").date()
+        raise fault(
+            scenario, ("start",), f"row {row} of the records is later; set start to {latest} or after"
+        )
+
+
+def plan_warnings(plans: Sequence[Plan]) -> list[str]:
+    found = fleet_warnings(plans[0])
+    for plan in plans:
+        found += _policy_warnings(plan)
+    return list(dict.fromkeys(found))
+
+
+def _policy_warnings(plan: Plan) -> list[str]:
+    found = []
+    for slot, rule, hours in zip(plan.slots, plan.rules, plan.intervals, strict=True):
+        name = slot.component_name
+        dropped = resolve(plan.scenario.policies[plan.policy], name, slot.component)[1]
+        found += [
+            f"Policy {plan.policy}: {key} is not applied to {name}: {why}." for key, why in dropped.items()
+        ]
+        where = f"{name} on {slot.asset_name}"
+        if rule.derived and min(hours) == math.inf:
+            found.append(
+                f"Policy {plan.policy}: by the formula, inspecting {where} never pays, so it is not inspected."
+            )
+        elif plan.horizon < min(hours) < math.inf:
+            found.append(f"Policy {plan.policy}: the first visit to {where} falls after the horizon.")
+    return found

@@ -1,0 +1,164 @@
+"""Each part's remaining life, from its age and its readings."""
+
+import datetime
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from corrofleet.answer import Answer
+from corrofleet.engine._numba.handle import Handle
+from corrofleet.engine._numba.jit import compiled
+from corrofleet.engine.build.layout import Layout
+from corrofleet.engine.build.plan import Plan
+from corrofleet.engine.rules import replication
+from corrofleet.errors import InputError, quote, suggest
+from corrofleet.jsonable import records as as_records
+from corrofleet.prognosis.attach import other_records
+from corrofleet.prognosis.condition import history
+from corrofleet.prognosis.remaining_life import REACH, Outlook
+from corrofleet.scenario.spec import Scenario
+from corrofleet.studies.check import fleet_warnings
+from corrofleet.studies.run import require_policy
+from corrofleet.tables.contents import describe_rows
+from corrofleet.units import DAY
+
+_CHARTS = 6
+_SOON = 30
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast(Answer):
+    """`parts` is the work list, worst first. `fans` and `history` hold the charted parts' levels."""
+
+    kind: ClassVar[str] = "forecast"
+    scenario: Scenario
+    policy: str
+    due_risk: float
+    parts: pd.DataFrame
+    fans: pd.DataFrame
+    history: pd.DataFrame
+
+    def to_dict(self) -> dict[str, Any]:
+        settings = {"start": str(self.scenario.start), "policy": self.policy, "due_risk": self.due_risk}
+        return super().to_dict() | settings | {"parts": as_records(self.parts)}
+
+
+def forecast(
+    scenario: Scenario,
+    records: str | os.PathLike[str] | None = None,
+    *,
+    policy: str | None = None,
+    risk: float = 0.05,
+    charts: Sequence[str] = (),
+) -> Forecast:
+    """Remaining lives if nothing is replaced. `charts` names parts to draw, as asset/component/position."""
+    if not 0 < risk < 1:
+        raise InputError(f"risk must be between 0 and 1, such as 0.05, got {quote(risk)}")
+    if records is not None:
+        scenario = scenario.with_changes(
+            {"records": other_records(scenario.to_dict().get("records"), Path(records))}
+        )
+    plan = Plan(scenario, require_policy(scenario, policy))
+    if all(known.empty for known in plan.conditions):
+        raise InputError(
+            f"{scenario.name}: a forecast needs readings or ages; give --records, or a register in the scenario"
+        )
+    world = Layout(plan).world()
+    compiled(replication.reset)(Handle(world), np.uint64(0), 0, 0)
+    tables = [
+        _assess(plan, row, world.stations["due"][world.stations["slot"] == row], risk)
+        for row, known in enumerate(plan.conditions)
+        if len(known)
+    ]
+    parts = pd.concat(tables).sort_values(["due_days", "median_days"], kind="stable", ignore_index=True)
+    fans, readings = _charts(plan, parts, charts)
+    warnings = fleet_warnings(plan)
+    if (
+        scenario._records is not None
+        and (late := scenario._records.date > pd.Timestamp(scenario.start)).any()
+    ):
+        warnings.append(
+            f"The records have dates after the start, {scenario.start}, in "
+            f"{describe_rows(list(scenario._records.row[late]))}. "
+            "Those parts are taken to last until then; check the dates."
+        )
+    if unknown := sum(slot.members * slot.positions for slot in plan.slots) - len(parts):
+        warnings.append(f"{unknown:,} part(s) have neither a record nor an age, and are not listed.")
+    verdict = (
+        f"Of {len(parts):,} parts, {np.sum(parts.due_days <= _SOON):,} fall due within {_SOON} days, and "
+        f"{np.sum(parts.risk > risk):,} before their next visit."
+    )
+    return Forecast(
+        verdict, warnings, scenario, plan.policy, risk, parts.drop(columns=["slot", "place"]), fans, readings
+    )
+
+
+def _date(start: datetime.date | None, days: float) -> str | None:
+    return str(start + datetime.timedelta(np.floor(days + 1e-6))) if start and np.isfinite(days) else None
+
+
+def _assess(plan: Plan, row: int, visits: Any, risk: float) -> pd.DataFrame:
+    slot, rule, known, start = plan.slots[row], plan.rules[row], plan.conditions[row], plan.scenario.start
+    outlook = Outlook(slot, rule, known)
+    members, positions = np.divmod(known.index.to_numpy(int), slot.positions)
+    due, low, median, high = outlook.time_at(np.array([risk, 0.025, 0.5, 0.975])).clip(0).T / DAY
+    visit = visits[members]
+    now, by_visit = outlook.failed_by(np.column_stack([np.zeros(len(visit)), np.minimum(visit, REACH)])).T
+    share = (known.reading / known.limit).to_numpy() + 1e-12
+    needs = [
+        known.failed,
+        share >= rule.number("replace_at"),
+        share >= rule.number("repair_at"),
+        by_visit > risk,
+    ]
+    due = np.where(np.any(needs[:3], axis=0), 0, due)
+    return pd.DataFrame(
+        {
+            "asset": np.array(slot.group.names, object)[members],
+            "component": slot.component_name,
+            "position": slot.position_names[positions],
+            "action": np.select(needs, ["failed", "replace", "repair", "inspect early"], ""),
+            "due_date": [_date(start, days) for days in due],
+            "due_days": due,
+            "level": known.reading.to_numpy(),
+            "limit": known.limit.to_numpy() if slot.component.model.has_level else np.nan,
+            "unit": slot.component.unit or "",
+            "last_read": [_date(start, hours / DAY) for hours in known.read_at],
+            "median_days": median,
+            "low_days": low,
+            "high_days": high,
+            "next_visit_days": visit / DAY,
+            "risk": by_visit,
+            "failed_already": now,
+            "slot": row,
+            "place": known.index,
+        }
+    ).astype({"due_date": object, "last_read": object})
+
+
+def _charts(plan: Plan, parts: pd.DataFrame, wanted: Sequence[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    parts = parts[[plan.slots[row].component.model.has_level for row in parts.slot]]
+    parts = parts.set_index(parts.asset + "/" + parts.component + "/" + parts.position.astype(str))
+    for name in wanted:
+        if name not in parts.index:
+            raise InputError(
+                f"there is no listed part with a level named {quote(name)}; {suggest(name, parts.index[:5000])}"
+            )
+    fans, readings = [pd.DataFrame({"part": []})], [pd.DataFrame({"part": []})]
+    for name in wanted or parts.index[parts.action != "failed"][:_CHARTS]:
+        row, place, reach = parts.slot[name], parts.place[name], parts.high_days[name]
+        slot, known = plan.slots[row], plan.conditions[row].loc[[place]]
+        fan = Outlook(slot, plan.rules[row], known).fan(
+            min(max(1.1 * reach * DAY, 90 * DAY), max(plan.horizon, 90 * DAY))
+        )
+        fans.append(fan.assign(part=name, limit=known.limit.iloc[0], unit=slot.component.unit or ""))
+        own = (records := history(plan.scenario, slot)[1])[records.part == place]
+        readings.append(pd.DataFrame({"part": name, "day": own.time / DAY, "level": own.level}))
+    return pd.concat(fans[1:] or fans, ignore_index=True), pd.concat(
+        readings[1:] or readings, ignore_index=True
+    )

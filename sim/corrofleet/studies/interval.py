@@ -1,0 +1,244 @@
+"""Every interval the formulas give, for each part in each environment."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from corrofleet.answer import Answer
+from corrofleet.errors import InputError, quote
+from corrofleet.intervals import age, renewal
+from corrofleet.intervals.condition import TooFine
+from corrofleet.intervals.predict import best_on_condition, predict, renewal_of
+from corrofleet.intervals.schedule import costs_of
+from corrofleet.jsonable import nested, records
+from corrofleet.scenario.document import Document
+from corrofleet.scenario.fleet import Slot, Stay, slots
+from corrofleet.scenario.spec import Scenario
+from corrofleet.studies.loading import build
+from corrofleet.units import parse_duration, show_duration
+
+PART = ["asset", "component", "environment"]
+FIGURES = ["interval_hours", "cost_per_hour", "availability", "excess", "note"]
+Row = dict[str, Any]
+_CAVEAT = (
+    "Figures are for one position, in the long run, with perfect and instant inspections. "
+    "`corrofleet validate SCENARIO` tests them on a fleet."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Intervals(Answer):
+    """`intervals` has a row for each part and rule; `costs` and `factors` hold the curves."""
+
+    kind: ClassVar[str] = "interval"
+    scenario: Scenario
+    intervals: pd.DataFrame
+    costs: pd.DataFrame
+    factors: pd.DataFrame
+
+    def to_dict(self) -> dict[str, Any]:
+        parts = [
+            records(rows[[*PART, "factor", "mean_life_hours"]])[0] | nested(rows, ["rule"], FIGURES)
+            for _, rows in self.intervals.groupby([*PART, "mean_life_hours"], sort=False)
+        ]
+        return super().to_dict() | parts[0] | {"parts": parts}
+
+
+@dataclass(frozen=True)
+class Request:
+    availability: float | None
+    reliability: float | None
+    replace_at: float | None
+    every: float | None
+
+
+def interval(
+    scenario: Scenario,
+    *,
+    availability: float | None = None,
+    reliability: float | None = None,
+    replace_at: float | None = None,
+    every: str | None = None,
+) -> Intervals:
+    """The cost optimum, the published shortcut and the best replacement age, and on request the interval for an
+    `availability` or `reliability`, and the outcome of inspecting `every` so often or with `replace_at`.
+    """
+    for name, share in (
+        ("availability", availability),
+        ("reliability", reliability),
+        ("replace_at", replace_at),
+    ):
+        if share is not None and not 0 < share < 1:
+            raise InputError(f"{name} must be between 0 and 1, such as 0.9, got {quote(share)}")
+    request = Request(availability, reliability, replace_at, None if every is None else parse_duration(every))
+    if request.every is not None and request.every <= 0:
+        raise InputError(f"every must be more than zero, got {quote(every)}")
+    rows, costs, factors = [], [], []
+    for slot in slots(scenario):
+        for stay in {(stay.environment, stay.speed, stay.load): stay for stay in slot.stays}.values():
+            part = dict(zip(PART, (slot.asset_name, slot.component_name, stay.environment), strict=True))
+            found = _rules(slot, stay, request)
+            rows += [
+                part | {"factor": stay.factor, "mean_life_hours": slot.life(stay).mean} | row for row in found
+            ]
+            costs += [part | row for row in _cost_curve(slot, stay, found[0]["interval_hours"])]
+        factors += _factor_curve(slot, availability or 0.99)
+    table = pd.DataFrame(
+        [{"note": "", **row} for row in rows], columns=[*PART, "factor", "mean_life_hours", "rule", *FIGURES]
+    )
+    curve = pd.DataFrame(costs, columns=[*PART, "interval_hours", "cost_per_hour"])
+    return Intervals(_verdict(table), [_CAVEAT], scenario, table, curve, pd.DataFrame(factors))
+
+
+def single_part(
+    model: Mapping[str, Any],
+    *,
+    inspection_cost: float = 0.0,
+    replacement_cost: float = 0.0,
+    downtime_cost: str = "0/h",
+    preventive_cost: float = 0.0,
+    factor: float = 1.0,
+    usage: str | None = None,
+) -> Scenario:
+    """A scenario of one part, for `interval`. `model` is written as in a scenario; `usage` is the rate it names."""
+    costs = {"inspection": inspection_cost, "corrective": replacement_cost, "preventive": preventive_cost}
+    used = model.get("usage") or model.get("clock")
+    asset = {"components": {"part": 1}, "environment": "site", "downtime_cost": downtime_cost}
+    data = {
+        "name": "One part",
+        "horizon": "20 y",
+        "environments": {"site": {"factor": factor}},
+        "components": {"part": {"model": dict(model)} | {job: {"cost": cost} for job, cost in costs.items()}},
+        "assets": {"unit": asset | {"usage": {used: usage} if used and usage else {}}},
+        "policies": {"plan": {}},
+    }
+    return build(Document("options", data))
+
+
+def _rules(slot: Slot, stay: Stay, request: Request) -> list[Row]:
+    life, costs = slot.life(stay), costs_of(slot)
+    hours = {
+        "cost_optimal": renewal.cost_optimal(life, costs),
+        "first_order": renewal.first_order(life, costs),
+    }
+    if request.availability:
+        hours["availability_target"] = renewal.for_availability(life, request.availability)
+    if request.reliability:
+        hours["reliability_target"] = (
+            math.inf if life.endless else float(life.time_at(np.array(request.reliability)))
+        )
+    if request.every:
+        hours["given"] = request.every
+    rows = [_periodic(slot, stay, rule, value) for rule, value in hours.items()]
+    if request.replace_at:
+        rows.append(_on_condition(slot, stay, request.replace_at, request.every))
+    best = rows[0].get("cost_per_hour", math.nan)
+    for row in rows:
+        row["excess"] = row.get("cost_per_hour", math.nan) / best - 1 if best > 0 else math.nan
+    return rows + (
+        [_by_age(slot, stay)] if slot.component.preventive.cost or slot.component.failure == "evident" else []
+    )
+
+
+def _none(rule: str, note: str) -> Row:
+    return {"rule": rule, "interval_hours": math.nan, "note": note}
+
+
+def _periodic(slot: Slot, stay: Stay, rule: str, hours: float, replace_at: float = math.inf) -> Row:
+    if slot.life(stay).endless:
+        return _none(rule, "the part does not age here")
+    if slot.component.failure == "evident" and rule != "reliability_target":
+        return _none(rule, "failures are evident, so there is none to find")
+    if hours == math.inf:
+        return _none(rule, "inspecting never pays")
+    if hours == 0:
+        return _none(rule, "no finite optimum: inspections are free, so more often is always better")
+    outcome = predict(slot, stay, hours, replace_at)
+    return {
+        "rule": rule,
+        "interval_hours": hours,
+        "cost_per_hour": outcome.cost_per_hour,
+        "availability": outcome.availability,
+    }
+
+
+def _on_condition(slot: Slot, stay: Stay, share: float, hours: float | None) -> Row:
+    life = slot.life(stay)
+    if not slot.component.model.has_level:
+        return _none("on_condition", "the model has no damage level")
+    try:
+        if hours is None and slot.component.failure == "hidden" and not life.endless:
+            hours = best_on_condition(slot, stay, share)
+        return _periodic(slot, stay, "on_condition", math.inf if hours is None else hours, share)
+    except TooFine:
+        return _none("on_condition", "out of the integral's reach; simulate it with `corrofleet run`")
+
+
+def _by_age(slot: Slot, stay: Stay) -> Row:
+    life = slot.life(stay)
+    planned, failed = (
+        renewal_of(slot, job) for job in (slot.component.preventive, slot.component.corrective)
+    )
+    best = age.optimal_age(life, planned, failed)
+    if best == math.inf:
+        return _none("replacement_age", "no age beats running to failure")
+    if best == 0:
+        return _none("replacement_age", "no finite optimum: preventive work is free")
+    note = "if failures were evident" if slot.component.failure == "hidden" else ""
+    return {
+        "rule": "replacement_age",
+        "interval_hours": best,
+        "cost_per_hour": float(age.cost_rate(life, planned, failed, best)),
+        "note": note,
+    }
+
+
+def _cost_curve(slot: Slot, stay: Stay, best: float) -> list[Row]:
+    life = slot.life(stay)
+    if life.endless or slot.component.failure == "evident":
+        return []
+    centre = best if math.isfinite(best) else life.mean
+    hours = np.geomspace(centre / 8, centre * 8, 241)
+    rates = renewal.cost_rate(life, costs_of(slot), hours)
+    return [{"interval_hours": t, "cost_per_hour": rate} for t, rate in zip(hours, rates, strict=True)]
+
+
+def _factor_curve(slot: Slot, target: float) -> list[Row]:
+    stay, costs = max(slot.stays, key=lambda stay: stay.speed), costs_of(slot)
+    factors = [stay.factor for stay in slot.stays if stay.factor > 0]
+    return [
+        {
+            "asset": slot.asset_name,
+            "component": slot.component_name,
+            "factor": factor,
+            "cost_optimal_hours": renewal.cost_optimal(life := slot.life(stay, factor), costs),
+            "first_order_hours": renewal.first_order(life, costs),
+            "availability": target,
+            "availability_hours": renewal.for_availability(life, target),
+        }
+        for factor in np.geomspace(min([0.5, *factors]), max([12, *factors]), 9)
+    ]
+
+
+def _verdict(table: pd.DataFrame) -> str:
+    best, shortcut = (table[table.rule == rule] for rule in ("cost_optimal", "first_order"))
+    if best.interval_hours.isna().all():
+        ages = table.interval_hours[table.rule == "replacement_age"].dropna()
+        by_age = (
+            f" The best age to replace at is {show_duration(ages.iloc[0])}."
+            if len(ages) == len(best) == 1
+            else ""
+        )
+        return f"There is no cost-optimal inspection interval: {best.note.iloc[0]}.{by_age}"
+    sentence = (
+        f"Inspect every {show_duration(best.interval_hours.iloc[0])} for the least cost."
+        if len(best) == 1
+        else ""
+    )
+    low, high = shortcut.excess.min(), shortcut.excess.max()
+    extra = f"{low:.1%}" if f"{low:.1%}" == f"{high:.1%}" else f"{low:.1%} to {high:.1%}"
+    return f"{sentence} The published shortcut costs {extra} more than the optimum.".strip()

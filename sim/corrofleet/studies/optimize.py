@@ -1,0 +1,287 @@
+"""Finding the cheapest policy, and checking it on random numbers that the search never saw."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
+
+import pandas as pd
+
+from corrofleet.answer import Answer
+from corrofleet.engine.build.plan import Plan
+from corrofleet.engine.state import Table
+from corrofleet.errors import InputError, quote
+from corrofleet.execution.moments import Moments
+from corrofleet.execution.progress import Progress
+from corrofleet.jsonable import records
+from corrofleet.scenario.rules import written
+from corrofleet.scenario.spec import Scenario
+from corrofleet.scenario.writing import to_yaml
+from corrofleet.statistics.metrics import HEADLINE
+from corrofleet.statistics.verdict import Estimate, money, points
+from corrofleet.studies.result import STATISTICS, Result
+from corrofleet.studies.run import prepare, require_policy, run, sample, whole
+from corrofleet.studies.search import Point, Search, enough_replications
+from corrofleet.studies.variables import knobs_for
+from corrofleet.units import show_number
+
+_PRICES = (1, 5, 25)  # of availability, as multiples of the cheapest policy's cost over its down time
+_MOST_PRICE = 1e5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Optimum(Answer):
+    """`comparison` is a fresh run of the scenario's policies and the winner, which is there called `name`."""
+
+    kind: ClassVar[str] = "optimize"
+    name: str
+    policy: dict[str, Any]
+    min_availability: float | None
+    feasible: bool
+    seed: int
+    comparison: Result
+    savings: pd.DataFrame
+    front: pd.DataFrame
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.comparison.scenario
+
+    @property
+    def yaml(self) -> str:
+        return to_yaml({self.name: self.policy})
+
+    def completed(self) -> Self:
+        return replace(self, comparison=self.comparison.completed())
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return super().tables() | self.comparison.tables()
+
+    def to_dict(self) -> dict[str, Any]:
+        fresh = self.comparison.to_dict()
+        own = fresh["policies"][self.name]
+        best = {"name": self.name, "policy": self.policy, "yaml": self.yaml, "estimates": own}
+        return super().to_dict() | {
+            "best": best | {metric: own[metric]["mean"] for metric in HEADLINE},
+            "min_availability": self.min_availability,
+            "feasible": self.feasible,
+            "savings": records(self.savings),
+            "front": records(self.front),
+            "seed": self.seed,
+            **{key: fresh[key] for key in ("replications", "policies", "scenario")},
+        }
+
+
+def optimize(
+    scenario: Scenario,
+    policy: str | None = None,
+    *,
+    min_availability: float | None = None,
+    crews: bool = False,
+    spares: bool = False,
+    keep_rules: bool = False,
+    replications: int = 2000,
+    seed: int = 1,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Optimum:
+    """Search from `policy` for the least cost. `replications` is for the final run; `options` are those of `run`."""
+    if min_availability is not None and not 0 < min_availability < 1:
+        raise InputError(
+            f"min_availability must be between 0 and 1, such as 0.98, got {quote(min_availability)}"
+        )
+    policy, progress, target = (
+        require_policy(scenario, policy),
+        progress or Progress(),
+        min_availability or 0.0,
+    )
+    prepare(scenario, whole("replications", replications, 2, 10**7), seed, "compiled")
+
+    def simulate(case: Scenario, count: int) -> Table:
+        return sample(case, count, seed, progress=progress.quiet(), **options)[:, 0, :2]
+
+    search = _set_up(Plan(scenario, policy), crews, spares, not keep_rules, simulate)
+    progress.advance(0, 5)
+    cheapest = search.refine(search.explore(search.start()), 0, 0.15)
+    progress.advance(2, 5)
+    front = _trace_front(search, cheapest, target)
+    progress.advance(4, 5)
+    point, feasible = _meet(search, front, target)
+    stuck = search.at_bounds(point)
+    point = search.tidy(point, target if feasible else 1, 0)
+    found, name = _flat(search.policy(point)), _new_name(scenario)
+    # The search favours whatever was lucky on its own numbers, so the estimate comes from others.
+    comparison = run(scenario.with_changes({f"policies.{name}": found}), replications, seed + 1, **options)
+    others = {f"front-{n}": search.policy(trial) for n, trial in enumerate(front.values())}
+    table = _front_table(
+        run(scenario.with_changes({"policies": others}), replications, seed + 1, **options), others
+    )
+    warnings = [
+        f"{knob.key} for {knob.component} lies on a bound of the search, so the true optimum may be beyond it. "
+        "Check that the scenario gives that work a cost."
+        for knob in stuck
+        if knob.key in search.policy(point)["components"][knob.component] or knob.key == "risk"
+    ]
+    warnings += _horizon_warnings(Plan(comparison.scenario, name))
+    savings = _savings(comparison, name)
+    verdict = _verdict(comparison, name, policy, savings, min_availability, feasible)
+    return Optimum(
+        verdict,
+        warnings + comparison.warnings,
+        name,
+        found,
+        min_availability,
+        feasible,
+        seed,
+        comparison,
+        savings,
+        table,
+    )
+
+
+def _set_up(plan: Plan, crews: bool, spares: bool, add_rules: bool, simulate: Any) -> Search:
+    scenario, own = plan.scenario, plan.scenario.policies[plan.policy]
+    base = {"components": written(scenario, plan.policy)} | {
+        key: dict(value) for key in ("crews", "stock") if (value := getattr(own, key))
+    }
+    rules = {slot.component_name: rule for slot, rule in zip(plan.slots, plan.rules, strict=True)}
+    knobs = [
+        knob
+        for name, rule in rules.items()
+        for knob in knobs_for(
+            [slot for slot in plan.slots if slot.component_name == name], rule, plan.horizon, add_rules
+        )
+    ]
+    counts = {("crews", name): crew.count for name, crew in scenario.crews.items() if crews}
+    counts |= {
+        ("stock", name): part.spares.stock
+        for name, part in scenario.components.items()
+        if spares and part.spares and name in rules
+    }
+    if (crews and not scenario.crews) or (spares and not any(kind == "stock" for kind, _ in counts)):
+        raise InputError(
+            f"{scenario.name} has no {'crews' if crews and not scenario.crews else 'spares'} to size"
+        )
+    if not knobs and not counts:
+        raise InputError(
+            f"policy {plan.policy} has nothing to search: no interval, level or age could change what happens"
+        )
+    search = Search(scenario, base, knobs, counts, simulate)
+    pilot = search.outcome(search.start())
+    if pilot.cost == 0:
+        raise InputError(
+            f"{scenario.name}: nothing costs anything, so there is no least cost; give costs to jobs and down time"
+        )
+    started = scenario.with_changes({"policies": {"start": search.policy(search.start())}})
+    search.replications = enough_replications(pilot, Plan(started, "start").events, len(knobs))
+    return search
+
+
+def _trace_front(search: Search, cheapest: Point, target: float) -> dict[float, Point]:
+    """The best policy at each of several prices on availability, going on until the target is met or cannot be."""
+    outcome = search.outcome(cheapest)
+    unit, front = outcome.cost / max(1 - outcome.availability, 1e-6), {0.0: cheapest}
+    point, multiples = cheapest, list(_PRICES)
+    for multiple in multiples:
+        before = search.outcome(point).availability
+        point = front[unit * multiple] = search.refine(point, unit * multiple, 0.4)
+        outcome = search.outcome(point)
+        gaining = 1 - outcome.availability < 0.98 * (1 - before)
+        if multiple == multiples[-1] < _MOST_PRICE and outcome.assured < target and gaining:
+            multiples.append(8 * multiple)
+    return front
+
+
+def _meet(search: Search, front: dict[float, Point], target: float) -> tuple[Point, bool]:
+    """The cheapest point that meets the target, or else the most available."""
+
+    def meets(point: Point) -> bool:
+        return not target or search.outcome(point, 4 * search.replications).assured >= target
+
+    prices = list(front)
+    if (high := next((price for price in prices if meets(front[price])), None)) is None:
+        return max(front.values(), key=lambda point: search.outcome(point).availability), False
+    if high == 0:
+        return front[high], True
+    low = prices[prices.index(high) - 1]
+    for _ in range(2):
+        middle = math.sqrt(max(low, high / 16) * high)
+        front[middle] = search.refine(front[high], middle, 0.2)
+        low, high = (low, middle) if meets(front[middle]) else (middle, high)
+    return search.between(front[low], front[high], target), True
+
+
+def _horizon_warnings(plan: Plan) -> list[str]:
+    """A search will happily leave parts worn out on the last day, since nothing after it counts."""
+    lasting = [
+        slot.component_name
+        for slot in plan.slots
+        if slot.component.model.type != "exponential" and slot.life(slot.average()).mean > plan.horizon / 2
+    ]
+    if not lasting:
+        return []
+    return [
+        f"The horizon holds under two lives of {', '.join(dict.fromkeys(lasting))}, and parts left "
+        "worn at its end cost nothing. "
+        "If the fleet will serve longer, lengthen the horizon and search again."
+    ]
+
+
+def _flat(policy: dict[str, Any]) -> dict[str, Any]:
+    rules = {name: rule or {"inspect_every": "never"} for name, rule in policy["components"].items()}
+    rest = {key: value for key, value in policy.items() if key != "components"}
+    return (next(iter(rules.values())) if len(rules) == 1 else {"components": rules}) | rest
+
+
+def _new_name(scenario: Scenario) -> str:
+    names = ("optimised" + f"-{n}" * (n > 1) for n in range(1, len(scenario.policies) + 2))
+    return next(name for name in names if name not in scenario.policies)
+
+
+def _front_table(result: Result, policies: dict[str, Any]) -> pd.DataFrame:
+    means = (
+        result.summary["mean"].unstack("metric")[["availability", "cost_per_year"]].rename_axis(columns=None)
+    )
+    table = means.assign(policy=[to_yaml(_flat(policies[name])).strip() for name in means.index]).sort_values(
+        "cost_per_year"
+    )
+    return table[table.availability > table.availability.cummax().shift(fill_value=-1)].reset_index(drop=True)
+
+
+def _savings(result: Result, name: str) -> pd.DataFrame:
+    """Paired: each policy's cost less the winner's, and the winner's availability less each policy's."""
+    rows, own = [], result.samples.loc[name]
+    for other in [policy for policy in result.scenario.policies if policy != name]:
+        for metric, sign in (("cost_per_year", -1), ("availability", 1)):
+            gap = Moments.of(sign * (own[metric] - result.samples.loc[other][metric]).to_numpy())
+            rows.append(
+                (other, metric, *map(float, (gap.mean, gap.se, gap.mean - gap.margin, gap.mean + gap.margin)))
+            )
+    return pd.DataFrame(rows, columns=["against", "metric", *STATISTICS])
+
+
+def _verdict(
+    result: Result, name: str, start: str, savings: pd.DataFrame, target: float | None, feasible: bool
+) -> str:
+    uptime, cost = (result.summary.loc[name, metric] for metric in ("availability", "cost_per_year"))
+    currency = result.scenario.currency
+    sentence = f"costs {money(cost['mean'], currency, 4)} a year, at {uptime['mean']:.3%} availability"
+    if target and not feasible:
+        return f"No policy found meets the target of {100 * target:g}%. The most available one {sentence}."
+    against = savings.set_index(["against", "metric"]).loc[start]
+    saving, gain = (Estimate(*against.loc[metric]) for metric in ("cost_per_year", "availability"))
+    sentence = f"The best policy found {sentence}."
+    if saving.clear:
+        low, high = (
+            show_number(bound, saving.digits) for bound in sorted((abs(saving.low), abs(saving.high)))
+        )
+        amount = money(abs(saving.mean), currency, saving.digits)
+        sentence += (
+            f" That is {amount} {'less' if saving.mean > 0 else 'more'} than {start} (95% "
+            f"interval {low} to {high}), with {points(gain)}."
+        )
+    else:
+        sentence += f" Its cost cannot be told from that of {start}."
+    if target and uptime["mean"] < target:
+        margin = "within" if uptime["high"] >= target else "by more than"
+        sentence += f" The fresh run falls short of the target, {margin} its margin of error."
+    return sentence

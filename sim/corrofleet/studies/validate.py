@@ -1,0 +1,260 @@
+"""Formulas against simulation: the built-in suite, or a planner's own fleet."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from corrofleet.answer import Answer
+from corrofleet.engine.build.plan import Plan
+from corrofleet.errors import InputError
+from corrofleet.execution.progress import Progress
+from corrofleet.intervals import renewal
+from corrofleet.intervals.condition import TooFine
+from corrofleet.intervals.predict import predict
+from corrofleet.intervals.schedule import costs_of
+from corrofleet.jsonable import records
+from corrofleet.scenario.fleet import slots
+from corrofleet.scenario.rules import written
+from corrofleet.scenario.spec import Scenario
+from corrofleet.statistics.verdict import money
+from corrofleet.studies.assumptions import broken_assumptions
+from corrofleet.studies.formula_checks import formula_checks
+from corrofleet.studies.run import require_policy, run, whole
+from corrofleet.units import YEAR, show_number
+
+FALSE_ALARMS = 0.001  # the chance that a correct program fails any of the checks
+MULTIPLES = (1.0, 0.25, 0.35, 0.5, 0.7, 1.4, 2.0, 2.8, 4.0)
+_MOST_BIAS = 0.02
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Validation(Answer):
+    """`checks` sets formula beside simulation. For a scenario, `curves` does so over a range of intervals."""
+
+    kind: ClassVar[str] = "validate"
+    scenario: Scenario | None
+    replications: int
+    seed: int
+    checks: pd.DataFrame
+    curves: pd.DataFrame
+    assumptions: list[str]
+
+    @property
+    def agrees(self) -> bool:
+        return bool(self.checks.agrees.all())
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {
+            "seed": self.seed,
+            "replications": self.replications,
+            "agrees": self.agrees,
+            "checks": records(self.checks),
+            "curves": records(self.curves),
+            "broken_assumptions": self.assumptions,
+        }
+
+
+def validate(
+    scenario: Scenario | None = None,
+    policy: str | None = None,
+    *,
+    replications: int = 200,
+    seed: int = 1,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Validation:
+    """Run the built-in checks, or try the formula's intervals (or those of `policy`) on a scenario."""
+    whole("replications", replications, 10, 1_000_000)
+    options: dict[str, Any] = {
+        "replications": replications,
+        "seed": seed,
+        "workers": workers,
+        "progress": progress,
+    }
+    if scenario is not None:
+        return _own_fleet(scenario, policy, options)
+    if policy:
+        raise InputError("a policy can be validated only with its scenario; name the scenario too")
+    rows = []
+    for check in formula_checks():
+        estimate = run(check.scenario, **options).summary.loc["plan", check.metric] * check.scale
+        rows.append((check.name, check.formula, estimate["mean"], estimate["se"], check.bias))
+    checks = _judge(rows, replications)
+    wrong = list(checks.name[~checks.agrees])
+    verdict = (
+        f"Formula and simulation disagree on: {'; '.join(wrong)}."
+        if wrong
+        else f"All {len(checks)} checks agree."
+    )
+    return Validation(verdict, [], None, replications, seed, checks, pd.DataFrame(), [])
+
+
+def _judge(rows: list[tuple[str, float, float, float, float]], replications: int) -> pd.DataFrame:
+    """Bonferroni's rule shares the chance of a false alarm among the checks."""
+    checks = pd.DataFrame(rows, columns=["name", "formula", "simulated", "se", "bias"])
+    errors = stdtrit(replications - 1, 1 - FALSE_ALARMS / (2 * len(checks)))
+    checks["tolerance"] = errors * checks.se + checks.pop("bias") + 1e-9 * checks.formula.abs()
+    return checks.assign(agrees=(checks.simulated - checks.formula).abs() <= checks.tolerance)
+
+
+def _own_fleet(scenario: Scenario, policy: str | None, options: dict[str, Any]) -> Validation:
+    rules = written(scenario, require_policy(scenario, policy))
+    chosen = set() if policy else _with_an_optimum(scenario)
+    rules |= {name: {"inspect_every": "cost-optimal"} for name in chosen}
+    plan = Plan(scenario.with_changes({"policies": {"1": {"components": rules}}}), "1")
+    periodic = zip(plan.slots, plan.rules, plan.intervals, strict=True)
+    names = list(
+        dict.fromkeys(
+            s.component_name for s, rule, hours in periodic if min(hours) < math.inf and not rule.risk
+        )
+    )
+    if not names:
+        raise InputError(
+            f"{scenario.name}: no component is inspected at an interval, and the formula gives none, so there is "
+            "nothing to validate; give inspection and down time costs, or name a policy with inspect_every"
+        )
+    curves, rows, sentences, warnings = [], [], [], []
+    for name in names:
+        curve, result = _curve(scenario, rules, name, options)
+        curves.append(curve)
+        sentences.append(
+            _finding(name, curve, "the formula's" if name in chosen else "the policy's", scenario.currency)
+        )
+        warnings += [warning for warning in result.warnings if warning.startswith("Policy ×1:")]
+    curves_table = pd.concat(curves, ignore_index=True)
+    centre = curves_table[curves_table.multiple == 1]
+    bias = _horizon_bias(plan)
+    first = centre.iloc[0]
+    rows.append(("cost a year, whole fleet", first.formula, first["mean"], first.se, bias * first.formula))
+    for row in centre.itertuples():
+        down = 1 - row.formula_availability
+        rows.append(
+            (f"availability, {row.component}", 1 - down, row.availability, row.availability_se, bias * down)
+        )
+    checks = _judge(rows, options["replications"])
+    if checks.formula.isna().any():
+        warnings.append(
+            "The integral for replace_at is out of reach for some part, so its formula figures are missing."
+        )
+    verdict = " ".join([_headline(checks, scenario.currency), *sentences])
+    warnings = [warning.replace("Policy ×1: t", "T") for warning in dict.fromkeys(warnings)]
+    return Validation(
+        verdict,
+        warnings,
+        scenario,
+        options["replications"],
+        options["seed"],
+        checks,
+        curves_table,
+        broken_assumptions(plan),
+    )
+
+
+def _with_an_optimum(scenario: Scenario) -> set[str]:
+    hidden = [
+        slot
+        for slot in slots(scenario)
+        if slot.component.failure == "hidden" and slot.component.inspection.cost
+    ]
+    return {
+        slot.component_name
+        for slot in hidden
+        if any(renewal.cost_optimal(slot.life(stay), costs_of(slot)) < math.inf for stay in slot.stays)
+    }
+
+
+def _curve(
+    scenario: Scenario, rules: dict[str, Any], name: str, options: dict[str, Any]
+) -> tuple[pd.DataFrame, Any]:
+    """Stretch one component's intervals, and leave the others'."""
+    own = rules[name].get("interval_multiple", 1)
+    policies = {
+        f"×{m:g}": {"components": rules | {name: rules[name] | {"interval_multiple": own * m}}}
+        for m in MULTIPLES
+    }
+    varied = scenario.with_changes({"policies": policies})
+    result = run(varied, **options)
+    uptimes = result.estimates.query(
+        "scope == 'component' and name == @name and metric == 'availability'"
+    ).set_index("policy")
+    rows = []
+    for multiple, policy in zip(MULTIPLES, policies, strict=True):
+        plan = Plan(varied, policy)
+        cost, availability = _by_formula(plan, name)
+        gap = (
+            result.differences.loc[policy, "cost_per_year"]
+            if multiple != 1
+            else {"mean": 0, "low": 0, "high": 0}
+        )
+        rows.append(
+            {
+                "component": name,
+                "multiple": multiple,
+                "shortest_interval_hours": min(
+                    min(t)
+                    for s, t in zip(plan.slots, plan.intervals, strict=True)
+                    if s.component_name == name
+                ),
+                "formula": cost,
+                **result.summary.loc[policy, "cost_per_year"],
+                **{f"change_{key}": gap[key] for key in ("mean", "low", "high")},
+                "formula_availability": availability,
+                "availability": uptimes["mean"][policy],
+                "availability_se": uptimes.se[policy],
+            }
+        )
+    return pd.DataFrame(rows).sort_values("multiple"), result
+
+
+def _by_formula(plan: Plan, name: str) -> tuple[float, float]:
+    """The fleet's cost a year, and one component's availability, with each phase weighted by its length."""
+    cost = sum(crew.cost * crew.count for crew in plan.scenario.crews.values())
+    uptimes, weights = [], []
+    for slot, rule, intervals in zip(plan.slots, plan.rules, plan.intervals, strict=True):
+        for stay, hours in zip(slot.stays, intervals, strict=True):
+            try:
+                outcome = predict(slot, stay, hours, rule.number("replace_at"))
+            except TooFine:
+                return math.nan, math.nan
+            weight = slot.members * stay.hours / slot.cycle
+            cost += weight * slot.positions * outcome.cost_per_hour
+            if slot.component_name == name:
+                uptimes.append(outcome.availability**slot.positions)
+                weights.append(weight)
+    return cost * YEAR, float(np.average(uptimes, weights=weights))
+
+
+def _horizon_bias(plan: Plan) -> float:
+    """One life (one interval, if lives are exponential) in the horizon. More than a little is a finding."""
+    spans = [
+        max(hours) if slot.component.model.type == "exponential" else slot.life(slot.average()).mean
+        for slot, hours in zip(plan.slots, plan.intervals, strict=True)
+    ]
+    return min(max(spans) / plan.horizon, _MOST_BIAS)
+
+
+def _headline(checks: pd.DataFrame, currency: str) -> str:
+    check = checks.iloc[0]
+    found = f"Simulation gives {money(check.simulated, currency)} a year"
+    if not check.formula > 0:
+        return found + "."
+    if check.agrees:
+        return f"{found}, as the formula predicts" + (
+            "." if checks.agrees.all() else ", but not its availability."
+        )
+    return f"{found}; the formula predicts {show_number(check.formula)}."
+
+
+def _finding(name: str, curve: pd.DataFrame, whose: str, currency: str) -> str:
+    best = curve.loc[curve["mean"].idxmin()]
+    if not best.change_high < 0:
+        return f"For {name}, no interval tried is clearly cheaper than {whose}."
+    edge = ", the end of the range tried" if best.multiple in (min(MULTIPLES), max(MULTIPLES)) else ""
+    return (
+        f"For {name}, following {whose} interval costs {money(-best.change_mean, currency)} a year more (95% interval "
+        f"{show_number(-best.change_high)} to {show_number(-best.change_low)}) than {best.multiple:g} times it{edge}."
+    )

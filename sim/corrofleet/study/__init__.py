@@ -1,1 +1,0 @@
-"""Running replications and turning them into answers."""
