@@ -72,7 +72,7 @@ def test_the_parts_add_up(scenario, seed):
 @settings(max_examples=50)
 @given(scenarios(), SEEDS)
 def test_each_assets_up_time_and_down_time_fill_the_horizon(scenario, seed):
-    """Up time read off the trace, asset by asset, against down time from the books."""
+    """Up time read off the trace, asset by asset, against down time from the logbooks."""
     trace, result = corrofleet.trace(scenario, "a", seed=seed), corrofleet.run(scenario, 1, seed)
     horizon, up = scenario.horizon / 24, []
     for name in Plan(scenario, "a").asset_names:
@@ -92,19 +92,19 @@ def test_crews_and_spares_are_conserved_and_no_asset_stays_down_without_cause(sc
     simulate(layout, world, "compiled", seed, 0, 1)
     log = world.log[: world.settings["logged"][0]]
     log = log[np.argsort(log["time"], kind="stable")]
-    slot_of = world.stations["slot"][log["station"]]
+    installation_of = world.assemblies["installation"][log["assembly"]]
     work = (log["event"] == state.STARTED) * 1 - (log["event"] == state.FINISHED)
     for index, (kind, _) in enumerate(plan.pools):
         pool = world.pools[index]
         if kind == "crew":
-            busy = np.cumsum(work * (world.jobs["crew"][slot_of, log["detail"]] == index))
+            busy = np.cumsum(work * (world.jobs["crew"][installation_of, log["detail"]] == index))
             assert busy.max(initial=0) <= pool["size"]
             assert pool["free"] == pool["size"] - busy[-1:].sum()
         else:
             assert pool["free"] + pool["on_order"] - pool["waiting"] == pool["size"]
             assert min(pool["free"], pool["waiting"]) == 0
     for number, asset in enumerate(world.assets):
-        own = world.stations["asset"][log["station"]] == number
+        own = world.assemblies["asset"][log["assembly"]] == number
         parts = world.parts[asset["first"] : asset["last"]]
         if work[own].sum() == 0 and not parts["failed"].any():
             assert log["detail"][own & (log["event"] == state.CHANGED)][-1:].sum() == state.UP

@@ -6,6 +6,7 @@ The names here are the public API. They load on first use, so that `corrofleet -
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from corrofleet import notebook as _notebook
 from corrofleet.errors import InputError as InputError
 from corrofleet.version import __version__ as __version__
 
@@ -88,6 +89,16 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'corrofleet' has no attribute {name!r}")
     return getattr(import_module(f"corrofleet.{_HOMES[name]}"), name)
+
+
+def _as_html(answer: Any) -> str:
+    from corrofleet.report.html.templating import blocks_as_html
+    from corrofleet.report.text.describe import describe
+
+    return blocks_as_html(describe(answer))
+
+
+_notebook.as_html = _as_html
 
 
 def __dir__() -> list[str]:

@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Self
 
 import pandas as pd
 
+from corrofleet import notebook
 from corrofleet.version import __version__
 
 RESULTS_FORMAT = 1
@@ -25,8 +26,8 @@ class Answer:
     def __post_init__(self) -> None:
         """An answer about a scenario shows how that scenario's tables were read."""
         scenario = getattr(getattr(self, "comparison", self), "scenario", None)
-        if scenario is not None and not self.columns:
-            object.__setattr__(self, "columns", list(scenario._columns))
+        if not self.columns:
+            object.__setattr__(self, "columns", list(getattr(scenario, "columns_read", [])))
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that are saved as CSV files."""
@@ -43,10 +44,7 @@ class Answer:
         return head | {"verdict": self.verdict, "warnings": self.warnings, "columns": self.columns}
 
     def _repr_html_(self) -> str:
-        from corrofleet.report.html.templating import blocks_as_html
-        from corrofleet.report.text.describe import describe
-
-        return blocks_as_html(describe(self))
+        return notebook.as_html(self)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.verdict}>"

@@ -11,6 +11,9 @@ import corrofleet
 from corrofleet.errors import InputError, quote
 
 if TYPE_CHECKING:
+    from corrofleet.scenario.resolved import ResolvedScenario
+
+if TYPE_CHECKING:
     from corrofleet.execution.progress import Progress
 
 Decorator = Callable[[Any], Any]
@@ -112,7 +115,7 @@ def settings(texts: Iterable[str]) -> dict[str, Any]:
     return {key: parse_value(value, f"--set {key}") for key, value in pairs}
 
 
-def load(source: str, changes: Iterable[str]) -> "corrofleet.Scenario":
+def load(source: str, changes: Iterable[str]) -> "ResolvedScenario":
     return corrofleet.load(source, settings(changes))
 
 
@@ -151,7 +154,7 @@ def present(answer: Any, as_json: bool, out: Path | None = None, force: bool = F
 
 def work(
     study: Callable[..., Any],
-    scenario: "corrofleet.Scenario",
+    scenario: "ResolvedScenario",
     *,
     out: Path | None,
     force: bool,

@@ -78,8 +78,8 @@ def trace(
         write_file(file, export.to_csv(events), force)
         click.echo(f"Wrote {len(events):,} events to {file}", err=True)
     if as_json:
-        common.print_json({"events": records(events), "columns": scenario._columns})
+        common.print_json({"events": records(events), "columns": scenario.columns_read})
         return
-    show(column_sheets(scenario._columns), err=True)
+    show(column_sheets(scenario.columns_read), err=True)
     if not file:
         click.echo("\n".join(runs.trace_lines(events)))

@@ -87,7 +87,7 @@ MODEL = _record(
     shape="f8",
     beta="f8",
 )
-SLOT = _record(
+INSTALLATION = _record(
     model=MODEL,
     uncertain="?",  # its model and clock are drawn for each replication
     clock=CLOCK,
@@ -128,18 +128,18 @@ ASSET = _record(
     offered="?",  # an opportunity is on the agenda
     set_up="?",  # this outage has paid its set-up cost
     cause="i8",
-    holding=("i8", CAUSES),  # stations in each state
-    stations="i8",
+    holding=("i8", CAUSES),  # assemblies in each state
+    assemblies="i8",
     since="f8",
     returned="f8",  # when the logbook last showed it back in service
     downtime_cost="f8",
-    share="f8",  # running total of down time cost for each station that holds the asset down
+    share="f8",  # running total of down time cost for each assembly that holds the asset down
     present_share="f8",
 )
-# A station is all the positions of one component on one asset.
-STATION = _record(
+# An assembly is all the positions of one component on one asset.
+ASSEMBLY = _record(
     asset="i8",
-    slot="i8",
+    installation="i8",
     first="i8",
     last="i8",
     failed="i8",
@@ -164,7 +164,7 @@ STATION = _record(
 )
 # The truth about a part. No policy may read it.
 PART = _record(
-    station="i8",
+    assembly="i8",
     limit="f8",  # its position's own, which every part fitted there keeps
     failed="?",
     found="?",
@@ -197,7 +197,7 @@ PART = _record(
     last_level="f8",  # just before it fails
 )
 # A part that is not new at the start; scenario/today.py explains the fields.
-VETERAN = _record(
+USED_PART = _record(
     part="i8",
     coated="?",
     failed="?",
@@ -207,7 +207,7 @@ VETERAN = _record(
     **dict.fromkeys(["reading", "read_at", "alive_at"], "f8"),
 )
 # What the maintainers know about a part: all that a policy may read.
-BOOK = _record(installed="f8", start=ANCHOR, reading="f8", read_at="f8", limit="f8", risk_table="i8")
+LOGBOOK = _record(installed="f8", start=ANCHOR, reading="f8", read_at="f8", limit="f8", risk_table="i8")
 # The risk rule's table for one limit: the wear at its last row, and the square roots of the wear that is safe.
 RISK = _record(limit="f8", wear="f8", roots=("f8", (RISK_AGES, RISK_GAPS + 1)))
 # Spares of one component, or the crews of one name.
@@ -222,29 +222,29 @@ POOL = _record(
     since="f8",
     shift=CLOCK,
 )
-ENTRY = _record(time="f8", event="i8", station="i8", part="i8", detail="i8", value="f8")
+ENTRY = _record(time="f8", event="i8", assembly="i8", part="i8", detail="i8", value="f8")
 TIMER = _record(time="f8", id="i8")
 HEAP = _record(first="i8", size="i8")
 # Assets that share nothing are simulated apart, which keeps the event queue short.
-ISLAND = _record(first="i8", last="i8", ends="?")
+SUBFLEET = _record(first="i8", last="i8", ends="?")
 
 
 class World(NamedTuple):
-    """Everything one replication reads and writes. The tally's rows are slots, then asset types, then pools."""
+    """Everything one replication reads and writes. The tally's rows are installations, then asset types, then pools."""
 
     settings: Table
     segments: Table
-    slots: Table
+    installations: Table
     jobs: Table
     risks: Table
     types: Table
     assets: Table
-    stations: Table
+    assemblies: Table
     parts: Table
     look_from: Table  # for each part, the time before which a visit need only count it
-    looked: Table  # from each station's first place on, the parts that its last visit looked at
-    books: Table
-    veterans: Table
+    looked: Table  # from each assembly's first place on, the parts that its last visit looked at
+    logbooks: Table
+    used_parts: Table
     models: Table  # these two have a row of draws for each replication in hand
     paces: Table
     pools: Table

@@ -1,7 +1,8 @@
 """A run of consecutive replications under every policy, boiled down to what the results need."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -13,8 +14,7 @@ from corrofleet.engine.custom import CustomPolicy
 from corrofleet.engine.rules.streams import name_key
 from corrofleet.engine.state import Table
 from corrofleet.execution.moments import Moments
-from corrofleet.scenario.spec import Scenario
-from corrofleet.statistics.metrics import Metrics
+from corrofleet.scenario.resolved import ResolvedScenario
 
 ENGINES = ("compiled", "simpy")
 _YEARS_KEPT = 100_000
@@ -44,16 +44,33 @@ class Batch:
         )
 
 
-class Experiment:
+class Measures(Protocol):
+    """Turns a replication's tally into the figures whose means are wanted."""
+
+    labels: list[Any]
+    headline: list[int]  # the figures that are kept for every replication
+
+    def values(self, tallies: Table) -> Table: ...
+
+
+M = TypeVar("M", bound=Measures)
+
+
+class Experiment(Generic[M]):
     """A scenario made ready to run, with its seed and engine."""
 
     def __init__(
-        self, scenario: Scenario, seed: int, engine: str, custom: Mapping[str, CustomPolicy]
+        self,
+        scenario: ResolvedScenario,
+        seed: int,
+        engine: str,
+        custom: Mapping[str, CustomPolicy],
+        measure: Callable[[Layout], M],
     ) -> None:
         self.scenario, self.seed, self.engine = scenario, seed, engine
         self.plans = [Plan(scenario, policy, custom.get(policy)) for policy in scenario.policies]
         self.layouts = [Layout(plan) for plan in self.plans]
-        self.metrics = Metrics(self.layouts[0])
+        self.measure, self.metrics = measure, measure(self.layouts[0])
         self.in_python = engine == "simpy" or bool(custom)
         self.events = sum(plan.events for plan in self.plans)
         self._running: dict[int, Table] = {}

@@ -16,7 +16,7 @@ from corrofleet.execution.batch import Batch
 from corrofleet.execution.identity import build, fingerprint
 from corrofleet.execution.moments import Moments
 from corrofleet.files import write_file
-from corrofleet.scenario.spec import Scenario
+from corrofleet.scenario.resolved import ResolvedScenario
 
 FORMAT = 1
 _MANIFEST = "checkpoint.json"
@@ -31,7 +31,7 @@ class Checkpoint:
     def __init__(
         self,
         folder: str | os.PathLike[str],
-        scenario: Scenario,
+        scenario: ResolvedScenario,
         seed: int = 1,
         *,
         resume: bool = False,

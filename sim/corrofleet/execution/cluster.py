@@ -1,11 +1,10 @@
 """Running chunks on a Dask cluster. Each task carries all it needs, so workers share no disk."""
 
 import atexit
-import pickle
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
 from corrofleet.errors import InputError
@@ -16,26 +15,17 @@ CONNECT_SECONDS = 10
 IDLE_SECONDS = 30
 
 
-@lru_cache(maxsize=4)
-def _experiment(recipe: bytes) -> Experiment:
-    return Experiment(*pickle.loads(recipe))
-
-
-def run_chunk(recipe: bytes, first: int, count: int) -> Batch:
-    return _experiment(recipe).batch(first, count)
-
-
 def _task(wanted: str) -> Callable[..., Any]:
     """Defined inside a function so that it is sent whole, and can run on a worker that lacks this version."""
 
     def task(*chunk: Any) -> Any:
         try:
-            from corrofleet.execution import cluster, identity
+            from corrofleet.execution import identity, remote
         except ImportError:
             return "no usable corrofleet"
         if identity.build() != wanted:
             return f"corrofleet {identity.build()}"
-        return cluster.run_chunk(*chunk) if chunk else None
+        return remote.run_chunk(*chunk) if chunk else None
 
     return task
 
@@ -89,7 +79,9 @@ class Cluster:
         import cloudpickle
 
         custom = {plan.policy: plan.custom for plan in experiment.plans if plan.custom}
-        recipe = cloudpickle.dumps((experiment.scenario, experiment.seed, experiment.engine, custom))
+        recipe = cloudpickle.dumps(
+            (experiment.scenario, experiment.seed, experiment.engine, custom, experiment.measure)
+        )
 
         def submit(first: int, count: int) -> Future[Batch]:
             if self.client.status != "running":

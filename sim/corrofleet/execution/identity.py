@@ -5,7 +5,7 @@ import json
 from functools import cache
 from pathlib import Path
 
-from corrofleet.scenario.spec import Scenario
+from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.version import __version__
 
 
@@ -18,10 +18,10 @@ def build() -> str:
     return f"{__version__}+{digest.hexdigest()[:8]}"
 
 
-def fingerprint(scenario: Scenario, *more: object) -> str:
+def fingerprint(scenario: ResolvedScenario, *more: object) -> str:
     """Of the scenario and of what was read from the tables it names."""
-    places = [(place.factors, place.seasons) for place in scenario._places.values()]
+    places = [(place.factors, place.seasons) for place in scenario.places.values()]
     digest = hashlib.sha256(json.dumps([scenario.model_dump(mode="json"), places, more]).encode())
-    for table in (scenario._register, scenario._records, scenario._limits):
+    for table in (scenario.register_table, scenario.records_table, scenario.own_limits):
         digest.update(b"" if table is None else table.to_csv().encode())
     return digest.hexdigest()[:20]

@@ -43,7 +43,7 @@ def announce_compiling(engine: str, progress: Progress) -> None:
 
 
 @dataclass(frozen=True)
-class _Hands:
+class _Workers:
     """Whoever runs the chunks."""
 
     submit: Callable[[int, int], Future[Batch]]
@@ -87,8 +87,8 @@ class Compute:
         chunks = [(first, min(size, span.stop - first)) for first in span[::size]]
         done: list[Batch] = []
         with (
-            self._hands(experiment, len(chunks)) as hands,
-            closing(_in_order(hands, chunks, store, name)) as batches,
+            self._workers(experiment, len(chunks)) as workers,
+            closing(_in_order(workers, chunks, store, name)) as batches,
         ):
             for (first, count), batch in zip(chunks, batches, strict=True):
                 done.append(batch)
@@ -98,11 +98,11 @@ class Compute:
         return Batch.join(done)
 
     @contextmanager
-    def _hands(self, experiment: Experiment, chunks: int) -> Iterator[_Hands]:
+    def _workers(self, experiment: Experiment, chunks: int) -> Iterator[_Workers]:
         """Threads for the compiled engine, which releases the GIL; processes for SimPy, which cannot."""
         if self.scheduler:
             cluster = connect(self.scheduler)
-            yield _Hands(cluster.submitter(experiment), cluster.threads(), cluster.result, cluster.watch)
+            yield _Workers(cluster.submitter(experiment), cluster.threads(), cluster.result, cluster.watch)
             return
         announce_compiling(experiment.engine, self.progress)
         count = min(self.workers, chunks)
@@ -111,7 +111,7 @@ class Compute:
             from loky import get_reusable_executor
         executor = get_reusable_executor(count) if apart else ThreadPoolExecutor(count)
         try:
-            yield _Hands(lambda first, size: executor.submit(experiment.batch, first, size), count)
+            yield _Workers(lambda first, size: executor.submit(experiment.batch, first, size), count)
         except BaseException:
             experiment.stop()
             executor.shutdown(wait=apart, **{"kill_workers" if apart else "cancel_futures": True})
@@ -121,7 +121,7 @@ class Compute:
 
 
 def _in_order(
-    hands: _Hands, chunks: list[tuple[int, int]], store: Checkpoint | None, name: str
+    workers: _Workers, chunks: list[tuple[int, int]], store: Checkpoint | None, name: str
 ) -> Generator[Batch, None, None]:
     """Keeps a few chunks ahead for each worker, and gives them back in order however they finish."""
     pending: deque[tuple[str, Batch | Future[Batch]]] = deque()
@@ -130,7 +130,7 @@ def _in_order(
         key, work = pending.popleft()
         if isinstance(work, Batch):
             return work
-        batch = hands.collect(work)
+        batch = workers.collect(work)
         if store:
             store.save(key, batch)
         return batch
@@ -138,8 +138,8 @@ def _in_order(
     try:
         for first, count in chunks:
             key = f"{name}-{first}-{count}"
-            pending.append((key, (store and store.load(key)) or hands.submit(first, count)))
-            if len(pending) >= 3 * hands.count:
+            pending.append((key, (store and store.load(key)) or workers.submit(first, count)))
+            if len(pending) >= 3 * workers.count:
                 yield take()
         while pending:
             yield take()

@@ -7,8 +7,8 @@ from pydantic import ValidationError
 
 from corrofleet.fitting.result import Fit
 from corrofleet.scenario.document import Document
+from corrofleet.scenario.explain import explain
 from corrofleet.scenario.spec import Component
-from corrofleet.studies.loading import explain
 
 _LACKING = {
     "limit": (1.0, "--limit, the reading at which a part has failed"),

@@ -13,7 +13,7 @@ from corrofleet.fitting import effects
 from corrofleet.fitting.options import Options
 from corrofleet.models.lives import Array
 from corrofleet.scenario.document import Document
-from corrofleet.studies.loading import explain
+from corrofleet.scenario.explain import explain
 from corrofleet.tables import times
 from corrofleet.tables.dialect import Advice
 from corrofleet.tables.reading import read_table

@@ -8,7 +8,7 @@ import numpy as np
 from corrofleet.intervals import age, condition, renewal
 from corrofleet.intervals.schedule import costs_of
 from corrofleet.models.durations import mean_time
-from corrofleet.scenario.fleet import Slot, Stay
+from corrofleet.scenario.fleet import Installation, Stay
 from corrofleet.scenario.work import Job
 
 
@@ -18,18 +18,20 @@ class Prediction:
     availability: float
 
 
-def renewal_of(slot: Slot, job: Job) -> age.Renewal:
+def renewal_of(installation: Installation, job: Job) -> age.Renewal:
     hours = mean_time(job.duration)
-    return age.Renewal(job.cost + hours * slot.asset.downtime_cost, hours)
+    return age.Renewal(job.cost + hours * installation.asset.downtime_cost, hours)
 
 
-def predict(slot: Slot, stay: Stay, interval: float, replace_at: float = math.inf) -> Prediction:
+def predict(
+    installation: Installation, stay: Stay, interval: float, replace_at: float = math.inf
+) -> Prediction:
     """The long run in one environment. With `replace_at`, a coating is left out."""
-    life, costs = slot.life(stay), costs_of(slot)
+    life, costs = installation.life(stay), costs_of(installation)
     if life.endless:
         return Prediction(costs.inspection / interval, 1.0)
-    if slot.component.failure == "evident":
-        failed = renewal_of(slot, slot.component.corrective)
+    if installation.component.failure == "evident":
+        failed = renewal_of(installation, installation.component.corrective)
         hours = life.mean + failed.hours
         return Prediction(failed.cost / hours + costs.inspection / interval, life.mean / hours)
     if interval == math.inf:
@@ -38,20 +40,20 @@ def predict(slot: Slot, stay: Stay, interval: float, replace_at: float = math.in
         return Prediction(
             float(renewal.cost_rate(life, costs, interval)), float(renewal.availability(life, interval))
         )
-    model = slot.component.model
+    model = installation.component.model
     cycle = condition.cycle(model, condition.wear_curve(model, stay.speed, stay.load), interval, replace_at)
     cost = costs.inspection * cycle.visits + costs.downtime * cycle.down_hours
-    cost += costs.replacement * cycle.failures + slot.component.preventive.cost * (1 - cycle.failures)
+    cost += costs.replacement * cycle.failures + installation.component.preventive.cost * (1 - cycle.failures)
     hours = cycle.visits * interval
     return Prediction(float(cost / hours), float(1 - cycle.down_hours / hours))
 
 
-def best_on_condition(slot: Slot, stay: Stay, share: float) -> float:
+def best_on_condition(installation: Installation, stay: Stay, share: float) -> float:
     """The cheapest interval with `replace_at` at this share; infinite or zero as for `cost_optimal`."""
-    costs, life = costs_of(slot), slot.life(stay)
+    costs, life = costs_of(installation), installation.life(stay)
     if costs.inspection == 0:
         return 0.0 if costs.downtime or costs.replacement else math.inf
-    cost = np.vectorize(lambda hours: predict(slot, stay, float(hours), share).cost_per_hour)
+    cost = np.vectorize(lambda hours: predict(installation, stay, float(hours), share).cost_per_hour)
     grid = np.geomspace(life.mean / 20, 3 * life.mean, 25)
     while cost(grid[:2]).argmin() == 0 and costs.inspection / grid[0] < cost(grid[::4]).min():
         grid = np.append(grid[0] / 1.5, grid)

@@ -9,26 +9,30 @@ import numpy as np
 from corrofleet.intervals import renewal
 from corrofleet.intervals.renewal import Costs
 from corrofleet.models.life import Life
-from corrofleet.scenario.fleet import Slot, Stay
+from corrofleet.scenario.fleet import Installation, Stay
 from corrofleet.scenario.policy import AvailabilityTarget, Interval, Rule
 
 
-def costs_of(slot: Slot) -> Costs:
-    return Costs(slot.component.inspection.cost, slot.component.corrective.cost, slot.asset.downtime_cost)
+def costs_of(installation: Installation) -> Costs:
+    return Costs(
+        installation.component.inspection.cost,
+        installation.component.corrective.cost,
+        installation.asset.downtime_cost,
+    )
 
 
-def planned_life(slot: Slot, rule: Rule, stay: Stay) -> Life:
+def planned_life(installation: Installation, rule: Rule, stay: Stay) -> Life:
     """The life that the policy plans for, with washing taken at its average effect."""
-    washing = slot.component.washing
-    return slot.life(
+    washing = installation.component.washing
+    return installation.life(
         stay, rule.assume_factor, washing.mean_factor(rule.number("wash_every")) if washing else 1.0
     )
 
 
-def interval_in(slot: Slot, rule: Rule, stay: Stay) -> float:
+def interval_in(installation: Installation, rule: Rule, stay: Stay) -> float:
     """Hours between visits; infinite for none. Under the risk rule, the wait for a new part's first."""
     if rule.risk:
-        bare = replace(slot, component=slot.component.model_copy(update={"coating": None}))
+        bare = replace(installation, component=installation.component.model_copy(update={"coating": None}))
         life = planned_life(bare, rule, stay)
         return (
             math.inf
@@ -37,7 +41,9 @@ def interval_in(slot: Slot, rule: Rule, stay: Stay) -> float:
         )
     multiple = rule.interval_multiple or 1.0
     if rule.derived:
-        return multiple * _derive(planned_life(slot, rule, stay), costs_of(slot), rule.inspect_every)
+        return multiple * _derive(
+            planned_life(installation, rule, stay), costs_of(installation), rule.inspect_every
+        )
     return multiple * rule.number("inspect_every")
 
 

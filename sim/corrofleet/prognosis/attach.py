@@ -7,12 +7,12 @@ from typing import Any
 
 from corrofleet.prognosis import records, register
 from corrofleet.scenario.document import Document
-from corrofleet.scenario.spec import Scenario
+from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.tables.source import TableFile
 from corrofleet.tables.table import Table
 
 
-def attach_tables(scenario: Scenario, document: Document) -> tuple[Scenario, list[str]]:
+def attach_tables(scenario: ResolvedScenario, document: Document) -> tuple[ResolvedScenario, list[str]]:
     """The scenario with its register and records read in, and notes on how they were read."""
     notes: list[str] = []
     if scenario.register_:
@@ -21,17 +21,20 @@ def attach_tables(scenario: Scenario, document: Document) -> tuple[Scenario, lis
         notes += table.notes
     if scenario.records:
         table = _read(scenario.records, document, "records", records.ROLES)
-        scenario._records, scenario._limits = records.read_records(scenario, table)
-        scenario._columns = [*scenario._columns, *table.column_uses("records")]
+        rows, limits = records.read_records(scenario, table)
+        columns = [*scenario.columns_read, *table.column_uses("records")]
+        scenario = scenario.model_copy(
+            update={"records_table": rows, "own_limits": limits, "columns_read": columns}
+        )
         notes += table.notes
-    if scenario.start is None and scenario._records is not None:
-        start: datetime.date = scenario._records.date.max().ceil("D").date()
+    if scenario.start is None and scenario.records_table is not None:
+        start: datetime.date = scenario.records_table.date.max().ceil("D").date()
         scenario = scenario.model_copy(update={"start": start})
         notes.append(f"The scenario has no start, so it starts at the last record, {start}.")
     elif (
         scenario.start is None
-        and scenario._register is not None
-        and scenario._register.in_service.notna().any()
+        and scenario.register_table is not None
+        and scenario.register_table.in_service.notna().any()
     ):
         raise document.error(
             ("start",), "missing; ages in the register need a start date, such as 2027-01-01"
@@ -63,7 +66,7 @@ def _read(file: TableFile, document: Document, key: str, roles: Collection[str])
         return file.read(document.folder, roles, flags=key == "records")
 
 
-def _with_register(scenario: Scenario, table: Table) -> Scenario:
+def _with_register(scenario: ResolvedScenario, table: Table) -> ResolvedScenario:
     """The register decides each listed type's count."""
     members = register.read_register(scenario, table)
     counts = members.type.value_counts()
@@ -76,6 +79,5 @@ def _with_register(scenario: Scenario, table: Table) -> Scenario:
         for name, asset in assets.items()
         if name not in counts
     ]
-    scenario = scenario.model_copy(update={"assets": assets})
-    scenario._register, scenario._columns = members, table.column_uses("register")
-    return scenario
+    columns = table.column_uses("register")
+    return scenario.model_copy(update={"assets": assets, "register_table": members, "columns_read": columns})

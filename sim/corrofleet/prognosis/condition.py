@@ -7,13 +7,13 @@ from corrofleet.errors import InputError
 from corrofleet.models.lives import Array, Fatigue, Gamma, LifeModel, PowerLaw, Wiener, log_spread
 from corrofleet.models.remaining import gamma_evidence, learn_amplitude, normal_evidence
 from corrofleet.scenario.exposure import Exposure
-from corrofleet.scenario.fleet import Slot, rows_of
+from corrofleet.scenario.fleet import Installation, rows_of
 from corrofleet.scenario.policy import Rule
-from corrofleet.scenario.spec import Scenario
+from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.tables.contents import describe_rows
 
 _ROUNDING = 1e-9  # 12.7 − 9.5 must count as reaching a limit of 3.2
-# One row for each part that is not new, indexed by its place among the slot's parts. Times are in hours.
+# One row for each part that is not new, indexed by its place among the installation's parts. Times are in hours.
 COLUMNS = {
     "installed": np.nan,
     "time": np.nan,  # of the anchor: the last reading, or else when the part was fitted
@@ -32,19 +32,21 @@ COLUMNS = {
 }
 
 
-def _hours(scenario: Scenario, dates: pd.Series) -> pd.Series:
+def _hours(scenario: ResolvedScenario, dates: pd.Series) -> pd.Series:
     return (dates - pd.Timestamp(scenario.start or "2000")) / pd.Timedelta(hours=1)
 
 
-def history(scenario: Scenario, slot: Slot) -> tuple[pd.Series, pd.DataFrame]:
+def history(scenario: ResolvedScenario, installation: Installation) -> tuple[pd.Series, pd.DataFrame]:
     """When each part was fitted, where known, and its records since. A level read that day is the old part's."""
-    installed = pd.Series(np.nan, np.arange(slot.members * slot.positions))
-    if scenario._register is not None:
-        entered = _hours(scenario, scenario._register.set_index("name").in_service).reindex(slot.group.names)
-        installed[:] = np.repeat(entered.to_numpy(float), slot.positions)
-    if (records := scenario._records) is None:
+    installed = pd.Series(np.nan, np.arange(installation.members * installation.positions))
+    if scenario.register_table is not None:
+        entered = _hours(scenario, scenario.register_table.set_index("name").in_service).reindex(
+            installation.group.names
+        )
+        installed[:] = np.repeat(entered.to_numpy(float), installation.positions)
+    if (records := scenario.records_table) is None:
         return installed, pd.DataFrame({"part": [], "time": [], "level": [], "event": [], "row": []})
-    own = rows_of(records, slot.group, slot.component_name)
+    own = rows_of(records, installation.group, installation.component_name)
     own = own.assign(time=_hours(scenario, own.date))
     if (early := own.time < own.part.map(installed)).any():
         raise InputError(
@@ -56,11 +58,11 @@ def history(scenario: Scenario, slot: Slot) -> tuple[pd.Series, pd.DataFrame]:
     return installed, own[~(own.time <= own.part.map(renewed))].sort_values(["part", "time"])
 
 
-def conditions(scenario: Scenario, slot: Slot) -> pd.DataFrame:
-    if scenario._register is None and scenario._records is None:
+def conditions(scenario: ResolvedScenario, installation: Installation) -> pd.DataFrame:
+    if scenario.register_table is None and scenario.records_table is None:
         return pd.DataFrame(COLUMNS, index=[])
-    installed, records = history(scenario, slot)
-    model, component = slot.component.model, slot.component
+    installed, records = history(scenario, installation)
+    model, component = installation.component.model, installation.component
     last = records.groupby("part").last()
     parts = pd.DataFrame(COLUMNS, index=installed.dropna().index.union(last.index.astype(int)))
     if parts.empty:
@@ -70,7 +72,7 @@ def conditions(scenario: Scenario, slot: Slot) -> pd.DataFrame:
         reading=last.level.astype(float),
         read_at=last.time.astype(float),
         coated=component.coating is not None,
-        limit=slot.limits[parts.index],
+        limit=installation.limits[parts.index],
     )
     parts["failed"] = (parts.reading >= parts.limit * (1 - _ROUNDING)) & model.has_level
     parts.loc[records.part[records.event == "failed"].unique().astype(int), "failed"] = True
@@ -81,20 +83,22 @@ def conditions(scenario: Scenario, slot: Slot) -> pd.DataFrame:
     )
     parts["alive_at"] = parts[["alive_at", "time"]].max(axis=1)
     begin = min(parts.time.min(), records.time.min() if len(records) else 0, 0)
-    clock = Exposure(slot, Rule(), begin, parts.alive_at.max())
+    clock = Exposure(installation, Rule(), begin, parts.alive_at.max())
     if not model.has_level:
         parts["exposure"] = clock.at(parts.alive_at.to_numpy()) - clock.at(parts.time.to_numpy())
         parts["wear"], parts["time"] = parts.exposure, parts.alive_at
     elif len(readings := records.dropna(subset="level")):
-        parts.update(_from_readings(slot, clock, readings, installed))
+        parts.update(_from_readings(installation, clock, readings, installed))
     return parts.assign(installed=parts.installed.fillna(records.groupby("part").time.min()).astype(float))
 
 
-def _from_readings(slot: Slot, clock: Exposure, readings: pd.DataFrame, installed: pd.Series) -> pd.DataFrame:
-    model, error = slot.component.model, slot.component.inspection.error
+def _from_readings(
+    installation: Installation, clock: Exposure, readings: pd.DataFrame, installed: pd.Series
+) -> pd.DataFrame:
+    model, error = installation.component.model, installation.component.inspection.error
     rate, spread, sigma = growth_of(model)
     intact = pd.Series(dtype=float)
-    if slot.component.coating and not isinstance(model, Fatigue):
+    if installation.component.coating and not isinstance(model, Fatigue):
         # Until a reading shows damage the coating may hold; after that, when it gave way is not known.
         begun = (readings.level > 2 * error).groupby(readings.part).cummax()
         intact = readings[~begun.groupby(readings.part).transform("any")].groupby("part").time.last()
@@ -114,7 +118,7 @@ def _from_readings(slot: Slot, clock: Exposure, readings: pd.DataFrame, installe
         {
             "time": installed[first.index].where(known, first.time),
             "wear": wear,
-            "exposure": _exposure_for(slot, wear),
+            "exposure": _exposure_for(installation, wear),
         }
     )
     own = anchors.loc[readings.part]
@@ -160,8 +164,8 @@ def growth_of(model: LifeModel) -> tuple[float, float, float]:
     return model.shape * model.scale, log_spread(model.scale_cv), model.scale * np.sqrt(model.shape)
 
 
-def _exposure_for(slot: Slot, wear: Array) -> Array:
-    model, stay = slot.component.model, slot.average()
+def _exposure_for(installation: Installation, wear: Array) -> Array:
+    model, stay = installation.component.model, installation.average()
     if not isinstance(model, Fatigue):
         return wear ** (1 / model.power)
     growth = max(-model.beta, 1e-30)
@@ -221,16 +225,16 @@ def _learn_scale(model: Gamma, readings: pd.DataFrame, from_new: Array, error: f
     return {"amplitude": amplitude, "spread": spread}
 
 
-def record_warnings(scenario: Scenario, slot: Slot) -> list[str]:
+def record_warnings(scenario: ResolvedScenario, installation: Installation) -> list[str]:
     """A level that falls by more than the model can explain is usually a replacement that was not recorded."""
-    model = slot.component.model
-    if scenario._records is None or not model.has_level:
+    model = installation.component.model
+    if scenario.records_table is None or not model.has_level:
         return []
-    readings = history(scenario, slot)[1].dropna(subset="level")
+    readings = history(scenario, installation)[1].dropna(subset="level")
     steps = readings.groupby("part")[["time", "level"]].diff()
     noise = (
-        getattr(model, "sigma", 0) ** 2 * (steps.time * slot.average().speed) ** model.power
-        + 2 * slot.component.inspection.error**2
+        getattr(model, "sigma", 0) ** 2 * (steps.time * installation.average().speed) ** model.power
+        + 2 * installation.component.inspection.error**2
     )
     rows = readings.row[steps.level < -3 * np.sqrt(noise) - 0.1 * model.failure_level]
     where = f"{scenario.records and scenario.records.file}, {describe_rows(list(rows))}"

@@ -14,7 +14,7 @@ def _scores(count: int) -> tuple[Array, Array]:
     return scores, (weights := np.exp(-(scores**2) / 2)) / weights.sum()
 
 
-class Prospects:
+class ConditionalLife:
     """`parts` has wear, level, level_sd, limit, amplitude and spread. Arrays have a row for each part."""
 
     def __init__(self, model: LifeModel, parts: pd.DataFrame, amplitude: float, spread: float) -> None:

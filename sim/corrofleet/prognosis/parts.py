@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from corrofleet.scenario.fleet import groups
-from corrofleet.scenario.spec import Scenario
+from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.tables import cells
 from corrofleet.tables.contents import HEADING, WHICH
 from corrofleet.tables.headings import parse, plain, squeeze
@@ -19,7 +19,7 @@ PART = ["asset", "component", "position"]
 class Fleet:
     """The names that records may use."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: ResolvedScenario) -> None:
         self.scenario = scenario
         self.types = {name: group.type for group in groups(scenario) for name in group.names}
         self.components = list(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from corrofleet.prognosis.parts import PART, Fleet, read_parts
 from corrofleet.prognosis.record_levels import as_levels, check_sense
-from corrofleet.scenario.spec import Scenario
+from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.tables import events, levels, roles, times, unused, walls
 from corrofleet.tables.headings import squeeze
 from corrofleet.tables.levels import Levels
@@ -21,7 +21,7 @@ ROLES = ("asset", "component", "position", "date", "time", "event", "installed",
 _EVENTS = {events.READ: "read", events.REPLACED: "replaced", events.FAILED: "failed"}
 
 
-def read_records(scenario: Scenario, table: Table) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+def read_records(scenario: ResolvedScenario, table: Table) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """One row for each reading or replacement; and one for each position with a nominal or a limit of its own."""
     fleet = Fleet(scenario)
     levels.name_level(table)
@@ -60,7 +60,7 @@ def read_records(scenario: Scenario, table: Table) -> tuple[pd.DataFrame, pd.Dat
     return records, own.reset_index() if len(own) else None
 
 
-def _dates(scenario: Scenario, table: Table, records: pd.DataFrame) -> Any:
+def _dates(scenario: ResolvedScenario, table: Table, records: pd.DataFrame) -> Any:
     """Ages serve in place of dates where the register says when each asset was new."""
     column = table.chosen.get("time") or table.find("date") or times.find_clock(table)
     column = table.require("date", column)
@@ -82,10 +82,10 @@ def _dates(scenario: Scenario, table: Table, records: pd.DataFrame) -> Any:
     return dates.astype("datetime64[s]")
 
 
-def _entered(scenario: Scenario, records: pd.DataFrame) -> pd.Series:
-    if scenario._register is None:
+def _entered(scenario: ResolvedScenario, records: pd.DataFrame) -> pd.Series:
+    if scenario.register_table is None:
         return pd.Series(np.datetime64("NaT", "s"), records.index)
-    return scenario._register.set_index("name").in_service.reindex(records.asset).set_axis(records.index)
+    return scenario.register_table.set_index("name").in_service.reindex(records.asset).set_axis(records.index)
 
 
 def _installed(table: Table) -> str | None:
@@ -94,7 +94,7 @@ def _installed(table: Table) -> str | None:
 
 
 def _fittings(
-    scenario: Scenario, table: Table, records: pd.DataFrame, column: str | None
+    scenario: ResolvedScenario, table: Table, records: pd.DataFrame, column: str | None
 ) -> list[pd.DataFrame]:
     """A date of fitting is a replacement a moment before it, so that a reading on that day is the new part's."""
     if column is None:
@@ -113,7 +113,9 @@ def _events(table: Table, column: str | None, undated: bool) -> Any:
     return pd.Series(found).map(_EVENTS)
 
 
-def _settle(scenario: Scenario, table: Table, records: pd.DataFrame, found: Levels, parts: Any) -> None:
+def _settle(
+    scenario: ResolvedScenario, table: Table, records: pd.DataFrame, found: Levels, parts: Any
+) -> None:
     limits = records.limit.fillna(
         records.component.map({n: c.model.failure_level for n, c in scenario.components.items()})
     )
@@ -145,7 +147,7 @@ def _settle(scenario: Scenario, table: Table, records: pd.DataFrame, found: Leve
             check_sense(table, name, scenario.components[name], own.sort_values("date", kind="stable"))
 
 
-def _gives_a_base(scenario: Scenario, records: pd.DataFrame) -> Test:
+def _gives_a_base(scenario: ResolvedScenario, records: pd.DataFrame) -> Test:
     """The register says where assets are based. Records that say so too are checked against it."""
 
     def test(table: Table, column: str) -> Doubt | None:
@@ -159,7 +161,7 @@ def _gives_a_base(scenario: Scenario, records: pd.DataFrame) -> Test:
             return None
         said = records.assign(base=table.peek(column))
         said = said[said.base != ""].sort_values("date", kind="stable").groupby("asset").base.last()
-        register = scenario._register
+        register = scenario.register_table
         if register is not None and (register.base != "").any():
             listed, named = register.set_index("name").base.reindex(said.index), said.map(squeeze).map(known)
             if len(moved := said.index[named.notna() & listed.notna() & (named != listed)]):

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corrofleet.scenario.spec import Asset, Scenario
+from corrofleet.scenario.resolved import ResolvedScenario
+from corrofleet.scenario.spec import Asset
 from corrofleet.tables import roles
 from corrofleet.tables.contents import describe_rows
 from corrofleet.tables.headings import parse, squeeze
@@ -16,7 +17,7 @@ from corrofleet.tables.unused import Doubt, Test, settle
 ROLES = ("asset", "type", "base", "in_service")
 
 
-def read_register(scenario: Scenario, table: Table) -> pd.DataFrame:
+def read_register(scenario: ResolvedScenario, table: Table) -> pd.DataFrame:
     """One row an asset: name, type, base and in_service. A survey serves too, if each asset's rows agree."""
     tail = table.require("asset")
     names, keys = table.texts(tail), pd.Series(table.keys(tail))
@@ -54,7 +55,7 @@ def read_register(scenario: Scenario, table: Table) -> pd.DataFrame:
     return register.reset_index(drop=True)
 
 
-def _bases(scenario: Scenario, table: Table, types: pd.Series) -> Any:
+def _bases(scenario: ResolvedScenario, table: Table, types: pd.Series) -> Any:
     """A column that only hints at a base is taken if it names environments, and otherwise left to `settle`."""
     hinted = [column for column in table.hinted("base") if _names_environments(scenario, table, column)]
     if not (column := table.find("base", loosely=False) or next(iter(hinted), None)):
@@ -78,12 +79,12 @@ def _can_be_based(asset: Asset, base: str) -> bool:
     )
 
 
-def _names_environments(scenario: Scenario, table: Table, column: str) -> bool:
+def _names_environments(scenario: ResolvedScenario, table: Table, column: str) -> bool:
     known = {*map(squeeze, scenario.environments), *map(squeeze, table.meanings(scenario.environments))}
     return table.varies(column) and any(squeeze(word) in known for word in set(table.peek(column)))
 
 
-def _names_a_base(scenario: Scenario) -> Test:
+def _names_a_base(scenario: ResolvedScenario) -> Test:
     def test(table: Table, column: str) -> Doubt | None:
         is_site = roles.suggests(column, "base") and table.varies(column) and len(scenario.environments) > 1
         has_base = any(use["role"] == "base" for use in table.uses.values())
@@ -94,7 +95,7 @@ def _names_a_base(scenario: Scenario) -> Test:
     return test
 
 
-def _is_records(scenario: Scenario) -> bool:
+def _is_records(scenario: ResolvedScenario) -> bool:
     return bool(
         scenario.records
         and scenario.register_
@@ -116,7 +117,7 @@ def _gives_a_thickness(table: Table, column: str) -> Doubt | None:
     return None
 
 
-def _entered(scenario: Scenario, table: Table, is_survey: bool) -> Any:
+def _entered(scenario: ResolvedScenario, table: Table, is_survey: bool) -> Any:
     if is_survey:  # its own dates are those of readings
         table.frame = table.frame.drop(columns=[c for c in table.free if roles.rank(c, "date") is not None])
     if not (column := table.find("in_service")):

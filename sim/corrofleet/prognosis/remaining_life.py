@@ -6,9 +6,9 @@ import pandas as pd
 from corrofleet.models.durations import time_nodes
 from corrofleet.models.lives import Array, Fatigue, Gamma
 from corrofleet.prognosis.condition import growth_of
-from corrofleet.prognosis.conditional_life import Prospects
+from corrofleet.prognosis.conditional_life import ConditionalLife
 from corrofleet.scenario.exposure import Exposure
-from corrofleet.scenario.fleet import Slot
+from corrofleet.scenario.fleet import Installation
 from corrofleet.scenario.policy import Rule
 from corrofleet.units import DAY, YEAR
 
@@ -16,16 +16,18 @@ REACH = 200 * YEAR
 _FAN = {"low": 0.025, "lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75, "high": 0.975}
 
 
-class Outlook:
+class RemainingLife:
     """Arrays have a row for each of `parts`, a table from `conditions`."""
 
-    def __init__(self, slot: Slot, rule: Rule, parts: pd.DataFrame, reach: float = REACH) -> None:
-        model, coating = slot.component.model, slot.component.coating
+    def __init__(
+        self, installation: Installation, rule: Rule, parts: pd.DataFrame, reach: float = REACH
+    ) -> None:
+        model, coating = installation.component.model, installation.component.coating
         self.parts, self.reach = parts, reach
-        self.clock = Exposure(slot, rule, min(parts.time.min(), 0), reach)
+        self.clock = Exposure(installation, rule, min(parts.time.min(), 0), reach)
         rate, spread, _ = growth_of(model) if model.has_level else (1.0, 0.0, 0.0)
         mean = model.scale if isinstance(model, Gamma) else rate
-        self.prospects = Prospects(model, parts, mean * np.exp(-(spread**2) / 2), spread)
+        self.life = ConditionalLife(model, parts, mean * np.exp(-(spread**2) / 2), spread)
         self.time, self.exposure, self.wear, self.alive_at = (
             parts[name].to_numpy(float)[:, None] for name in ("time", "exposure", "wear", "alive_at")
         )
@@ -47,7 +49,7 @@ class Outlook:
     def _survival(self, times: Array) -> Array:
         total = np.zeros(times.shape)
         for delays, weights in zip(self.delays.T, self.weights.T, strict=True):
-            total += weights[:, None] * self.prospects.survival(self._wear(times, delays[:, None]))
+            total += weights[:, None] * self.life.survival(self._wear(times, delays[:, None]))
         return total
 
     def failed_by(self, times: Array) -> Array:
@@ -70,7 +72,7 @@ class Outlook:
         """Quantiles of the first part's level, from its last reading on."""
         rng, times = np.random.default_rng(0), np.linspace(self.time[0, 0], until, 80)
         delays = rng.choice(self.delays[0], (4000, 1), p=self.weights[0])
-        levels = self.prospects.levels(self._wear(times[None], delays), rng)
+        levels = self.life.levels(self._wear(times[None], delays), rng)
         return pd.DataFrame(
             {"day": times / DAY, **{name: np.quantile(levels, share, axis=0) for name, share in _FAN.items()}}
         )

@@ -7,6 +7,7 @@ from corrofleet.models.lives import Fatigue
 from corrofleet.scenario.document import Keys
 from corrofleet.scenario.fleet import Group, groups, phases
 from corrofleet.scenario.policy import Policy, Rule
+from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.rules import resolve
 from corrofleet.scenario.spec import Asset, Scenario, fault
 from corrofleet.units import YEAR, show_duration
@@ -16,7 +17,7 @@ MOST_YEARS = 10_000
 MOST_POLICIES = 200
 
 
-def check_scenario(scenario: Scenario) -> None:
+def check_scenario(scenario: ResolvedScenario) -> None:
     check_size(scenario)
     _check_changes(scenario)
     for name, asset in scenario.assets.items():
@@ -34,7 +35,7 @@ def check_scenario(scenario: Scenario) -> None:
         _check_policy(scenario, name, policy)
 
 
-def scenario_warnings(scenario: Scenario) -> list[str]:
+def scenario_warnings(scenario: ResolvedScenario) -> list[str]:
     """What is allowed but may be a slip."""
     carried = _carried(scenario)
     found = [f"No asset carries the component {name}." for name in scenario.components if name not in carried]
@@ -52,14 +53,14 @@ def scenario_warnings(scenario: Scenario) -> list[str]:
                 if material not in materials
             ]
     found += [
-        f"Environment {name}: {note}" for name, place in scenario._places.items() for note in place.notes
+        f"Environment {name}: {note}" for name, place in scenario.places.items() for note in place.notes
     ]
-    if scenario.start is None and any(place.seasons for place in scenario._places.values()):
+    if scenario.start is None and any(place.seasons for place in scenario.places.values()):
         found.append("The scenario has no start, so seasons are counted from 1 January.")
     return [*scenario._document.notes, *scenario._document.table_notes, *found]
 
 
-def _component_notes(scenario: Scenario, name: str) -> list[str]:
+def _component_notes(scenario: ResolvedScenario, name: str) -> list[str]:
     component, found = scenario.components[name], []
     if not any(place.stress for place in scenario.environments.values()):
         found += [
@@ -79,7 +80,7 @@ def require(scenario: Scenario, keys: Keys, name: str, known: Collection[str], k
         raise fault(scenario, keys, f"there is no {kind} {quote(name)}; {suggest(name, known)}")
 
 
-def _carried(scenario: Scenario) -> list[str]:
+def _carried(scenario: ResolvedScenario) -> list[str]:
     return list(dict.fromkeys(name for asset in scenario.assets.values() for name in asset.components))
 
 
@@ -97,7 +98,7 @@ def check_size(scenario: Scenario) -> None:
             raise fault(scenario, ("assets", name, "count"), message)
 
 
-def _check_changes(scenario: Scenario) -> None:
+def _check_changes(scenario: ResolvedScenario) -> None:
     """A slip in a name after --set would otherwise make a new environment that nothing uses."""
     used = {stay[0] for group in groups(scenario) for stay in phases(scenario, group.asset)}
     document = scenario._document
@@ -106,7 +107,7 @@ def _check_changes(scenario: Scenario) -> None:
             require(scenario, keys, str(keys[1]), sorted(used), "environment in use named")
 
 
-def _check_names(scenario: Scenario, name: str, asset: Asset) -> None:
+def _check_names(scenario: ResolvedScenario, name: str, asset: Asset) -> None:
     here = ("assets", name)
     for component in asset.components:
         require(scenario, (*here, "components", component), component, scenario.components, "component")
@@ -121,7 +122,7 @@ def _check_names(scenario: Scenario, name: str, asset: Asset) -> None:
             require(scenario, (*keys, "usage", usage), usage, sorted(known), "usage")
 
 
-def _check_counts(scenario: Scenario, name: str, asset: Asset) -> None:
+def _check_counts(scenario: ResolvedScenario, name: str, asset: Asset) -> None:
     for component, needed in asset.needed.items():
         keys = ("assets", name, "needed", component)
         require(scenario, keys, component, asset.components, "component on this asset named")
@@ -133,12 +134,12 @@ def _check_counts(scenario: Scenario, name: str, asset: Asset) -> None:
         )
 
 
-def _usage_read(scenario: Scenario, component: str) -> str | None:
+def _usage_read(scenario: ResolvedScenario, component: str) -> str | None:
     model = scenario.components[component].model
     return model.usage if isinstance(model, Fatigue) else model.clock
 
 
-def _check_conditions(scenario: Scenario, group: Group, name: str) -> None:
+def _check_conditions(scenario: ResolvedScenario, group: Group, name: str) -> None:
     component, stays = scenario.components[name], phases(scenario, group.asset)
     given = {key for _, _, usage in stays for key in usage}
     if (usage := _usage_read(scenario, name)) and usage not in given:
@@ -146,7 +147,7 @@ def _check_conditions(scenario: Scenario, group: Group, name: str) -> None:
         keys = ("components", name, "model", "clock" if component.model.clock else "usage")
         raise fault(scenario, keys, f"asset {group.type} has no usage {quote(usage)}; {mend}")
     for environment, _, _ in stays:
-        if scenario._places[environment].factor_for(component.material) is None:
+        if scenario.places[environment].factor_for(component.material) is None:
             material = f"material {quote(component.material)}" if component.material else "no material"
             mend = "add one, or a default"
             if scenario.environments[environment].by_standard:
@@ -161,7 +162,7 @@ def _check_conditions(scenario: Scenario, group: Group, name: str) -> None:
             )
 
 
-def _check_stresses(scenario: Scenario, name: str) -> None:
+def _check_stresses(scenario: ResolvedScenario, name: str) -> None:
     given = sorted({stress for place in scenario.environments.values() for stress in place.stress})
     for number, law in enumerate(scenario.components[name].acceleration):
         here = ("components", name, "acceleration", number)
@@ -175,7 +176,7 @@ def _check_stresses(scenario: Scenario, name: str) -> None:
                 raise fault(scenario, keys, f"the {law.title} needs a value above {law.floor}, got {value:g}")
 
 
-def _check_policy(scenario: Scenario, name: str, policy: Policy) -> None:
+def _check_policy(scenario: ResolvedScenario, name: str, policy: Policy) -> None:
     here = ("policies", name)
     for crew in policy.crews:
         require(scenario, (*here, "crews", crew), crew, scenario.crews, "crew")

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from corrofleet.models.lives import Array, Fatigue, LifeModel
-from corrofleet.scenario.fleet import Slot
+from corrofleet.scenario.fleet import Installation
 from corrofleet.scenario.policy import Rule
 from corrofleet.units import YEAR
 
@@ -41,18 +41,18 @@ def _months(start: datetime.date, begin: float, end: float) -> tuple[Array, Arra
     return np.maximum(edges[:-1], begin), months[:-1].astype(int) % 12, (edges[:-1] + edges[1:]) / 2 / YEAR
 
 
-def stretches(slot: Slot, rule: Rule, begin: float, end: float) -> tuple[Array, Array, Array]:
+def stretches(installation: Installation, rule: Rule, begin: float, end: float) -> tuple[Array, Array, Array]:
     """Where the clock changes pace: the start of each stretch, its stay, and a multiple of that stay's speed."""
-    starts, stays = unroll([stay.hours for stay in slot.stays], begin, end)
+    starts, stays = unroll([stay.hours for stay in installation.stays], begin, end)
     multiples = np.ones(len(starts))
-    if slot.changes_monthly:
-        times, months, years = _months(slot.start, begin, end)
+    if installation.changes_monthly:
+        times, months, years = _months(installation.start, begin, end)
         starts, own, month = _overlay(starts, times)
         stays = stays[own]
-        seasons = np.array([stay.seasons or np.ones(12) for stay in slot.stays])[stays, months[month]]
-        growth = np.log1p([stay.trend for stay in slot.stays])[stays] * years[month].clip(0)
+        seasons = np.array([stay.seasons or np.ones(12) for stay in installation.stays])[stays, months[month]]
+        growth = np.log1p([stay.trend for stay in installation.stays])[stays] * years[month].clip(0)
         multiples = seasons * np.exp(growth.clip(-50, 50))
-    if (washing := slot.component.washing) and rule.wash_every:
+    if (washing := installation.component.washing) and rule.wash_every:
         every = rule.number("wash_every")
         times, phases = unroll(
             [washing.lasts, every - washing.lasts] if washing.lasts < every else [every],
@@ -68,12 +68,12 @@ def stretches(slot: Slot, rule: Rule, begin: float, end: float) -> tuple[Array, 
 
 
 class Exposure:
-    """A slot's clock. A part is placed on it by an anchor: a time, and its exposure and fatigue load then."""
+    """An installation's clock. A part is placed on it by an anchor: a time, and its exposure and fatigue load then."""
 
-    def __init__(self, slot: Slot, rule: Rule, begin: float, end: float) -> None:
-        self.model: LifeModel = slot.component.model
-        self.starts, stays, multiples = stretches(slot, rule, begin, end)
-        speeds, self.loads = np.array([(stay.speed, stay.load) for stay in slot.stays])[stays].T
+    def __init__(self, installation: Installation, rule: Rule, begin: float, end: float) -> None:
+        self.model: LifeModel = installation.component.model
+        self.starts, stays, multiples = stretches(installation, rule, begin, end)
+        speeds, self.loads = np.array([(stay.speed, stay.load) for stay in installation.stays])[stays].T
         self.speeds = speeds * multiples
         lengths = np.diff(self.starts)
         self.values = np.append(0, np.cumsum(self.speeds[:-1] * lengths))

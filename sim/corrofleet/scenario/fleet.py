@@ -9,7 +9,8 @@ import pandas as pd
 from corrofleet.environment.spec import stress_factor
 from corrofleet.models.life import Life, steady_life
 from corrofleet.models.lives import Array, Fatigue
-from corrofleet.scenario.spec import Asset, Component, Scenario
+from corrofleet.scenario.resolved import ResolvedScenario
+from corrofleet.scenario.spec import Asset, Component
 
 _ANY_NEW_YEAR = datetime.date(2001, 1, 1)
 
@@ -42,7 +43,7 @@ class Group:
 
 
 @dataclass(frozen=True, eq=False)
-class Slot:
+class Installation:
     """One component on a group of like assets."""
 
     group: Group
@@ -112,8 +113,8 @@ class Slot:
         return Stay("average", hours, 1.0, speed, sum(stay.hours * stay.load for stay in self.stays) / hours)
 
 
-def groups(scenario: Scenario) -> list[Group]:
-    found, register = [], scenario._register
+def groups(scenario: ResolvedScenario) -> list[Group]:
+    found, register = [], scenario.register_table
     for kind, asset in scenario.assets.items():
         if register is None or not (register.type == kind).any():
             found.append(Group(kind, asset, tuple(f"{kind}-{n + 1}" for n in range(asset.count))))
@@ -137,15 +138,17 @@ def _based(asset: Asset, base: str) -> Asset:
     return asset.model_copy(update={"schedule": moved})
 
 
-def slots(scenario: Scenario) -> list[Slot]:
+def installations(scenario: ResolvedScenario) -> list[Installation]:
     return [
-        Slot(
+        Installation(
             group,
             name,
             scenario.components[name],
             _stays(scenario, group.asset, name),
             scenario.start or _ANY_NEW_YEAR,
-            None if scenario._limits is None else rows_of(scenario._limits, group, name).set_index("part"),
+            None
+            if scenario.own_limits is None
+            else rows_of(scenario.own_limits, group, name).set_index("part"),
         )
         for group in groups(scenario)
         for name in group.asset.components
@@ -153,7 +156,7 @@ def slots(scenario: Scenario) -> list[Slot]:
 
 
 def rows_of(table: pd.DataFrame, group: Group, component: str) -> pd.DataFrame:
-    """The rows about one component of a group, with each part's place among the slot's parts."""
+    """The rows about one component of a group, with each part's place among the installation's parts."""
     members = pd.Series(np.arange(len(group.names)), list(group.names))
     own = table[(table.component == component) & table.asset.isin(members.index)]
     return own.assign(
@@ -161,14 +164,14 @@ def rows_of(table: pd.DataFrame, group: Group, component: str) -> pd.DataFrame:
     )
 
 
-def phases(scenario: Scenario, asset: Asset) -> list[tuple[str, float, dict[str, float]]]:
+def phases(scenario: ResolvedScenario, asset: Asset) -> list[tuple[str, float, dict[str, float]]]:
     """The environment, hours and usage of each phase."""
     if asset.schedule is None:
         return [(str(asset.environment), scenario.horizon, asset.usage)]
     return [(phase.environment, phase.duration, asset.usage | phase.usage) for phase in asset.schedule]
 
 
-def _stays(scenario: Scenario, asset: Asset, component_name: str) -> tuple[Stay, ...]:
+def _stays(scenario: ResolvedScenario, asset: Asset, component_name: str) -> tuple[Stay, ...]:
     component = scenario.components[component_name]
     model = component.model
     stays = []
@@ -177,7 +180,7 @@ def _stays(scenario: Scenario, asset: Asset, component_name: str) -> tuple[Stay,
         pace = usage.get(model.clock, 0.0) if model.clock else 1 / model.unit_hours
         pace *= component.local_factor * stress_factor(component.acceleration, environment, model.power)
         load = usage.get(model.usage, 0.0) if isinstance(model, Fatigue) else 0.0
-        place = scenario._places[name]
+        place = scenario.places[name]
         factor, seasons = place.factor_for(component.material) or 0.0, place.seasons_for(component.material)
         stays.append(Stay(name, hours, factor, pace, load, seasons, environment.trend, environment.factor_cv))
     return tuple(stays)

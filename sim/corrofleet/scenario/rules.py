@@ -3,6 +3,7 @@
 from typing import Any
 
 from corrofleet.scenario.policy import Policy, Rule
+from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import Component, Scenario
 
 
@@ -19,7 +20,7 @@ def resolve(policy: Policy, name: str, component: Component) -> tuple[Rule, dict
     return rule, dropped
 
 
-def as_resourced(scenario: Scenario, policy: str) -> Scenario:
+def as_resourced(scenario: ResolvedScenario, policy: str) -> ResolvedScenario:
     """The scenario with the crew sizes and stocks that this policy sets."""
     own, crews, components = scenario.policies[policy], dict(scenario.crews), dict(scenario.components)
     for name, count in own.crews.items():

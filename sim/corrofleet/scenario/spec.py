@@ -2,15 +2,25 @@
 
 import datetime
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, PrivateAttr, Tag, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    PrivateAttr,
+    Tag,
+    ValidationError,
+    model_validator,
+)
 
-from corrofleet.environment.place import Place
 from corrofleet.environment.spec import Acceleration, Environment
 from corrofleet.errors import InputError, quote, suggest
 from corrofleet.models.lives import Model
 from corrofleet.scenario.document import Document
+from corrofleet.scenario.explain import explain
 from corrofleet.scenario.policy import Policy
 from corrofleet.scenario.resources import Crew, Spares
 from corrofleet.scenario.uncertainty import Uncertainty
@@ -30,7 +40,6 @@ from corrofleet.schema import (
 from corrofleet.tables.headings import squeeze
 from corrofleet.tables.measures import unit_name
 from corrofleet.tables.source import File
-from corrofleet.tables.table import ColumnUse
 
 FORMAT = 1
 
@@ -165,11 +174,6 @@ class Scenario(Section):
     register_: File | None = Field(None, alias="register")  # classes already have a `register`
     records: File | None = None
     _document: Document = PrivateAttr(Document("scenario", None))
-    _register: Any = PrivateAttr(None)  # these three hold what the tables say, once read
-    _records: Any = PrivateAttr(None)
-    _limits: Any = PrivateAttr(None)
-    _columns: list[ColumnUse] = PrivateAttr([])
-    _places: dict[str, Place] = PrivateAttr({})
 
     @property
     def uncertain(self) -> bool:
@@ -187,9 +191,27 @@ class Scenario(Section):
 
     def with_changes(self, changes: Mapping[str, Any]) -> "Scenario":
         """A checked copy with values set by dotted key, as `--set` does."""
-        from corrofleet.studies.loading import build
+        return as_written(document_of(self).changed(changes))
 
-        return build(self._document.changed(changes))
+
+def document_of(scenario: Scenario) -> Document:
+    """What the scenario was read from. One from saved results, or built in Python, stands for itself."""
+    document = scenario._document
+    return replace(document, data=scenario.to_dict()) if document.data is None else document
+
+
+def as_written(document: Document) -> Scenario:
+    """Check each key and value on its own. No table is read, and no name is looked up."""
+    version = document.data.get("format", FORMAT)
+    if isinstance(version, int) and version > FORMAT:
+        message = f"format {version} is newer than this corrofleet reads ({FORMAT}); upgrade corrofleet"
+        raise document.error(("format",), message)
+    try:
+        scenario = Scenario.model_validate(document.data)
+    except ValidationError as error:
+        raise explain(document, error) from None
+    scenario._document = document
+    return scenario
 
 
 def fault(scenario: Scenario, keys: tuple[str | int, ...], message: str) -> InputError:

@@ -80,11 +80,13 @@ class Metrics:
         self._horizon = plan.horizon
         self._cells: list[list[int]] = []
         self._scales: list[tuple[float, float, float]] = []
-        assets, slots = plan.scenario.assets, plan.slots
+        assets, installations = plan.scenario.assets, plan.installations
         types = [plan.rows["asset", name] for name in assets]
-        self._add_scope("fleet", "", list(range(len(slots) + len(plan.rows))), types, len(plan.asset_names))
+        self._add_scope(
+            "fleet", "", list(range(len(installations) + len(plan.rows))), types, len(plan.asset_names)
+        )
         for (name, asset), row in zip(assets.items(), types, strict=True):
-            own = [n for n, slot in enumerate(slots) if slot.asset_name == name]
+            own = [n for n, installation in enumerate(installations) if installation.asset_name == name]
             self._add_scope("asset", name, [*own, row], [row], asset.count)
             if asset.required:
                 self._add(
@@ -95,10 +97,10 @@ class Metrics:
                     1,
                     1,
                 )
-        for name in dict.fromkeys(slot.component_name for slot in slots):
-            own = [n for n, slot in enumerate(slots) if slot.component_name == name]
+        for name in dict.fromkeys(installation.component_name for installation in installations):
+            own = [n for n, installation in enumerate(installations) if installation.component_name == name]
             shelf = [plan.rows["spares", name]] if ("spares", name) in plan.rows else []
-            self._add_scope("component", name, own + shelf, own, sum(slots[n].members for n in own))
+            self._add_scope("component", name, own + shelf, own, sum(installations[n].members for n in own))
         for pool, (kind, name) in enumerate(plan.pools):
             self._add_pool(kind, name, [plan.rows[kind, name]], layout.working_hours(pool))
         self.scales, self.ceilings, self.offsets = np.array(self._scales).T

@@ -25,10 +25,10 @@ def unseen(seen: float) -> float:
 
 
 def allowances(plan: Plan, metrics: Metrics, totals: Table, replications: int) -> Table:
-    """For each slot, how far events not seen could move each metric."""
-    moves = np.zeros((len(plan.slots), len(metrics.labels)))
-    for row, (slot, rule) in enumerate(zip(plan.slots, plan.rules, strict=True)):
-        tally, component = np.zeros_like(totals), slot.component
+    """For each installation, how far events not seen could move each metric."""
+    moves = np.zeros((len(plan.installations), len(metrics.labels)))
+    for row, (installation, rule) in enumerate(zip(plan.installations, plan.rules, strict=True)):
+        tally, component = np.zeros_like(totals), installation.component
         count = unseen(totals[row, state.FAILURES])
         tally[row, state.FAILURES] += count
         _add_job(tally, plan, row, state.CORRECTIVE, component.corrective, count)
@@ -46,7 +46,7 @@ def allowances(plan: Plan, metrics: Metrics, totals: Table, replications: int) -
                 component.repair,
                 unseen(totals[row, JOBS_DONE + state.REPAIR]),
             )
-        asset_row = plan.rows["asset", slot.asset_name]
+        asset_row = plan.rows["asset", installation.asset_name]
         outage = _hidden_hours(plan, row) + _lead_hours(plan, row) + mean_time(component.corrective.duration)
         tally[asset_row, state.SHORTFALL_HOURS] = unseen(totals[asset_row, state.SHORTFALLS]) * outage
         moves[row] = metrics.effects(tally[None])[0] / replications
@@ -54,29 +54,31 @@ def allowances(plan: Plan, metrics: Metrics, totals: Table, replications: int) -
 
 
 def _hidden_hours(plan: Plan, row: int) -> float:
-    component = plan.slots[row].component
+    component = plan.installations[row].component
     chance = component.inspection.detection if isinstance(component.inspection.detection, float) else 0.5
     wait = min(max(plan.intervals[row]) / chance, plan.rules[row].number("replace_after"), plan.horizon)
     return wait if component.failure == "hidden" else 0.0
 
 
 def _lead_hours(plan: Plan, row: int) -> float:
-    spares = plan.slots[row].component.spares
+    spares = plan.installations[row].component.spares
     return min(mean_time(spares.lead_time), plan.horizon) if spares else 0.0
 
 
 def _add_job(tally: Table, plan: Plan, row: int, kind: int, job: Job, count: float) -> None:
-    asset_row = plan.rows["asset", plan.slots[row].asset_name]
+    asset_row = plan.rows["asset", plan.installations[row].asset_name]
     tally[row, JOBS_DONE + kind] += count
     tally[row, [JOB_COST + kind, state.PRESENT_VALUE]] += count * job.cost
-    tally[asset_row, [state.SETUP_COST, state.PRESENT_VALUE]] += count * plan.slots[row].asset.setup_cost
+    tally[asset_row, [state.SETUP_COST, state.PRESENT_VALUE]] += (
+        count * plan.installations[row].asset.setup_cost
+    )
     _add_down(tally, plan, row, state.WORK, count * min(mean_time(job.duration), plan.horizon))
 
 
 def _add_down(tally: Table, plan: Plan, row: int, cause: int, hours: float) -> None:
-    slot = plan.slots[row]
-    tally[[row, plan.rows["asset", slot.asset_name]], DOWN_HOURS + cause] += hours
-    tally[row, [state.DOWNTIME_COST, state.PRESENT_VALUE]] += hours * slot.asset.downtime_cost
+    installation = plan.installations[row]
+    tally[[row, plan.rows["asset", installation.asset_name]], DOWN_HOURS + cause] += hours
+    tally[row, [state.DOWNTIME_COST, state.PRESENT_VALUE]] += hours * installation.asset.downtime_cost
 
 
 def stretch(moves: Table) -> tuple[Table, Table]:

@@ -2,7 +2,7 @@
 
 from corrofleet.engine.build.plan import Plan
 from corrofleet.models.durations import mean_time
-from corrofleet.scenario.fleet import Slot
+from corrofleet.scenario.fleet import Installation
 from corrofleet.scenario.policy import Rule
 
 _PLAIN_KEYS = {"inspect_every", "assume_factor", "interval_multiple", "replace_at"}
@@ -10,15 +10,15 @@ _PLAIN_KEYS = {"inspect_every", "assume_factor", "interval_multiple", "replace_a
 
 def broken_assumptions(plan: Plan) -> list[str]:
     found: dict[str, dict[str, None]] = {}
-    for slot, rule, known in zip(plan.slots, plan.rules, plan.conditions, strict=True):
-        for words, broken in _tests(slot, rule, plan.horizon, len(known) > 0).items():
+    for installation, rule, known in zip(plan.installations, plan.rules, plan.conditions, strict=True):
+        for words, broken in _tests(installation, rule, plan.horizon, len(known) > 0).items():
             if broken:
-                found.setdefault(words, {})[slot.component_name] = None
+                found.setdefault(words, {})[installation.component_name] = None
     return [f"{words} ({', '.join(names)})" for words, names in found.items()]
 
 
-def _tests(slot: Slot, rule: Rule, horizon: float, used: bool) -> dict[str, object]:
-    component, asset = slot.component, slot.asset
+def _tests(installation: Installation, rule: Rule, horizon: float, used: bool) -> dict[str, object]:
+    component, asset = installation.component, installation.asset
     jobs, inspection = component.jobs.values(), component.inspection
     forgets = component.model.type == "exponential" and not component.coating
     others = any(getattr(rule, key) for key in Rule.model_fields.keys() - _PLAIN_KEYS)
@@ -30,16 +30,16 @@ def _tests(slot: Slot, rule: Rule, horizon: float, used: bool) -> dict[str, obje
         "spares: jobs may wait for a spare": component.spares,
         "missed detections: an inspection can overlook a failure": inspection.detection != 1,
         "wrong readings: there are errors or false calls": inspection.error or inspection.false_call,
-        "changing environment: parts age at more than one pace": slot.changes_monthly
-        or len({(s.speed, s.load) for s in slot.stays}) > 1,
-        "uncertain inputs: the formula takes them as known": slot.uncertain,
-        "own limits: the formula uses the component's limit for every position": slot.has_own_limits,
+        "changing environment: parts age at more than one pace": installation.changes_monthly
+        or len({(s.speed, s.load) for s in installation.stays}) > 1,
+        "uncertain inputs: the formula takes them as known": installation.uncertain,
+        "own limits: the formula uses the component's limit for every position": installation.has_own_limits,
         "used parts: the fleet does not start new": used,
         "shared down time: an asset with several parts is down only once": sum(asset.positions.values()) > 1,
-        "redundancy: one failure need not stop the asset": slot.component_name in asset.needed,
+        "redundancy: one failure need not stop the asset": installation.component_name in asset.needed,
         "set-up costs: an outage has a cost of its own": asset.setup_cost,
         "short horizon: it holds under 20 lives, so the start matters": not forgets
-        and horizon < 20 * slot.life(slot.average()).mean,
+        and horizon < 20 * installation.life(installation.average()).mean,
         "coating: the formula for replace_at leaves it out": component.coating and rule.replace_at,
         "other rules: the policy does more than inspect and replace": others or rule.risk,
     }

@@ -12,11 +12,13 @@ from corrofleet.engine.build.plan import Plan
 from corrofleet.errors import InputError
 from corrofleet.jsonable import records
 from corrofleet.prognosis.condition import record_warnings
-from corrofleet.prognosis.remaining_life import Outlook
+from corrofleet.prognosis.remaining_life import RemainingLife
 from corrofleet.scenario.checks import scenario_warnings
 from corrofleet.scenario.policy import Rule
+from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.rules import resolve
-from corrofleet.scenario.spec import Scenario, fault
+from corrofleet.scenario.spec import fault
+from corrofleet.studies.loading import ScenarioSource, resolved
 
 _SETTINGS = (
     "replace_at",
@@ -32,7 +34,7 @@ _SETTINGS = (
 class Check:
     """The mean life of each part in each environment, and the interval each policy gives it."""
 
-    scenario: Scenario
+    scenario: ResolvedScenario
     lives: pd.DataFrame
     intervals: pd.DataFrame
     warnings: list[str]
@@ -40,7 +42,7 @@ class Check:
     @property
     def columns(self) -> list[dict[str, Any]]:
         """How each column of the scenario's tables was read."""
-        return self.scenario._columns
+        return self.scenario.columns_read
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -53,13 +55,14 @@ class Check:
         }
 
 
-def check_plans(scenario: Scenario) -> list[Plan]:
+def check_plans(scenario: ResolvedScenario) -> list[Plan]:
     require_past_records(scenario)
     return [Plan(scenario, policy) for policy in scenario.policies]
 
 
-def check(scenario: Scenario) -> Check:
+def check(scenario: ScenarioSource) -> Check:
     """Work out lives and intervals, and raise whatever a run would."""
+    scenario = resolved(scenario)
     plans = check_plans(scenario)
     for name, changes in scenario.variants.items():
         try:
@@ -67,9 +70,15 @@ def check(scenario: Scenario) -> Check:
         except InputError as error:
             raise InputError(str(error).replace("--set", f"variant {name},")) from None
     rows = [
-        (slot.asset_name, slot.component_name, stay.environment, stay.factor, slot.life(stay).mean)
-        for slot in plans[0].slots
-        for stay in slot.stays
+        (
+            installation.asset_name,
+            installation.component_name,
+            stay.environment,
+            stay.factor,
+            installation.life(stay).mean,
+        )
+        for installation in plans[0].installations
+        for stay in installation.stays
     ]
     lives = pd.DataFrame(
         dict.fromkeys(rows).keys(), columns=["asset", "component", "environment", "factor", "mean_life_hours"]
@@ -81,8 +90,8 @@ def interval_table(plans: Sequence[Plan]) -> pd.DataFrame:
     rows = [
         {
             "policy": plan.policy,
-            "asset": slot.asset_name,
-            "component": slot.component_name,
+            "asset": installation.asset_name,
+            "component": installation.component_name,
             "environment": stay.environment,
             "interval_hours": hours,
             "risk": rule.risk.risk if rule.risk else math.nan,
@@ -90,39 +99,44 @@ def interval_table(plans: Sequence[Plan]) -> pd.DataFrame:
             **{column: getattr(rule, column.removesuffix("_hours")) or math.nan for column in _SETTINGS},
         }
         for plan in plans
-        for slot, rule, intervals in zip(plan.slots, plan.rules, plan.intervals, strict=True)
-        for stay, hours in zip(slot.stays, intervals, strict=True)
+        for installation, rule, intervals in zip(plan.installations, plan.rules, plan.intervals, strict=True)
+        for stay, hours in zip(installation.stays, intervals, strict=True)
     ]
     return pd.DataFrame(rows).drop_duplicates(ignore_index=True)
 
 
 def fleet_warnings(plan: Plan) -> list[str]:
     found = scenario_warnings(plan.scenario)
-    for slot, known in zip(plan.slots, plan.conditions, strict=True):
-        if slot.has_own_limits:
+    for installation, known in zip(plan.installations, plan.conditions, strict=True):
+        if installation.has_own_limits:
             found.append(
-                f"The records give positions of {slot.component_name} limits of their own, which hold "
+                f"The records give positions of {installation.component_name} limits of their own, which hold "
                 "there. Mean lives "
-                f"and interval formulas use the component's, {slot.component.model.failure_level:g}."
+                f"and interval formulas use the component's, {installation.component.model.failure_level:g}."
             )
         if len(known):
-            found += record_warnings(plan.scenario, slot)
-            if old := np.sum((Outlook(slot, Rule(), known, 0).plausibility[:, 0] < 0.02) & ~known.failed):
+            found += record_warnings(plan.scenario, installation)
+            if old := np.sum(
+                (RemainingLife(installation, Rule(), known, 0).plausibility[:, 0] < 0.02) & ~known.failed
+            ):
                 found.append(
-                    f"{old} {slot.component_name} part(s) on {slot.asset_name} had under a 2% chance "
+                    f"{old} {installation.component_name} part(s) on {installation.asset_name} had under a 2% chance "
                     "of lasting to their "
                     "age. If they were replaced, add rows with the event `replaced` to the records."
                 )
     return list(dict.fromkeys(found))
 
 
-def require_past_records(scenario: Scenario) -> None:
+def require_past_records(scenario: ResolvedScenario) -> None:
     """A forecast can look back from a later reading, but a run cannot."""
     if (
-        scenario._records is not None
-        and (late := scenario._records.date > pd.Timestamp(scenario.start)).any()
+        scenario.records_table is not None
+        and (late := scenario.records_table.date > pd.Timestamp(scenario.start)).any()
     ):
-        row, latest = scenario._records.row[late].iloc[0], scenario._records.date.max().ceil("D").date()
+        row, latest = (
+            scenario.records_table.row[late].iloc[0],
+            scenario.records_table.date.max().ceil("D").date(),
+        )
         raise fault(
             scenario, ("start",), f"row {row} of the records is later; set start to {latest} or after"
         )
@@ -137,13 +151,13 @@ def plan_warnings(plans: Sequence[Plan]) -> list[str]:
 
 def _policy_warnings(plan: Plan) -> list[str]:
     found = []
-    for slot, rule, hours in zip(plan.slots, plan.rules, plan.intervals, strict=True):
-        name = slot.component_name
-        dropped = resolve(plan.scenario.policies[plan.policy], name, slot.component)[1]
+    for installation, rule, hours in zip(plan.installations, plan.rules, plan.intervals, strict=True):
+        name = installation.component_name
+        dropped = resolve(plan.scenario.policies[plan.policy], name, installation.component)[1]
         found += [
             f"Policy {plan.policy}: {key} is not applied to {name}: {why}." for key, why in dropped.items()
         ]
-        where = f"{name} on {slot.asset_name}"
+        where = f"{name} on {installation.asset_name}"
         if rule.derived and min(hours) == math.inf:
             found.append(
                 f"Policy {plan.policy}: by the formula, inspecting {where} never pays, so it is not inspected."

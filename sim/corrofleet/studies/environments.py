@@ -15,8 +15,9 @@ from corrofleet.environment.spec import Environment, Iso
 from corrofleet.errors import InputError
 from corrofleet.jsonable import nested, records
 from corrofleet.scenario.document import Document
+from corrofleet.scenario.explain import explain
 from corrofleet.scenario.spec import Scenario
-from corrofleet.studies.loading import explain
+from corrofleet.studies.loading import resolved
 from corrofleet.units import show_number
 
 _CLIMATE = ["temperature", "humidity", "wet_hours", "hours_read", "chloride", "so2"]
@@ -57,7 +58,8 @@ def environments(
     if isinstance(source, Scenario):
         if given:
             raise InputError(f"{next(iter(given))} does not apply to a scenario; set it in the file")
-        return _tabulate(source._places, f"{source.name} has {len(source._places)} environment(s).")
+        scenario = resolved(source)
+        return _tabulate(scenario.places, f"{scenario.name} has {len(scenario.places)} environment(s).")
     data = (
         {"iso": given}
         if source is None

@@ -20,9 +20,10 @@ from corrofleet.errors import InputError, quote, suggest
 from corrofleet.jsonable import records as as_records
 from corrofleet.prognosis.attach import other_records
 from corrofleet.prognosis.condition import history
-from corrofleet.prognosis.remaining_life import REACH, Outlook
+from corrofleet.prognosis.remaining_life import REACH, RemainingLife
 from corrofleet.scenario.spec import Scenario
 from corrofleet.studies.check import fleet_warnings
+from corrofleet.studies.loading import ScenarioSource, resolved
 from corrofleet.studies.run import require_policy
 from corrofleet.tables.contents import describe_rows
 from corrofleet.units import DAY
@@ -49,7 +50,7 @@ class Forecast(Answer):
 
 
 def forecast(
-    scenario: Scenario,
+    scenario: ScenarioSource,
     records: str | os.PathLike[str] | None = None,
     *,
     policy: str | None = None,
@@ -57,6 +58,7 @@ def forecast(
     charts: Sequence[str] = (),
 ) -> Forecast:
     """Remaining lives if nothing is replaced. `charts` names parts to draw, as asset/component/position."""
+    scenario = resolved(scenario)
     if not 0 < risk < 1:
         raise InputError(f"risk must be between 0 and 1, such as 0.05, got {quote(risk)}")
     if records is not None:
@@ -71,7 +73,7 @@ def forecast(
     world = Layout(plan).world()
     compiled(replication.reset)(Handle(world), np.uint64(0), 0, 0)
     tables = [
-        _assess(plan, row, world.stations["due"][world.stations["slot"] == row], risk)
+        _assess(plan, row, world.assemblies["due"][world.assemblies["installation"] == row], risk)
         for row, known in enumerate(plan.conditions)
         if len(known)
     ]
@@ -79,22 +81,31 @@ def forecast(
     fans, readings = _charts(plan, parts, charts)
     warnings = fleet_warnings(plan)
     if (
-        scenario._records is not None
-        and (late := scenario._records.date > pd.Timestamp(scenario.start)).any()
+        scenario.records_table is not None
+        and (late := scenario.records_table.date > pd.Timestamp(scenario.start)).any()
     ):
         warnings.append(
             f"The records have dates after the start, {scenario.start}, in "
-            f"{describe_rows(list(scenario._records.row[late]))}. "
+            f"{describe_rows(list(scenario.records_table.row[late]))}. "
             "Those parts are taken to last until then; check the dates."
         )
-    if unknown := sum(slot.members * slot.positions for slot in plan.slots) - len(parts):
+    if unknown := sum(
+        installation.members * installation.positions for installation in plan.installations
+    ) - len(parts):
         warnings.append(f"{unknown:,} part(s) have neither a record nor an age, and are not listed.")
     verdict = (
         f"Of {len(parts):,} parts, {np.sum(parts.due_days <= _SOON):,} fall due within {_SOON} days, and "
         f"{np.sum(parts.risk > risk):,} before their next visit."
     )
     return Forecast(
-        verdict, warnings, scenario, plan.policy, risk, parts.drop(columns=["slot", "place"]), fans, readings
+        verdict,
+        warnings,
+        scenario,
+        plan.policy,
+        risk,
+        parts.drop(columns=["installation", "place"]),
+        fans,
+        readings,
     )
 
 
@@ -103,12 +114,17 @@ def _date(start: datetime.date | None, days: float) -> str | None:
 
 
 def _assess(plan: Plan, row: int, visits: Any, risk: float) -> pd.DataFrame:
-    slot, rule, known, start = plan.slots[row], plan.rules[row], plan.conditions[row], plan.scenario.start
-    outlook = Outlook(slot, rule, known)
-    members, positions = np.divmod(known.index.to_numpy(int), slot.positions)
-    due, low, median, high = outlook.time_at(np.array([risk, 0.025, 0.5, 0.975])).clip(0).T / DAY
+    installation, rule, known, start = (
+        plan.installations[row],
+        plan.rules[row],
+        plan.conditions[row],
+        plan.scenario.start,
+    )
+    life = RemainingLife(installation, rule, known)
+    members, positions = np.divmod(known.index.to_numpy(int), installation.positions)
+    due, low, median, high = life.time_at(np.array([risk, 0.025, 0.5, 0.975])).clip(0).T / DAY
     visit = visits[members]
-    now, by_visit = outlook.failed_by(np.column_stack([np.zeros(len(visit)), np.minimum(visit, REACH)])).T
+    now, by_visit = life.failed_by(np.column_stack([np.zeros(len(visit)), np.minimum(visit, REACH)])).T
     share = (known.reading / known.limit).to_numpy() + 1e-12
     needs = [
         known.failed,
@@ -119,15 +135,15 @@ def _assess(plan: Plan, row: int, visits: Any, risk: float) -> pd.DataFrame:
     due = np.where(np.any(needs[:3], axis=0), 0, due)
     return pd.DataFrame(
         {
-            "asset": np.array(slot.group.names, object)[members],
-            "component": slot.component_name,
-            "position": slot.position_names[positions],
+            "asset": np.array(installation.group.names, object)[members],
+            "component": installation.component_name,
+            "position": installation.position_names[positions],
             "action": np.select(needs, ["failed", "replace", "repair", "inspect early"], ""),
             "due_date": [_date(start, days) for days in due],
             "due_days": due,
             "level": known.reading.to_numpy(),
-            "limit": known.limit.to_numpy() if slot.component.model.has_level else np.nan,
-            "unit": slot.component.unit or "",
+            "limit": known.limit.to_numpy() if installation.component.model.has_level else np.nan,
+            "unit": installation.component.unit or "",
             "last_read": [_date(start, hours / DAY) for hours in known.read_at],
             "median_days": median,
             "low_days": low,
@@ -135,14 +151,14 @@ def _assess(plan: Plan, row: int, visits: Any, risk: float) -> pd.DataFrame:
             "next_visit_days": visit / DAY,
             "risk": by_visit,
             "failed_already": now,
-            "slot": row,
+            "installation": row,
             "place": known.index,
         }
     ).astype({"due_date": object, "last_read": object})
 
 
 def _charts(plan: Plan, parts: pd.DataFrame, wanted: Sequence[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    parts = parts[[plan.slots[row].component.model.has_level for row in parts.slot]]
+    parts = parts[[plan.installations[row].component.model.has_level for row in parts.installation]]
     parts = parts.set_index(parts.asset + "/" + parts.component + "/" + parts.position.astype(str))
     for name in wanted:
         if name not in parts.index:
@@ -151,13 +167,13 @@ def _charts(plan: Plan, parts: pd.DataFrame, wanted: Sequence[str]) -> tuple[pd.
             )
     fans, readings = [pd.DataFrame({"part": []})], [pd.DataFrame({"part": []})]
     for name in wanted or parts.index[parts.action != "failed"][:_CHARTS]:
-        row, place, reach = parts.slot[name], parts.place[name], parts.high_days[name]
-        slot, known = plan.slots[row], plan.conditions[row].loc[[place]]
-        fan = Outlook(slot, plan.rules[row], known).fan(
+        row, place, reach = parts.installation[name], parts.place[name], parts.high_days[name]
+        installation, known = plan.installations[row], plan.conditions[row].loc[[place]]
+        fan = RemainingLife(installation, plan.rules[row], known).fan(
             min(max(1.1 * reach * DAY, 90 * DAY), max(plan.horizon, 90 * DAY))
         )
-        fans.append(fan.assign(part=name, limit=known.limit.iloc[0], unit=slot.component.unit or ""))
-        own = (records := history(plan.scenario, slot)[1])[records.part == place]
+        fans.append(fan.assign(part=name, limit=known.limit.iloc[0], unit=installation.component.unit or ""))
+        own = (records := history(plan.scenario, installation)[1])[records.part == place]
         readings.append(pd.DataFrame({"part": name, "day": own.time / DAY, "level": own.level}))
     return pd.concat(fans[1:] or fans, ignore_index=True), pd.concat(
         readings[1:] or readings, ignore_index=True

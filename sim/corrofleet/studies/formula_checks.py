@@ -12,8 +12,8 @@ from corrofleet.intervals import age, renewal
 from corrofleet.intervals.predict import predict
 from corrofleet.intervals.schedule import costs_of
 from corrofleet.models.lives import passage_survival
-from corrofleet.scenario.fleet import Slot, slots
-from corrofleet.scenario.spec import Scenario
+from corrofleet.scenario.fleet import Installation, installations
+from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.studies.loading import load
 from corrofleet.units import DAY, YEAR
 
@@ -35,7 +35,7 @@ class FormulaCheck:
 
     name: str
     formula: float
-    scenario: Scenario
+    scenario: ResolvedScenario
     metric: str
     scale: float = 1.0
     bias: float = 0.0
@@ -47,7 +47,7 @@ def formula_checks() -> list[FormulaCheck]:
 
 def _scenario(
     part: Data, hours: float, policy: Data | None = None, place: Data | None = None, **asset: Any
-) -> Scenario:
+) -> ResolvedScenario:
     where = {} if "schedule" in asset else {"environment": "site"}
     return load(
         {
@@ -60,16 +60,16 @@ def _scenario(
     )
 
 
-def _slot(scenario: Scenario) -> Slot:
-    return slots(scenario)[0]
+def _installation(scenario: ResolvedScenario) -> Installation:
+    return installations(scenario)[0]
 
 
 def _carrier() -> Iterator[FormulaCheck]:
     """An exponential life forgets at each visit, so a whole number of intervals has no start-up bias."""
-    slot = _slot(_scenario(_CARRIER, 1, downtime_cost="20000/h"))
-    life, costs = slot.life(slot.stays[0]), costs_of(slot)
+    installation = _installation(_scenario(_CARRIER, 1, downtime_cost="20000/h"))
+    life, costs = installation.life(installation.stays[0]), costs_of(installation)
 
-    def periodic(hours: float, factor: float = 1) -> Scenario:
+    def periodic(hours: float, factor: float = 1) -> ResolvedScenario:
         policy = {"inspect_every": f"{hours} h"}
         return _scenario(_CARRIER, 20_000 * hours, policy, {"factor": factor}, downtime_cost="20000/h")
 
@@ -118,14 +118,19 @@ def _renewals() -> Iterator[FormulaCheck]:
     for name, model, share in (("Wiener", _WIENER, None), ("Wiener", _WIENER, 0.7), ("gamma", _GAMMA, 0.7)):
         policy = {"inspect_every": "120 d", "replace_at": share}
         scenario = _scenario({"model": model, **_COSTS}, hours, policy, downtime_cost="200/d")
-        outcome = predict(slot := _slot(scenario), slot.stays[0], 120 * DAY, share or math.inf)
+        outcome = predict(
+            installation := _installation(scenario), installation.stays[0], 120 * DAY, share or math.inf
+        )
         name += " with replace_at" if share else " to failure"
         cost, down = outcome.cost_per_hour * YEAR, 1 - outcome.availability
         yield FormulaCheck(f"cost a year, {name}", cost, scenario, "cost_per_year", bias=cost / _LIVES)
         yield FormulaCheck(f"availability, {name}", 1 - down, scenario, "availability", bias=down / _LIVES)
     model = {"type": "weibull", "time_unit": "h", "scale": 1000, "shape": 2.5}
     part = {"model": model, "failure": "evident", "preventive": {"cost": 1}, "corrective": {"cost": 5}}
-    life, costs = (slot := _slot(_scenario(part, 1))).life(slot.stays[0]), (age.Renewal(1), age.Renewal(5))
+    life, costs = (
+        (installation := _installation(_scenario(part, 1))).life(installation.stays[0]),
+        (age.Renewal(1), age.Renewal(5)),
+    )
     best = age.optimal_age(life, *costs)
     rate, scenario = (
         float(age.cost_rate(life, *costs, best)),

@@ -16,9 +16,9 @@ from corrofleet.intervals.predict import best_on_condition, predict, renewal_of
 from corrofleet.intervals.schedule import costs_of
 from corrofleet.jsonable import nested, records
 from corrofleet.scenario.document import Document
-from corrofleet.scenario.fleet import Slot, Stay, slots
+from corrofleet.scenario.fleet import Installation, Stay, installations
 from corrofleet.scenario.spec import Scenario
-from corrofleet.studies.loading import build
+from corrofleet.studies.loading import ScenarioSource, build, resolved
 from corrofleet.units import parse_duration, show_duration
 
 PART = ["asset", "component", "environment"]
@@ -57,7 +57,7 @@ class Request:
 
 
 def interval(
-    scenario: Scenario,
+    scenario: ScenarioSource,
     *,
     availability: float | None = None,
     reliability: float | None = None,
@@ -67,6 +67,7 @@ def interval(
     """The cost optimum, the published shortcut and the best replacement age, and on request the interval for an
     `availability` or `reliability`, and the outcome of inspecting `every` so often or with `replace_at`.
     """
+    scenario = resolved(scenario)
     for name, share in (
         ("availability", availability),
         ("reliability", reliability),
@@ -78,15 +79,22 @@ def interval(
     if request.every is not None and request.every <= 0:
         raise InputError(f"every must be more than zero, got {quote(every)}")
     rows, costs, factors = [], [], []
-    for slot in slots(scenario):
-        for stay in {(stay.environment, stay.speed, stay.load): stay for stay in slot.stays}.values():
-            part = dict(zip(PART, (slot.asset_name, slot.component_name, stay.environment), strict=True))
-            found = _rules(slot, stay, request)
+    for installation in installations(scenario):
+        for stay in {(stay.environment, stay.speed, stay.load): stay for stay in installation.stays}.values():
+            part = dict(
+                zip(
+                    PART,
+                    (installation.asset_name, installation.component_name, stay.environment),
+                    strict=True,
+                )
+            )
+            found = _rules(installation, stay, request)
             rows += [
-                part | {"factor": stay.factor, "mean_life_hours": slot.life(stay).mean} | row for row in found
+                part | {"factor": stay.factor, "mean_life_hours": installation.life(stay).mean} | row
+                for row in found
             ]
-            costs += [part | row for row in _cost_curve(slot, stay, found[0]["interval_hours"])]
-        factors += _factor_curve(slot, availability or 0.99)
+            costs += [part | row for row in _cost_curve(installation, stay, found[0]["interval_hours"])]
+        factors += _factor_curve(installation, availability or 0.99)
     table = pd.DataFrame(
         [{"note": "", **row} for row in rows], columns=[*PART, "factor", "mean_life_hours", "rule", *FIGURES]
     )
@@ -119,8 +127,8 @@ def single_part(
     return build(Document("options", data))
 
 
-def _rules(slot: Slot, stay: Stay, request: Request) -> list[Row]:
-    life, costs = slot.life(stay), costs_of(slot)
+def _rules(installation: Installation, stay: Stay, request: Request) -> list[Row]:
+    life, costs = installation.life(stay), costs_of(installation)
     hours = {
         "cost_optimal": renewal.cost_optimal(life, costs),
         "first_order": renewal.first_order(life, costs),
@@ -133,14 +141,16 @@ def _rules(slot: Slot, stay: Stay, request: Request) -> list[Row]:
         )
     if request.every:
         hours["given"] = request.every
-    rows = [_periodic(slot, stay, rule, value) for rule, value in hours.items()]
+    rows = [_periodic(installation, stay, rule, value) for rule, value in hours.items()]
     if request.replace_at:
-        rows.append(_on_condition(slot, stay, request.replace_at, request.every))
+        rows.append(_on_condition(installation, stay, request.replace_at, request.every))
     best = rows[0].get("cost_per_hour", math.nan)
     for row in rows:
         row["excess"] = row.get("cost_per_hour", math.nan) / best - 1 if best > 0 else math.nan
     return rows + (
-        [_by_age(slot, stay)] if slot.component.preventive.cost or slot.component.failure == "evident" else []
+        [_by_age(installation, stay)]
+        if installation.component.preventive.cost or installation.component.failure == "evident"
+        else []
     )
 
 
@@ -148,16 +158,18 @@ def _none(rule: str, note: str) -> Row:
     return {"rule": rule, "interval_hours": math.nan, "note": note}
 
 
-def _periodic(slot: Slot, stay: Stay, rule: str, hours: float, replace_at: float = math.inf) -> Row:
-    if slot.life(stay).endless:
+def _periodic(
+    installation: Installation, stay: Stay, rule: str, hours: float, replace_at: float = math.inf
+) -> Row:
+    if installation.life(stay).endless:
         return _none(rule, "the part does not age here")
-    if slot.component.failure == "evident" and rule != "reliability_target":
+    if installation.component.failure == "evident" and rule != "reliability_target":
         return _none(rule, "failures are evident, so there is none to find")
     if hours == math.inf:
         return _none(rule, "inspecting never pays")
     if hours == 0:
         return _none(rule, "no finite optimum: inspections are free, so more often is always better")
-    outcome = predict(slot, stay, hours, replace_at)
+    outcome = predict(installation, stay, hours, replace_at)
     return {
         "rule": rule,
         "interval_hours": hours,
@@ -166,29 +178,30 @@ def _periodic(slot: Slot, stay: Stay, rule: str, hours: float, replace_at: float
     }
 
 
-def _on_condition(slot: Slot, stay: Stay, share: float, hours: float | None) -> Row:
-    life = slot.life(stay)
-    if not slot.component.model.has_level:
+def _on_condition(installation: Installation, stay: Stay, share: float, hours: float | None) -> Row:
+    life = installation.life(stay)
+    if not installation.component.model.has_level:
         return _none("on_condition", "the model has no damage level")
     try:
-        if hours is None and slot.component.failure == "hidden" and not life.endless:
-            hours = best_on_condition(slot, stay, share)
-        return _periodic(slot, stay, "on_condition", math.inf if hours is None else hours, share)
+        if hours is None and installation.component.failure == "hidden" and not life.endless:
+            hours = best_on_condition(installation, stay, share)
+        return _periodic(installation, stay, "on_condition", math.inf if hours is None else hours, share)
     except TooFine:
         return _none("on_condition", "out of the integral's reach; simulate it with `corrofleet run`")
 
 
-def _by_age(slot: Slot, stay: Stay) -> Row:
-    life = slot.life(stay)
+def _by_age(installation: Installation, stay: Stay) -> Row:
+    life = installation.life(stay)
     planned, failed = (
-        renewal_of(slot, job) for job in (slot.component.preventive, slot.component.corrective)
+        renewal_of(installation, job)
+        for job in (installation.component.preventive, installation.component.corrective)
     )
     best = age.optimal_age(life, planned, failed)
     if best == math.inf:
         return _none("replacement_age", "no age beats running to failure")
     if best == 0:
         return _none("replacement_age", "no finite optimum: preventive work is free")
-    note = "if failures were evident" if slot.component.failure == "hidden" else ""
+    note = "if failures were evident" if installation.component.failure == "hidden" else ""
     return {
         "rule": "replacement_age",
         "interval_hours": best,
@@ -197,25 +210,25 @@ def _by_age(slot: Slot, stay: Stay) -> Row:
     }
 
 
-def _cost_curve(slot: Slot, stay: Stay, best: float) -> list[Row]:
-    life = slot.life(stay)
-    if life.endless or slot.component.failure == "evident":
+def _cost_curve(installation: Installation, stay: Stay, best: float) -> list[Row]:
+    life = installation.life(stay)
+    if life.endless or installation.component.failure == "evident":
         return []
     centre = best if math.isfinite(best) else life.mean
     hours = np.geomspace(centre / 8, centre * 8, 241)
-    rates = renewal.cost_rate(life, costs_of(slot), hours)
+    rates = renewal.cost_rate(life, costs_of(installation), hours)
     return [{"interval_hours": t, "cost_per_hour": rate} for t, rate in zip(hours, rates, strict=True)]
 
 
-def _factor_curve(slot: Slot, target: float) -> list[Row]:
-    stay, costs = max(slot.stays, key=lambda stay: stay.speed), costs_of(slot)
-    factors = [stay.factor for stay in slot.stays if stay.factor > 0]
+def _factor_curve(installation: Installation, target: float) -> list[Row]:
+    stay, costs = max(installation.stays, key=lambda stay: stay.speed), costs_of(installation)
+    factors = [stay.factor for stay in installation.stays if stay.factor > 0]
     return [
         {
-            "asset": slot.asset_name,
-            "component": slot.component_name,
+            "asset": installation.asset_name,
+            "component": installation.component_name,
             "factor": factor,
-            "cost_optimal_hours": renewal.cost_optimal(life := slot.life(stay, factor), costs),
+            "cost_optimal_hours": renewal.cost_optimal(life := installation.life(stay, factor), costs),
             "first_order_hours": renewal.first_order(life, costs),
             "availability": target,
             "availability_hours": renewal.for_availability(life, target),

@@ -7,25 +7,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from corrofleet.environment.place import columns_of
 from corrofleet.errors import InputError, quote, suggest
 from corrofleet.files import decode, read_bytes
 from corrofleet.prognosis.attach import attach_tables, other_records
 from corrofleet.scenario.checks import check_scenario, check_size
-from corrofleet.scenario.document import MOST_BYTES, Document, Keys, parse
+from corrofleet.scenario.document import MOST_BYTES, Document, parse
 from corrofleet.scenario.examples import examples
 from corrofleet.scenario.places import resolve_places
-from corrofleet.scenario.spec import FORMAT, Scenario
-from corrofleet.schema import KeyProblem, branch
+from corrofleet.scenario.resolved import ResolvedScenario
+from corrofleet.scenario.spec import Scenario, as_written, document_of
 
-_MOST_REPORTED = 10
+ScenarioSource = Scenario | str | os.PathLike[str] | Mapping[str, Any]
 
 
-def load(
-    source: str | os.PathLike[str] | Mapping[str, Any], changes: Mapping[str, Any] | None = None
-) -> Scenario:
+def load(source: ScenarioSource, changes: Mapping[str, Any] | None = None) -> ResolvedScenario:
     """Read a scenario from a file, a shipped example or a dictionary.
 
     `changes` sets values by dotted key, as `--set` does.
@@ -36,7 +32,11 @@ def load(
     return build(read_document(source).changed(changes or {}))
 
 
-def read_document(source: str | os.PathLike[str] | Mapping[str, Any]) -> Document:
+def read_document(source: ScenarioSource) -> Document:
+    if isinstance(source, Scenario):
+        return document_of(source)
+    if not isinstance(source, Mapping | str | os.PathLike):
+        raise InputError(f"a scenario is a file, an example's name or a dictionary, got {quote(source)}")
     if isinstance(source, Mapping):
         document = Document("scenario", copy.deepcopy(dict(source)))
     else:
@@ -51,7 +51,7 @@ def read_document(source: str | os.PathLike[str] | Mapping[str, Any]) -> Documen
 
 def load_with_records(
     source: str, changes: Mapping[str, Any], file: Path, dialect: Mapping[str, Any]
-) -> Scenario:
+) -> ResolvedScenario:
     """A scenario with other records than its own, which are not read."""
     document = read_document(source).changed(changes)
     written = document.data.get("records")
@@ -71,72 +71,18 @@ def _find(path: Path) -> Path:
     return path
 
 
-def build(document: Document) -> Scenario:
-    version = document.data.get("format", FORMAT)
-    if isinstance(version, int) and version > FORMAT:
-        message = f"format {version} is newer than this corrofleet reads ({FORMAT}); upgrade corrofleet"
-        raise document.error(("format",), message)
-    try:
-        scenario = Scenario.model_validate(document.data)
-    except ValidationError as error:
-        raise explain(document, error) from None
-    scenario._document = document
-    check_size(scenario)
-    scenario, notes = attach_tables(scenario, document)
+def resolved(scenario: ScenarioSource) -> ResolvedScenario:
+    """Whatever a study was given as its scenario, ready to simulate."""
+    return scenario if isinstance(scenario, ResolvedScenario) else load(scenario)
+
+
+def build(document: Document) -> ResolvedScenario:
+    written = as_written(document)
+    check_size(written)
+    scenario, notes = attach_tables(ResolvedScenario.begin(written, build), document)
     scenario._document = replace(document, table_notes=tuple(notes))
-    scenario._places = resolve_places(scenario)
-    scenario._columns = [*scenario._columns, *columns_of(scenario._places.values())]
+    places = resolve_places(scenario)
+    columns = [*scenario.columns_read, *columns_of(places.values())]
+    scenario = scenario.model_copy(update={"places": places, "columns_read": columns})
     check_scenario(scenario)
     return scenario
-
-
-def explain(document: Document, error: ValidationError) -> InputError:
-    lines = [_explain(document, problem) for problem in error.errors()]
-    if (more := len(lines) - _MOST_REPORTED) > 0:
-        lines[_MOST_REPORTED:] = [f"and {more} more"]
-    return InputError("\n".join(lines))
-
-
-def _explain(document: Document, problem: Any) -> str:
-    keys, context = _keys(document.data, problem["loc"]), problem.get("ctx", {})
-    kind, value = problem["type"], problem["input"]
-    if kind == "value_error":
-        cause = context["error"]
-        keys, message = (*keys, cause.key) if isinstance(cause, KeyProblem) else keys, str(cause)
-    elif kind == "missing":
-        message = "missing; add this key"
-    elif kind.startswith("union_tag"):
-        keys = (*keys, context["discriminator"].strip("'"))
-        message = "missing; add this key"
-        if "tag" in context:
-            message = f"unknown {keys[-1]} {quote(context['tag'])}; "
-            message += suggest(context["tag"], _choices(context["expected_tags"]))
-    elif value is None:
-        message = "has no value; give one or remove the key"
-    elif kind == "literal_error":
-        message = f"{quote(value)} is not allowed; {suggest(value, _choices(context['expected']))}"
-    elif kind in ("dict_type", "model_type", "model_attributes_type"):
-        message = f"expected a block of `key: value` pairs, got {quote(value)}"
-    elif kind == "too_short":
-        message = "is empty; give at least one entry"
-    elif kind == "float_parsing":
-        message = f"{quote(value)} is not a number; write digits and a decimal point only, like 1250.5"
-    else:
-        message = f"{problem['msg'].replace('Input should', 'must')}, got {quote(value)}"
-    return f"{document.place(keys)}: {message}"
-
-
-def _choices(listed: str) -> list[str]:
-    return [word.strip("' ") for word in listed.replace(" or ", ",").split(",")]
-
-
-def _keys(data: Any, location: Keys) -> Keys:
-    """Pydantic's path to a value, without the steps that only name one form of it."""
-    keys = []
-    for key in location:
-        tags = (data.get("type"), data.get("distribution")) if isinstance(data, dict) else ()
-        if str(key).startswith(branch("")) or key == "[key]" or (key in tags and key not in data):
-            continue
-        keys.append(key)
-        data = data[int(key)] if isinstance(data, list) else data.get(key) if isinstance(data, dict) else None
-    return tuple(keys)

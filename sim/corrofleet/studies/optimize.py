@@ -13,15 +13,17 @@ from corrofleet.errors import InputError, quote
 from corrofleet.execution.moments import Moments
 from corrofleet.execution.progress import Progress
 from corrofleet.jsonable import records
+from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.rules import written
 from corrofleet.scenario.spec import Scenario
 from corrofleet.scenario.writing import to_yaml
 from corrofleet.statistics.metrics import HEADLINE
 from corrofleet.statistics.verdict import Estimate, money, points
+from corrofleet.studies.loading import ScenarioSource, resolved
 from corrofleet.studies.result import STATISTICS, Result
 from corrofleet.studies.run import prepare, require_policy, run, sample, whole
 from corrofleet.studies.search import Point, Search, enough_replications
-from corrofleet.studies.variables import knobs_for
+from corrofleet.studies.variables import variables_for
 from corrofleet.units import show_number
 
 _PRICES = (1, 5, 25)  # of availability, as multiples of the cheapest policy's cost over its down time
@@ -72,7 +74,7 @@ class Optimum(Answer):
 
 
 def optimize(
-    scenario: Scenario,
+    scenario: ScenarioSource,
     policy: str | None = None,
     *,
     min_availability: float | None = None,
@@ -85,6 +87,7 @@ def optimize(
     **options: Any,
 ) -> Optimum:
     """Search from `policy` for the least cost. `replications` is for the final run; `options` are those of `run`."""
+    scenario = resolved(scenario)
     if min_availability is not None and not 0 < min_availability < 1:
         raise InputError(
             f"min_availability must be between 0 and 1, such as 0.98, got {quote(min_availability)}"
@@ -96,7 +99,7 @@ def optimize(
     )
     prepare(scenario, whole("replications", replications, 2, 10**7), seed, "compiled")
 
-    def simulate(case: Scenario, count: int) -> Table:
+    def simulate(case: ResolvedScenario, count: int) -> Table:
         return sample(case, count, seed, progress=progress.quiet(), **options)[:, 0, :2]
 
     search = _set_up(Plan(scenario, policy), crews, spares, not keep_rules, simulate)
@@ -116,12 +119,12 @@ def optimize(
         run(scenario.with_changes({"policies": others}), replications, seed + 1, **options), others
     )
     warnings = [
-        f"{knob.key} for {knob.component} lies on a bound of the search, so the true optimum may be beyond it. "
+        f"{variable.key} for {variable.component} lies on a bound of the search, so the true optimum may be beyond it. "
         "Check that the scenario gives that work a cost."
-        for knob in stuck
-        if knob.key in search.policy(point)["components"][knob.component] or knob.key == "risk"
+        for variable in stuck
+        if variable.key in search.policy(point)["components"][variable.component] or variable.key == "risk"
     ]
-    warnings += _horizon_warnings(Plan(comparison.scenario, name))
+    warnings += _horizon_warnings(Plan(resolved(comparison.scenario), name))
     savings = _savings(comparison, name)
     verdict = _verdict(comparison, name, policy, savings, min_availability, feasible)
     return Optimum(
@@ -143,12 +146,18 @@ def _set_up(plan: Plan, crews: bool, spares: bool, add_rules: bool, simulate: An
     base = {"components": written(scenario, plan.policy)} | {
         key: dict(value) for key in ("crews", "stock") if (value := getattr(own, key))
     }
-    rules = {slot.component_name: rule for slot, rule in zip(plan.slots, plan.rules, strict=True)}
-    knobs = [
-        knob
+    rules = {
+        installation.component_name: rule
+        for installation, rule in zip(plan.installations, plan.rules, strict=True)
+    }
+    variables = [
+        variable
         for name, rule in rules.items()
-        for knob in knobs_for(
-            [slot for slot in plan.slots if slot.component_name == name], rule, plan.horizon, add_rules
+        for variable in variables_for(
+            [installation for installation in plan.installations if installation.component_name == name],
+            rule,
+            plan.horizon,
+            add_rules,
         )
     ]
     counts = {("crews", name): crew.count for name, crew in scenario.crews.items() if crews}
@@ -161,18 +170,18 @@ def _set_up(plan: Plan, crews: bool, spares: bool, add_rules: bool, simulate: An
         raise InputError(
             f"{scenario.name} has no {'crews' if crews and not scenario.crews else 'spares'} to size"
         )
-    if not knobs and not counts:
+    if not variables and not counts:
         raise InputError(
             f"policy {plan.policy} has nothing to search: no interval, level or age could change what happens"
         )
-    search = Search(scenario, base, knobs, counts, simulate)
+    search = Search(scenario, base, variables, counts, simulate)
     pilot = search.outcome(search.start())
     if pilot.cost == 0:
         raise InputError(
             f"{scenario.name}: nothing costs anything, so there is no least cost; give costs to jobs and down time"
         )
     started = scenario.with_changes({"policies": {"start": search.policy(search.start())}})
-    search.replications = enough_replications(pilot, Plan(started, "start").events, len(knobs))
+    search.replications = enough_replications(pilot, Plan(started, "start").events, len(variables))
     return search
 
 
@@ -213,9 +222,10 @@ def _meet(search: Search, front: dict[float, Point], target: float) -> tuple[Poi
 def _horizon_warnings(plan: Plan) -> list[str]:
     """A search will happily leave parts worn out on the last day, since nothing after it counts."""
     lasting = [
-        slot.component_name
-        for slot in plan.slots
-        if slot.component.model.type != "exponential" and slot.life(slot.average()).mean > plan.horizon / 2
+        installation.component_name
+        for installation in plan.installations
+        if installation.component.model.type != "exponential"
+        and installation.life(installation.average()).mean > plan.horizon / 2
     ]
     if not lasting:
         return []
@@ -232,7 +242,7 @@ def _flat(policy: dict[str, Any]) -> dict[str, Any]:
     return (next(iter(rules.values())) if len(rules) == 1 else {"components": rules}) | rest
 
 
-def _new_name(scenario: Scenario) -> str:
+def _new_name(scenario: ResolvedScenario) -> str:
     names = ("optimised" + f"-{n}" * (n > 1) for n in range(1, len(scenario.policies) + 2))
     return next(name for name in names if name not in scenario.policies)
 

@@ -8,9 +8,11 @@ import pandas as pd
 from corrofleet.answer import Answer
 from corrofleet.jsonable import nested, records
 from corrofleet.scenario.spec import Scenario
+from corrofleet.statistics.estimates import STATISTICS
+from corrofleet.studies.loading import resolved
+from corrofleet.studies.sample_events import sample_events
 
 _SAMPLES_SAVED = 20_000
-STATISTICS = ["mean", "se", "low", "high"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,12 +41,10 @@ class Result(Answer):
         return means.cost_per_year.idxmin() if means.cost_per_year.any() else means.availability.idxmax()
 
     def completed(self) -> Self:
-        from corrofleet.studies.sample_events import sample_events
-
         if self.events is not None:
             return self
         shown = [name for name in (self.leader, *self.scenario.policies) if name not in self.custom]
-        events = sample_events(self.scenario, shown[0], self.seed) if shown else pd.DataFrame()
+        events = sample_events(resolved(self.scenario), shown[0], self.seed) if shown else pd.DataFrame()
         kept = self.samples.index.get_level_values("replication") < _SAMPLES_SAVED
         return replace(self, events=events, samples=self.samples[kept])
 

@@ -12,18 +12,21 @@ from corrofleet.execution.batch import ENGINES, Batch, Experiment
 from corrofleet.execution.checkpoint import Checkpoint
 from corrofleet.execution.progress import Progress
 from corrofleet.execution.workers import Compute, cores
-from corrofleet.scenario.spec import Scenario
-from corrofleet.statistics.estimates import Estimator, summarise
+from corrofleet.scenario.resolved import ResolvedScenario
+from corrofleet.statistics.estimates import Estimator
+from corrofleet.statistics.metrics import Metrics
 from corrofleet.statistics.precision import parse_precision, reached
 from corrofleet.studies.check import require_past_records
+from corrofleet.studies.loading import ScenarioSource, resolved
 from corrofleet.studies.result import Result
+from corrofleet.studies.summary import summarise
 
 MOST_REPLICATIONS = 10_000_000
 MOST_EVENTS = 1e12
 
 
 def run(
-    scenario: Scenario,
+    scenario: ScenarioSource,
     replications: int = 1000,
     seed: int = 1,
     *,
@@ -42,6 +45,7 @@ def run(
     the baseline is known to that share of itself. `custom` hands the decisions of the named policies to Python
     objects; those policies run on the SimPy engine. `scheduler` is the address of a Dask cluster to run on.
     """
+    scenario = resolved(scenario)
     experiment = prepare(scenario, replications, seed, engine, custom)
     compute = _compute(workers, progress, scheduler, checkpoint)
     if precision is None:
@@ -65,9 +69,13 @@ def run(
     return result
 
 
-def sample(scenario: Scenario, replications: int, seed: int, **options: Any) -> Table:
+def sample(scenario: ResolvedScenario, replications: int, seed: int, **options: Any) -> Table:
     """Only the headline metrics of each replication and policy, for a search that needs no more."""
-    return _compute(**options).batch(Experiment(scenario, seed, "compiled", {}), range(replications)).headline
+    return (
+        _compute(**options)
+        .batch(Experiment(scenario, seed, "compiled", {}, Metrics), range(replications))
+        .headline
+    )
 
 
 def _compute(
@@ -81,19 +89,19 @@ def _compute(
 
 
 def prepare(
-    scenario: Scenario,
+    scenario: ResolvedScenario,
     replications: int,
     seed: int,
     engine: str,
     custom: Mapping[str, CustomPolicy] | None = None,
-) -> Experiment:
+) -> Experiment[Metrics]:
     whole("replications", replications, 1, MOST_REPLICATIONS)
     if engine not in ENGINES:
         raise InputError(f"there is no engine {quote(engine)}; {suggest(engine, ENGINES)}")
     require_past_records(scenario)
     for name in custom or {}:
         require_policy(scenario, name)
-    experiment = Experiment(scenario, whole("seed", seed, 0, 2**64), engine, custom or {})
+    experiment = Experiment(scenario, whole("seed", seed, 0, 2**64), engine, custom or {}, Metrics)
     if (events := experiment.events * replications) > MOST_EVENTS:
         raise InputError(
             f"{replications:,} replications come to about {events:.2g} events, over the limit of "
@@ -102,7 +110,7 @@ def prepare(
     return experiment
 
 
-def require_policy(scenario: Scenario, name: str | None) -> str:
+def require_policy(scenario: ResolvedScenario, name: str | None) -> str:
     """The policy of this name, or the first."""
     if name is not None and name not in scenario.policies:
         raise InputError(f"there is no policy {quote(name)}; {suggest(name, scenario.policies)}")

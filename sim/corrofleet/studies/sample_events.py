@@ -5,14 +5,14 @@ import pandas as pd
 
 from corrofleet.engine.build.plan import Plan
 from corrofleet.errors import InputError
-from corrofleet.scenario.spec import Scenario
-from corrofleet.studies.trace import watch
+from corrofleet.execution.events import watch
+from corrofleet.scenario.resolved import ResolvedScenario
 
 _TYPES = 6
 _ROWS = 2500
 
 
-def sample_events(scenario: Scenario, policy: str, seed: int) -> pd.DataFrame:
+def sample_events(scenario: ResolvedScenario, policy: str, seed: int) -> pd.DataFrame:
     """The first replication's early events, for the first asset of each type."""
     plan = Plan(scenario, policy)
     firsts = list({group.type: group.names[0] for group in reversed(plan.groups)}.values())[-_TYPES:]
@@ -22,9 +22,9 @@ def sample_events(scenario: Scenario, policy: str, seed: int) -> pd.DataFrame:
         return pd.DataFrame()
     events = events.groupby("asset").head(_ROWS).assign(policy=policy).reset_index(drop=True)
     own = {
-        (slot.group.names[0], slot.component_name, position): limit
-        for slot in plan.slots
-        for position, limit in zip(slot.position_names, slot.limits, strict=False)
+        (installation.group.names[0], installation.component_name, position): limit
+        for installation in plan.installations
+        for position, limit in zip(installation.position_names, installation.limits, strict=False)
     }
     return events.assign(
         limit=[

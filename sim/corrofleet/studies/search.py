@@ -13,11 +13,12 @@ from corrofleet.engine.build.plan import TooMuchWork
 from corrofleet.engine.state import Table
 from corrofleet.execution.moments import Moments
 from corrofleet.scenario.policy import Policy
+from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.rules import resolve
 from corrofleet.scenario.spec import Scenario
-from corrofleet.studies.variables import Knob
+from corrofleet.studies.variables import Variable
 
-# Each knob's value by (component, key), and each crew size or stock by ("crews" or "stock", name).
+# Each variable's value by (component, key), and each crew size or stock by ("crews" or "stock", name).
 Point = dict[tuple[str, str], Any]
 Simulate = Callable[[Scenario, int], Table]  # availability and cost a year, for each replication
 _NEGLIGIBLE = 0.001
@@ -46,12 +47,17 @@ class Search:
     """`price` is what a whole unit of availability is worth a year, over and above the scenario's own costs."""
 
     def __init__(
-        self, scenario: Scenario, base: dict[str, Any], knobs: list[Knob], counts: Point, simulate: Simulate
+        self,
+        scenario: ResolvedScenario,
+        base: dict[str, Any],
+        variables: list[Variable],
+        counts: Point,
+        simulate: Simulate,
     ) -> None:
-        self.scenario, self.base, self.knobs, self.counts, self.simulate = (
+        self.scenario, self.base, self.variables, self.counts, self.simulate = (
             scenario,
             base,
-            knobs,
+            variables,
             counts,
             simulate,
         )
@@ -59,16 +65,18 @@ class Search:
         self.tried: dict[tuple[str, int], Outcome] = {}
 
     def start(self) -> Point:
-        return {(knob.component, knob.key): knob.starts[0] for knob in self.knobs} | self.counts
+        return {
+            (variable.component, variable.key): variable.starts[0] for variable in self.variables
+        } | self.counts
 
     def policy(self, point: Point) -> dict[str, Any]:
         """As a scenario would write it, without the settings that the others have made idle."""
         policy = copy.deepcopy(self.base)
-        for knob in self.knobs:
-            rule = policy["components"][knob.component]
-            if knob.key == "inspect_every":
+        for variable in self.variables:
+            rule = policy["components"][variable.component]
+            if variable.key == "inspect_every":
                 rule.pop("interval_multiple", None)
-            knob.write(rule, point[knob.component, knob.key])
+            variable.write(rule, point[variable.component, variable.key])
         for kind, name in self.counts:
             policy.setdefault(kind, {})[name] = point[kind, name]
         whole = Policy.model_validate(policy)
@@ -91,27 +99,32 @@ class Search:
         outcome = self.outcome(point, replications)
         return outcome.cost + price * (1 - outcome.availability)
 
-    def _blocks(self) -> list[list[Knob]]:
-        names = dict.fromkeys(knob.component for knob in self.knobs)
-        return [[knob for knob in self.knobs if knob.component == name] for name in names]
+    def _blocks(self) -> list[list[Variable]]:
+        names = dict.fromkeys(variable.component for variable in self.variables)
+        return [[variable for variable in self.variables if variable.component == name] for name in names]
 
     @staticmethod
-    def _moved(point: Point, block: list[Knob], places: Iterable[float]) -> Point:
+    def _moved(point: Point, block: list[Variable], places: Iterable[float]) -> Point:
         return point | {
-            (knob.component, knob.key): knob.from_axis(x) for knob, x in zip(block, places, strict=True)
+            (variable.component, variable.key): variable.from_axis(x)
+            for variable, x in zip(block, places, strict=True)
         }
 
     @staticmethod
-    def _bounds(block: list[Knob]) -> list[tuple[float, float]]:
-        return [(knob.to_axis(knob.low), knob.to_axis(knob.high)) for knob in block]
+    def _bounds(block: list[Variable]) -> list[tuple[float, float]]:
+        return [(variable.to_axis(variable.low), variable.to_axis(variable.high)) for variable in block]
 
     def explore(self, point: Point) -> Point:
         """Cost has several dips, so look over each component's whole range before settling into one."""
         rough = max(self.replications // 4, 8)
         for block in self._blocks():
-            starts = [point | {(knob.component, knob.key): start} for knob in block for start in knob.starts]
+            starts = [
+                point | {(variable.component, variable.key): start}
+                for variable in block
+                for start in variable.starts
+            ]
 
-            def cost(places: Table, point: Point = point, block: list[Knob] = block) -> float:
+            def cost(places: Table, point: Point = point, block: list[Variable] = block) -> float:
                 return self.value(self._moved(point, block, places), 0, rough)
 
             candidates = [*starts, self._moved(point, block, _lowest(cost, self._bounds(block)))]
@@ -123,11 +136,11 @@ class Search:
             point = self._polish(point, block, price, step)
         return self._count(point, price)
 
-    def _polish(self, point: Point, block: list[Knob], price: float, step: float) -> Point:
+    def _polish(self, point: Point, block: list[Variable], price: float, step: float) -> Point:
         """Nelder and Mead's method. A lower bound that it runs into is moved away, once."""
         for _ in range(2):
             here, bounds = (
-                np.array([knob.to_axis(point[knob.component, knob.key]) for knob in block]),
+                np.array([variable.to_axis(point[variable.component, variable.key]) for variable in block]),
                 self._bounds(block),
             )
             here = here.clip(*np.transpose(bounds))
@@ -150,24 +163,38 @@ class Search:
             )
             point = self._moved(point, block, found.x)
             stuck = [
-                knob
-                for knob in self.at_bounds(point)
-                if knob in block and knob.is_time and knob.low > min(knob.starts) / 50
+                variable
+                for variable in self.at_bounds(point)
+                if variable in block and variable.is_time and variable.low > min(variable.starts) / 50
             ]
-            if not (stuck := [knob for knob in stuck if point[knob.component, knob.key] < 2 * knob.low]):
+            if not (
+                stuck := [
+                    variable
+                    for variable in stuck
+                    if point[variable.component, variable.key] < 2 * variable.low
+                ]
+            ):
                 break
-            self.knobs = [replace(knob, low=knob.low / 8) if knob in stuck else knob for knob in self.knobs]
-            block = [knob for knob in self.knobs if knob.component == block[0].component]
+            self.variables = [
+                replace(variable, low=variable.low / 8) if variable in stuck else variable
+                for variable in self.variables
+            ]
+            block = [variable for variable in self.variables if variable.component == block[0].component]
         return point
 
-    def at_bounds(self, point: Point) -> list[Knob]:
-        set_knobs = [
-            (knob, value) for knob in self.knobs if (value := point[knob.component, knob.key]) is not None
+    def at_bounds(self, point: Point) -> list[Variable]:
+        set_variables = [
+            (variable, value)
+            for variable in self.variables
+            if (value := point[variable.component, variable.key]) is not None
         ]
         return [
-            knob
-            for knob, value in set_knobs
-            if min(abs(knob.to_axis(value) - knob.to_axis(end)) for end in (knob.low, knob.high)) < 0.03
+            variable
+            for variable, value in set_variables
+            if min(
+                abs(variable.to_axis(value) - variable.to_axis(end)) for end in (variable.low, variable.high)
+            )
+            < 0.03
         ]
 
     def _count(self, point: Point, price: float) -> Point:
@@ -190,9 +217,9 @@ class Search:
             places = [
                 (1 - share) * k.to_axis(short[k.component, k.key])
                 + share * k.to_axis(enough[k.component, k.key])
-                for k in self.knobs
+                for k in self.variables
             ]
-            return self._moved(enough, self.knobs, places)
+            return self._moved(enough, self.variables, places)
 
         low, high = 0.0, 1.0
         for _ in range(9):
@@ -220,9 +247,9 @@ class Search:
                 extra.margin, _NEGLIGIBLE * exact.cost, _MOST_FOR_ROUNDING * exact.cost
             )
 
-        for knob in self.knobs:
-            key = (knob.component, knob.key)
-            groups: list[list[Any]] = [[None], *knob.roundings(point[key])]
+        for variable in self.variables:
+            key = (variable.component, variable.key)
+            groups: list[list[Any]] = [[None], *variable.roundings(point[key])]
             for group in groups:
                 if passed := [trial for value in group if harmless(trial := point | {key: value})]:
                     point = min(passed, key=lambda trial: self.value(trial, price, count))
@@ -232,10 +259,10 @@ class Search:
         return point
 
 
-def enough_replications(pilot: Outcome, events: float, knobs: int) -> int:
+def enough_replications(pilot: Outcome, events: float, variables: int) -> int:
     """Enough to know cost to a quarter of a percent, as far as a fixed budget of events allows."""
     wanted = (pilot.samples[:, 1].std(ddof=1) / max(pilot.cost, 1e-300) / 0.0025) ** 2
-    return max(math.ceil(min(wanted, 5e6 / (events * max(knobs, 1)), 20_000)), 16)
+    return max(math.ceil(min(wanted, 5e6 / (events * max(variables, 1)), 20_000)), 16)
 
 
 def _lowest(cost: Callable[[Table], float], bounds: list[tuple[float, float]]) -> Table:

@@ -13,12 +13,14 @@ from corrofleet.execution.moments import Moments
 from corrofleet.execution.progress import Progress
 from corrofleet.jsonable import records
 from corrofleet.scenario import quantities
-from corrofleet.scenario.fleet import slots
+from corrofleet.scenario.fleet import installations
+from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import Scenario
+from corrofleet.studies.loading import ScenarioSource, resolved
 from corrofleet.studies.run import require_policy, run, whole
 
 METRICS = ["cost_per_year", "availability"]
-Dial = Callable[[float], Any]  # an input's value, from its low end at 0 to its high end at 1
+InputRange = Callable[[float], Any]  # an input's value, from its low end at 0 to its high end at 1
 _SOBOL_INPUTS = 8
 _SOBOL_REPLICATIONS = 20
 _MODEL_KEYS = ("rate", "scale", "drift", "sigma", "coefficient", "limit", "beta", "log_sd")
@@ -48,7 +50,7 @@ class Sensitivity(Answer):
 
 
 def sensitivity(
-    scenario: Scenario,
+    scenario: ScenarioSource,
     policy: str | None = None,
     *,
     change: float = 0.2,
@@ -60,13 +62,14 @@ def sensitivity(
     **options: Any,
 ) -> Sensitivity:
     """Move each input by ± `change`, or those in `ranges` to their two ends. `sobol` is the base sample size."""
+    scenario = resolved(scenario)
     if not 0 < change < 1:
         raise InputError(f"change must be between 0 and 1, such as 0.2, got {quote(change)}")
     if whole("sobol", sobol, 0, 4096) & (sobol - 1) or 0 < sobol < 8:
         raise InputError(f"sobol must be a power of two from 8, such as 128, got {sobol}")
     policy, progress = require_policy(scenario, policy), progress or Progress()
     alone = scenario.with_changes({"policies": {policy: scenario.to_dict()["policies"][policy]}})
-    dials = (
+    inputs = (
         {key: _between(key, ends) for key, ends in ranges.items()} if ranges else dict(_inputs(alone, change))
     )
 
@@ -79,22 +82,22 @@ def sensitivity(
             .to_numpy()
         )
 
-    base, rows = outcome({}, stage=progress.stage(0, len(dials) + 1)), []
-    for number, (key, dial) in enumerate(dials.items(), 1):
-        low, high = (Moments.of(outcome({key: dial(end)}) - base) for end in (0, 1))
+    base, rows = outcome({}, stage=progress.stage(0, len(inputs) + 1)), []
+    for number, (key, value_at) in enumerate(inputs.items(), 1):
+        low, high = (Moments.of(outcome({key: value_at(end)}) - base) for end in (0, 1))
         rows += [
             (
                 key,
                 metric,
-                _shown(dial(0)),
-                _shown(dial(1)),
+                _shown(value_at(0)),
+                _shown(value_at(1)),
                 low.mean[n],
                 high.mean[n],
                 max(low.margin[n], high.margin[n]),
             )
             for n, metric in enumerate(METRICS)
         ]
-        progress.advance(number + 1, len(dials) + 1)
+        progress.advance(number + 1, len(inputs) + 1)
     effects = pd.DataFrame(
         rows, columns=["input", "metric", "low_value", "high_value", "at_low", "at_high", "margin"]
     )
@@ -113,11 +116,11 @@ def sensitivity(
         shares = (
             (effects.swing / effects.groupby("metric").swing.transform("max")).groupby(effects.input).max()
         )
-        chosen = {key: dials[key] for key in shares.sort_values(ascending=False).index[:_SOBOL_INPUTS]}
+        chosen = {key: inputs[key] for key in shares.sort_values(ascending=False).index[:_SOBOL_INPUTS]}
         indices = _sobol(
             chosen, lambda changes: outcome(changes, _SOBOL_REPLICATIONS).mean(axis=0), sobol, seed, progress
         )
-        if len(chosen) < len(dials):
+        if len(chosen) < len(inputs):
             warnings.append(
                 f"Sobol indices cover the {len(chosen)} inputs that matter most; the rest are held fixed."
             )
@@ -133,7 +136,7 @@ def _shown(value: Any) -> str:
     )
 
 
-def _between(key: str, ends: Sequence[Any]) -> Dial:
+def _between(key: str, ends: Sequence[Any]) -> InputRange:
     if len(ends) != 2 or not (found := quantities.in_one_unit(list(ends))):
         raise InputError(f"{key} needs a low and a high number, such as {key}=2,6")
     (low, high), unit = found
@@ -141,14 +144,14 @@ def _between(key: str, ends: Sequence[Any]) -> Dial:
     return lambda share: quantities.write(step(low + share * (high - low)), unit)
 
 
-def _inputs(scenario: Scenario, change: float) -> Iterator[tuple[str, Dial]]:
-    data, used = scenario.to_dict(), slots(scenario)
+def _inputs(scenario: ResolvedScenario, change: float) -> Iterator[tuple[str, InputRange]]:
+    data, used = scenario.to_dict(), installations(scenario)
     found = {
         f"environments.{stay.environment}.factor": data["environments"][stay.environment]["factor"]
-        for slot in used
-        for stay in slot.stays
+        for installation in used
+        for stay in installation.stays
     }
-    for name in dict.fromkeys(slot.component_name for slot in used):
+    for name in dict.fromkeys(installation.component_name for installation in used):
         part = data["components"][name]
         wanted = {"model": _MODEL_KEYS, "coating": ["life"], "spares": ["lead_time", "holding_cost"]}
         wanted |= {job: ["cost", "duration"] for job in ("inspection", "preventive", "corrective", "repair")}
@@ -167,7 +170,7 @@ def _inputs(scenario: Scenario, change: float) -> Iterator[tuple[str, Dial]]:
 
 
 def _sobol(
-    dials: dict[str, Dial],
+    inputs: dict[str, InputRange],
     outcome: Callable[[dict[str, Any]], np.ndarray],
     size: int,
     seed: int,
@@ -176,11 +179,13 @@ def _sobol(
     from SALib.analyze.sobol import analyze
     from SALib.sample.sobol import sample
 
-    problem = {"num_vars": len(dials), "names": list(dials), "bounds": [[0, 1]] * len(dials)}
+    problem = {"num_vars": len(inputs), "names": list(inputs), "bounds": [[0, 1]] * len(inputs)}
     design, results = sample(problem, size, calc_second_order=False, seed=seed), []
     for number, shares in enumerate(design, 1):
         results.append(
-            outcome({key: dial(share) for (key, dial), share in zip(dials.items(), shares, strict=True)})
+            outcome(
+                {key: value_at(share) for (key, value_at), share in zip(inputs.items(), shares, strict=True)}
+            )
         )
         progress.advance(number, len(design))
     tables = []
@@ -196,7 +201,7 @@ def _sobol(
             tables.append(
                 pd.DataFrame(
                     {
-                        "input": list(dials),
+                        "input": list(inputs),
                         "metric": metric,
                         **{ours: found[theirs] for ours, theirs in columns.items()},
                     }

@@ -16,9 +16,11 @@ from corrofleet.execution.moments import Moments
 from corrofleet.execution.progress import Progress
 from corrofleet.jsonable import nested, records
 from corrofleet.scenario import quantities
+from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import Scenario
 from corrofleet.statistics.metrics import HEADLINE
 from corrofleet.studies.check import check_plans
+from corrofleet.studies.loading import ScenarioSource, resolved
 from corrofleet.studies.result import STATISTICS, Result
 from corrofleet.studies.run import run
 
@@ -61,7 +63,7 @@ class Sweep(Answer):
 
 
 def sweep(
-    scenario: Scenario,
+    scenario: ScenarioSource,
     vary: Mapping[str, Sequence[Any]] | None = None,
     *,
     variants: Sequence[str] = (),
@@ -71,6 +73,7 @@ def sweep(
     **options: Any,
 ) -> Sweep:
     """Run every combination of the values in `vary`, or else the scenario's variants. `options` are those of `run`."""
+    scenario = resolved(scenario)
     values = _grid(vary) if vary and not variants else _variants(scenario, variants, vary)
     cases = [_case(scenario, point, bool(vary)) for point in values]
     progress, tables, first = progress or Progress(), [], None
@@ -119,7 +122,7 @@ def _grid(vary: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
     return [dict(zip(vary, point, strict=True)) for point in itertools.product(*lists)]
 
 
-def _variants(scenario: Scenario, names: Sequence[str], vary: object) -> list[dict[str, Any]]:
+def _variants(scenario: ResolvedScenario, names: Sequence[str], vary: object) -> list[dict[str, Any]]:
     if vary:
         raise InputError("give --vary or --variant, not both")
     if not scenario.variants:
@@ -130,7 +133,7 @@ def _variants(scenario: Scenario, names: Sequence[str], vary: object) -> list[di
     return [{"variant": name} for name in [BASE, *(names or scenario.variants)]]
 
 
-def _case(scenario: Scenario, point: dict[str, Any], varied: bool) -> Scenario:
+def _case(scenario: ResolvedScenario, point: dict[str, Any], varied: bool) -> Scenario:
     """Each point is checked before any is run."""
     try:
         case = scenario.with_changes(point if varied else scenario.variants.get(point["variant"], {}))
@@ -165,7 +168,7 @@ def _tables(number: int, result: Result, first: pd.DataFrame) -> list[pd.DataFra
 
 
 def _switches(
-    scenario: Scenario,
+    scenario: ResolvedScenario,
     values: list[dict[str, Any]],
     points: pd.DataFrame,
     estimates: pd.DataFrame,

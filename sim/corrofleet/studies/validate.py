@@ -17,12 +17,14 @@ from corrofleet.intervals.condition import TooFine
 from corrofleet.intervals.predict import predict
 from corrofleet.intervals.schedule import costs_of
 from corrofleet.jsonable import records
-from corrofleet.scenario.fleet import slots
+from corrofleet.scenario.fleet import installations
+from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.rules import written
 from corrofleet.scenario.spec import Scenario
 from corrofleet.statistics.verdict import money
 from corrofleet.studies.assumptions import broken_assumptions
 from corrofleet.studies.formula_checks import formula_checks
+from corrofleet.studies.loading import ScenarioSource, resolved
 from corrofleet.studies.run import require_policy, run, whole
 from corrofleet.units import YEAR, show_number
 
@@ -59,7 +61,7 @@ class Validation(Answer):
 
 
 def validate(
-    scenario: Scenario | None = None,
+    scenario: ScenarioSource | None = None,
     policy: str | None = None,
     *,
     replications: int = 200,
@@ -76,7 +78,7 @@ def validate(
         "progress": progress,
     }
     if scenario is not None:
-        return _own_fleet(scenario, policy, options)
+        return _own_fleet(resolved(scenario), policy, options)
     if policy:
         raise InputError("a policy can be validated only with its scenario; name the scenario too")
     rows = []
@@ -101,12 +103,12 @@ def _judge(rows: list[tuple[str, float, float, float, float]], replications: int
     return checks.assign(agrees=(checks.simulated - checks.formula).abs() <= checks.tolerance)
 
 
-def _own_fleet(scenario: Scenario, policy: str | None, options: dict[str, Any]) -> Validation:
+def _own_fleet(scenario: ResolvedScenario, policy: str | None, options: dict[str, Any]) -> Validation:
     rules = written(scenario, require_policy(scenario, policy))
     chosen = set() if policy else _with_an_optimum(scenario)
     rules |= {name: {"inspect_every": "cost-optimal"} for name in chosen}
     plan = Plan(scenario.with_changes({"policies": {"1": {"components": rules}}}), "1")
-    periodic = zip(plan.slots, plan.rules, plan.intervals, strict=True)
+    periodic = zip(plan.installations, plan.rules, plan.intervals, strict=True)
     names = list(
         dict.fromkeys(
             s.component_name for s, rule, hours in periodic if min(hours) < math.inf and not rule.risk
@@ -154,21 +156,24 @@ def _own_fleet(scenario: Scenario, policy: str | None, options: dict[str, Any]) 
     )
 
 
-def _with_an_optimum(scenario: Scenario) -> set[str]:
+def _with_an_optimum(scenario: ResolvedScenario) -> set[str]:
     hidden = [
-        slot
-        for slot in slots(scenario)
-        if slot.component.failure == "hidden" and slot.component.inspection.cost
+        installation
+        for installation in installations(scenario)
+        if installation.component.failure == "hidden" and installation.component.inspection.cost
     ]
     return {
-        slot.component_name
-        for slot in hidden
-        if any(renewal.cost_optimal(slot.life(stay), costs_of(slot)) < math.inf for stay in slot.stays)
+        installation.component_name
+        for installation in hidden
+        if any(
+            renewal.cost_optimal(installation.life(stay), costs_of(installation)) < math.inf
+            for stay in installation.stays
+        )
     }
 
 
 def _curve(
-    scenario: Scenario, rules: dict[str, Any], name: str, options: dict[str, Any]
+    scenario: ResolvedScenario, rules: dict[str, Any], name: str, options: dict[str, Any]
 ) -> tuple[pd.DataFrame, Any]:
     """Stretch one component's intervals, and leave the others'."""
     own = rules[name].get("interval_multiple", 1)
@@ -196,7 +201,7 @@ def _curve(
                 "multiple": multiple,
                 "shortest_interval_hours": min(
                     min(t)
-                    for s, t in zip(plan.slots, plan.intervals, strict=True)
+                    for s, t in zip(plan.installations, plan.intervals, strict=True)
                     if s.component_name == name
                 ),
                 "formula": cost,
@@ -214,16 +219,16 @@ def _by_formula(plan: Plan, name: str) -> tuple[float, float]:
     """The fleet's cost a year, and one component's availability, with each phase weighted by its length."""
     cost = sum(crew.cost * crew.count for crew in plan.scenario.crews.values())
     uptimes, weights = [], []
-    for slot, rule, intervals in zip(plan.slots, plan.rules, plan.intervals, strict=True):
-        for stay, hours in zip(slot.stays, intervals, strict=True):
+    for installation, rule, intervals in zip(plan.installations, plan.rules, plan.intervals, strict=True):
+        for stay, hours in zip(installation.stays, intervals, strict=True):
             try:
-                outcome = predict(slot, stay, hours, rule.number("replace_at"))
+                outcome = predict(installation, stay, hours, rule.number("replace_at"))
             except TooFine:
                 return math.nan, math.nan
-            weight = slot.members * stay.hours / slot.cycle
-            cost += weight * slot.positions * outcome.cost_per_hour
-            if slot.component_name == name:
-                uptimes.append(outcome.availability**slot.positions)
+            weight = installation.members * stay.hours / installation.cycle
+            cost += weight * installation.positions * outcome.cost_per_hour
+            if installation.component_name == name:
+                uptimes.append(outcome.availability**installation.positions)
                 weights.append(weight)
     return cost * YEAR, float(np.average(uptimes, weights=weights))
 
@@ -231,8 +236,10 @@ def _by_formula(plan: Plan, name: str) -> tuple[float, float]:
 def _horizon_bias(plan: Plan) -> float:
     """One life (one interval, if lives are exponential) in the horizon. More than a little is a finding."""
     spans = [
-        max(hours) if slot.component.model.type == "exponential" else slot.life(slot.average()).mean
-        for slot, hours in zip(plan.slots, plan.intervals, strict=True)
+        max(hours)
+        if installation.component.model.type == "exponential"
+        else installation.life(installation.average()).mean
+        for installation, hours in zip(plan.installations, plan.intervals, strict=True)
     ]
     return min(max(spans) / plan.horizon, _MOST_BIAS)
 

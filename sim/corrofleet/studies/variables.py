@@ -10,7 +10,7 @@ from corrofleet.intervals.condition import TooFine
 from corrofleet.intervals.predict import best_on_condition, renewal_of
 from corrofleet.intervals.schedule import costs_of, interval_in
 from corrofleet.models.durations import mean_time
-from corrofleet.scenario.fleet import Slot
+from corrofleet.scenario.fleet import Installation
 from corrofleet.scenario.policy import Rule
 from corrofleet.units import DAY, HOURS, YEAR, write_duration
 
@@ -28,7 +28,7 @@ _REACH = 8
 
 
 @dataclass(frozen=True)
-class Knob:
+class Variable:
     """`starts` are values worth trying first, the policy's own among them. A value of None turns the rule off."""
 
     component: str
@@ -82,16 +82,18 @@ def _either_side(value: float, step: float) -> list[float]:
     ]
 
 
-def _around(name: str, key: str, starts: list[float], most: float) -> Knob:
+def _around(name: str, key: str, starts: list[float], most: float) -> Variable:
     usable = tuple(dict.fromkeys(min(value, most) for value in starts if 0 < value < math.inf))
-    return Knob(name, key, usable, min(usable) / _REACH, min(max(usable) * _REACH, most))
+    return Variable(name, key, usable, min(usable) / _REACH, min(max(usable) * _REACH, most))
 
 
-def knobs_for(slots: list[Slot], rule: Rule, horizon: float, add_rules: bool) -> Iterator[Knob]:
+def variables_for(
+    installations: list[Installation], rule: Rule, horizon: float, add_rules: bool
+) -> Iterator[Variable]:
     """For one component, on all its assets. Rules that the policy lacks are added where they could pay."""
-    slot = max(slots, key=lambda slot: slot.members * slot.positions)
-    name, component, stay = slot.component_name, slot.component, slot.average()
-    life, most = slot.life(stay), 1.001 * horizon
+    installation = max(installations, key=lambda installation: installation.members * installation.positions)
+    name, component, stay = installation.component_name, installation.component, installation.average()
+    life, most = installation.life(stay), 1.001 * horizon
     if life.endless:
         return
     priced = add_rules and (component.preventive.cost > 0 or mean_time(component.preventive.duration) > 0)
@@ -100,9 +102,9 @@ def knobs_for(slots: list[Slot], rule: Rule, horizon: float, add_rules: bool) ->
     if rule.risk:
         yield _around(name, "risk", [rule.risk.risk], 0.9)
     elif rule.inspect_every or on_condition or (can_look and component.failure == "hidden"):
-        own = interval_in(slot, rule, stay)
-        starts = [own, *_analytic_intervals(slot, rule, on_condition)]
-        paces = {(stay.speed, stay.load) for slot in slots for stay in slot.stays}
+        own = interval_in(installation, rule, stay)
+        starts = [own, *_analytic_intervals(installation, rule, on_condition)]
+        paces = {(stay.speed, stay.load) for installation in installations for stay in installation.stays}
         if rule.derived and len(paces) > 1 and own < math.inf:  # keep an interval for each environment
             unit = own / (rule.interval_multiple or 1)
             yield _around(name, "interval_multiple", [start / unit for start in starts], most / unit)
@@ -110,9 +112,9 @@ def knobs_for(slots: list[Slot], rule: Rule, horizon: float, add_rules: bool) ->
             yield _around(name, "inspect_every", starts, most)
     for key in _SHARES:
         if getattr(rule, key) or (key == "replace_at" and on_condition):
-            yield Knob(name, key, (min(getattr(rule, key) or _FIRST_SHARE, 0.999),), 0.02, 0.999)
+            yield Variable(name, key, (min(getattr(rule, key) or _FIRST_SHARE, 0.999),), 0.02, 0.999)
     best_age = age.optimal_age(
-        life, renewal_of(slot, component.preventive), renewal_of(slot, component.corrective)
+        life, renewal_of(installation, component.preventive), renewal_of(installation, component.corrective)
     )
     if rule.replace_after or (priced and not on_condition and component.model.type != "exponential"):
         yield _around(name, "replace_after", [rule.number("replace_after"), best_age, life.mean], most)
@@ -121,14 +123,14 @@ def knobs_for(slots: list[Slot], rule: Rule, horizon: float, add_rules: bool) ->
             yield _around(name, key, [rule.number(key)], most)
 
 
-def _analytic_intervals(slot: Slot, rule: Rule, on_condition: bool) -> list[float]:
-    stay = slot.average()
-    life = slot.life(stay)
+def _analytic_intervals(installation: Installation, rule: Rule, on_condition: bool) -> list[float]:
+    stay = installation.average()
+    life = installation.life(stay)
     try:
         if on_condition:
-            best = best_on_condition(slot, stay, min(rule.number("replace_at"), _FIRST_SHARE))
+            best = best_on_condition(installation, stay, min(rule.number("replace_at"), _FIRST_SHARE))
         else:
-            best = renewal.cost_optimal(life, costs_of(slot))
+            best = renewal.cost_optimal(life, costs_of(installation))
     except TooFine:
         best = math.inf
     return [best if 0 < best < math.inf else life.mean / 5]

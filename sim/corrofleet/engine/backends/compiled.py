@@ -39,7 +39,7 @@ _WAITING_JOB, _WAITING_VISIT = EVENT_KINDS, EVENT_KINDS + 1
 class Agenda(NamedTuple):
     """The first heap holds the events to come, and the rest are the pools' queues.
 
-    An entry's id is its kind, shifted left, and then the number of its part, station, asset or pool.
+    An entry's id is its kind, shifted left, and then the number of its part, assembly, asset or pool.
     """
 
     entries: Table
@@ -48,19 +48,19 @@ class Agenda(NamedTuple):
     shift: Table
     # Most parts are replaced before they fail, so a failure is held back until it is near.
     held: Table  # for each part, the time of a failure not yet in the heap
-    near: Table  # for each station, the time up to which none is held back
+    near: Table  # for each assembly, the time up to which none is held back
 
 
 def run(layout: Layout, w: World, seed: Key, first: int, tallies: Table, downs: Table, costs: Table) -> None:
     """Fill one row of each array for each replication from `first` on."""
     compiled(replicate)(
-        Handle(w), Handle(_agenda(layout, w)), layout.islands, seed, first, tallies, downs, costs
+        Handle(w), Handle(_agenda(layout, w)), layout.subfleets, seed, first, tallies, downs, costs
     )
 
 
 def _agenda(layout: Layout, w: World) -> Agenda:
-    # A part has two timers and may have a spare on order; a station has two; the shelves may all be on order.
-    timers = 3 * len(w.parts) + 2 * len(w.stations) + len(w.assets) + len(w.pools) + w.pools["size"].sum()
+    # A part has two timers and may have a spare on order; an assembly has two; the shelves may all be on order.
+    timers = 3 * len(w.parts) + 2 * len(w.assemblies) + len(w.assets) + len(w.pools) + w.pools["size"].sum()
     sizes = np.array([timers, *layout.queue_room])
     heaps = np.zeros(len(sizes), HEAP)
     heaps["first"] = np.cumsum(sizes) - sizes
@@ -72,14 +72,14 @@ def _agenda(layout: Layout, w: World) -> Agenda:
         heaps,
         np.array([shift]),
         np.zeros(len(w.parts)),
-        np.zeros(len(w.stations)),
+        np.zeros(len(w.assemblies)),
     )
 
 
 def replicate(
     w: World,
     agenda: Agenda,
-    islands: Table,
+    subfleets: Table,
     seed: Key,
     first: int,
     tallies: Table,
@@ -90,10 +90,10 @@ def replicate(
         if w.settings[0].stop:
             return
         replication.reset(w, seed, first + n, n)
-        for index in range(len(islands)):
-            for s in range(islands[index].first, islands[index].last):
+        for index in range(len(subfleets)):
+            for s in range(subfleets[index].first, subfleets[index].last):
                 _enlist(w, agenda, s)
-            if islands[index].ends:
+            if subfleets[index].ends:
                 _run_events(w, agenda)
         replication.close(w)
         _empty_queues(agenda)
@@ -145,19 +145,19 @@ def _schedule(w: World, agenda: Agenda, kind: int, number: int, time: float) -> 
 @inlined
 def _enlist(w: World, agenda: Agenda, s: int) -> None:
     crewed = (
-        w.jobs[w.stations[s].slot, INSPECTION].crew != NONE
+        w.jobs[w.assemblies[s].installation, INSPECTION].crew != NONE
     )  # then there is no knowing when it is next seen
-    agenda.near[s] = math.inf if crewed else w.stations[s].due
-    _schedule(w, agenda, VISIT_DUE, s, w.stations[s].due)
+    agenda.near[s] = math.inf if crewed else w.assemblies[s].due
+    _schedule(w, agenda, VISIT_DUE, s, w.assemblies[s].due)
     _schedule(w, agenda, WASH_DUE, s, visits.next_wash(w, s, 0.0))
-    for p in range(w.stations[s].first, w.stations[s].last):
+    for p in range(w.assemblies[s].first, w.assemblies[s].last):
         _serve(w, agenda, p)
 
 
 @inlined
 def _serve(w: World, agenda: Agenda, p: int) -> None:
     agenda.held[p] = w.parts[p].fails_at
-    _let_go(w, agenda, p, agenda.near[w.parts[p].station])
+    _let_go(w, agenda, p, agenda.near[w.parts[p].assembly])
     _schedule(w, agenda, RETIREMENT, p, w.parts[p].retires_at)
 
 
@@ -170,11 +170,11 @@ def _let_go(w: World, agenda: Agenda, p: int, until: float) -> None:
 
 @inlined
 def _look_ahead(w: World, agenda: Agenda, kind: int, s: int, time: float) -> None:
-    """Schedule a station's next event, and the failures that come before it."""
+    """Schedule an assembly's next event, and the failures that come before it."""
     _schedule(w, agenda, kind, s, time)
     if time > agenda.near[s]:
         agenda.near[s] = time
-        for p in range(w.stations[s].first, w.stations[s].last):
+        for p in range(w.assemblies[s].first, w.assemblies[s].last):
             _let_go(w, agenda, p, time)
 
 
@@ -195,7 +195,7 @@ def _run_events(w: World, agenda: Agenda) -> None:
             _call(w, agenda, number, now)
         elif kind == OPPORTUNITY:
             for p in range(w.assets[number].first, w.assets[number].last):
-                if jobs.seize(w, p, now):
+                if jobs.take_opportunity(w, p, now):
                     _request(w, agenda, p, now)
         elif kind in (WASH_DUE, WASH_END):
             _wash(w, agenda, kind, number, now)
@@ -235,8 +235,8 @@ def _start_visit(w: World, agenda: Agenda, s: int, now: float) -> None:
 @inlined
 def _end_visit(w: World, agenda: Agenda, s: int, now: float) -> None:
     due = visits.end_visit(w, s, now)
-    _release(w, agenda, w.jobs[w.stations[s].slot, INSPECTION].crew, now)
-    for place in range(w.stations[s].first, w.stations[s].first + w.stations[s].looked):
+    _release(w, agenda, w.jobs[w.assemblies[s].installation, INSPECTION].crew, now)
+    for place in range(w.assemblies[s].first, w.assemblies[s].first + w.assemblies[s].looked):
         if w.parts[w.looked[place]].verdict != NO_JOB:
             _request(w, agenda, w.looked[place], now)
     _look_ahead(w, agenda, VISIT_DUE, s, due)

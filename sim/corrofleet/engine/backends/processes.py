@@ -10,9 +10,9 @@ import simpy
 
 from corrofleet.engine._numba.handle import Handle
 from corrofleet.engine._numba.jit import compiled
+from corrofleet.engine.backends.advisor import Advisor
 from corrofleet.engine.backends.resources import Claim, Moment, Pool, Process
 from corrofleet.engine.build.layout import Layout
-from corrofleet.engine.custom import Advisor
 from corrofleet.engine.rules import jobs, pools, replication, visits
 from corrofleet.engine.rules.streams import Key
 from corrofleet.engine.state import (
@@ -58,7 +58,7 @@ class Fleet:
     def run(self) -> None:
         for p in range(len(self.world.parts)):
             self.serve(p)
-        for s in range(len(self.world.stations)):
+        for s in range(len(self.world.assemblies)):
             self.env.process(self.inspections(s))
             self.env.process(self.washes(s))
         horizon, stop = float(self.world.settings["horizon"][0]), self.world.settings["stop"]
@@ -93,9 +93,9 @@ class Fleet:
             self.order(p)
 
     def inspections(self, s: int) -> Process:
-        station = self.world.stations[s]
-        first, due = int(station["first"]), float(station["due"])
-        verdicts = self.world.parts["verdict"][first : station["last"]]
+        assembly = self.world.assemblies[s]
+        first, due = int(assembly["first"]), float(assembly["due"])
+        verdicts = self.world.parts["verdict"][first : assembly["last"]]
         while True:
             yield Moment(self.env, due, VISIT_DUE, s)
             if (crew := self.apply(visits.call_crew, s)) != NONE:
@@ -105,7 +105,7 @@ class Fleet:
             yield from self.until(end, VISIT_END, s)
             due = self.apply(visits.end_visit, s)
             if asked is not None:
-                due = station["due"] = max(asked, self.env.now)
+                due = assembly["due"] = max(asked, self.env.now)
             self.release(crew)
             for position in np.flatnonzero(verdicts):
                 self.order(first + int(position))
@@ -163,5 +163,5 @@ class Fleet:
     def opportunity(self, a: int) -> Process:
         yield Moment(self.env, self.env.now, OPPORTUNITY, a)
         for p in range(self.world.assets[a]["first"], self.world.assets[a]["last"]):
-            if self.apply(jobs.seize, p):
+            if self.apply(jobs.take_opportunity, p):
                 self.order(p)

@@ -9,7 +9,7 @@ from corrofleet.engine.build.plan import Plan
 from corrofleet.engine.rules.streams import Key, branch, name_key
 from corrofleet.engine.state import Table
 from corrofleet.models.lives import log_spread
-from corrofleet.scenario.fleet import Slot
+from corrofleet.scenario.fleet import Installation
 from corrofleet.scenario.uncertainty import SIGNED
 
 
@@ -20,21 +20,25 @@ def normals(seed: Key, replications: Table, *names: object) -> Table:
 
 
 def draw(plan: Plan, seed: Key, replications: Table) -> tuple[Table, Table]:
-    """For each replication, every slot's model, and a multiple of every stay's speed. Empty if nothing is uncertain."""
-    if not any(slot.uncertain for slot in plan.slots):
+    """For each replication, every installation's model, and a multiple of every stay's speed. Empty if nothing is uncertain."""
+    if not any(installation.uncertain for installation in plan.installations):
         return np.zeros((0, 0), state.MODEL), np.zeros((0, 0))
-    models = np.zeros((len(replications), len(plan.slots)), state.MODEL)
+    models = np.zeros((len(replications), len(plan.installations)), state.MODEL)
     paces = [
-        _draw_slot(plan, slot, models[:, row], seed, replications) for row, slot in enumerate(plan.slots)
+        _draw_installation(plan, installation, models[:, row], seed, replications)
+        for row, installation in enumerate(plan.installations)
     ]
     return models, np.ascontiguousarray(np.concatenate(paces).T)
 
 
-def _draw_slot(plan: Plan, slot: Slot, records: Table, seed: Key, replications: Table) -> Table:
-    component, model, shifts = slot.component, slot.component.model, {}
+def _draw_installation(
+    plan: Plan, installation: Installation, records: Table, seed: Key, replications: Table
+) -> Table:
+    component, model, shifts = installation.component, installation.component.model, {}
     if uncertainty := component.uncertainty:
         scores = [
-            normals(seed, replications, "parameter", slot.component_name, name) for name in uncertainty.sd
+            normals(seed, replications, "parameter", installation.component_name, name)
+            for name in uncertainty.sd
         ]
         shifts = dict(zip(uncertainty.sd, uncertainty.root() @ scores, strict=True))
     extra = shifts.pop("acceleration", np.zeros(len(replications)))
@@ -49,7 +53,7 @@ def _draw_slot(plan: Plan, slot: Slot, records: Table, seed: Key, replications: 
     drawn = model.model_copy(update=values)
     encode_model(records, drawn)
     paces = []
-    for stay in slot.stays:
+    for stay in installation.stays:
         place = plan.scenario.environments[stay.environment]
         logs = sum(law.log_multiple(place) for law in component.acceleration)
         more = extra * component.acceleration[0].harshness(place) if component.acceleration else extra

@@ -57,17 +57,26 @@ def encode_time(record: Record, time: Time, unit: float = 1.0) -> None:
             fill(record, law=state.FIXED_TIME, a=time / unit)
 
 
-def encode_inspection(slot: Record, inspection: Inspection) -> None:
-    fill(slot, imperfect=not inspection.perfect, error=inspection.error, false_call=inspection.false_call)
-    if isinstance(curve := inspection.detection, DetectionCurve):
-        fill(slot, log_a50=math.log(curve.a50), detection_spread=math.log(curve.a90 / curve.a50) / ndtri(0.9))
-    else:
-        slot["detection"] = curve
-
-
-def encode_rule(slot: Record, rule: Rule) -> None:
+def encode_inspection(installation: Record, inspection: Inspection) -> None:
     fill(
-        slot,
+        installation,
+        imperfect=not inspection.perfect,
+        error=inspection.error,
+        false_call=inspection.false_call,
+    )
+    if isinstance(curve := inspection.detection, DetectionCurve):
+        fill(
+            installation,
+            log_a50=math.log(curve.a50),
+            detection_spread=math.log(curve.a90 / curve.a50) / ndtri(0.9),
+        )
+    else:
+        installation["detection"] = curve
+
+
+def encode_rule(installation: Record, rule: Rule) -> None:
+    fill(
+        installation,
         # A part that reads past its limit comes out under any policy.
         replace_at=min(rule.number("replace_at"), 1),
         repair_at=rule.number("repair_at"),

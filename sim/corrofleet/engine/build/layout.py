@@ -20,7 +20,7 @@ from corrofleet.engine.rules.streams import name_key
 from corrofleet.engine.state import NONE, Record, Table, World
 from corrofleet.intervals.risk import safe_wear, tabled_limits, wear_range
 from corrofleet.scenario.exposure import stretches, unroll
-from corrofleet.scenario.fleet import Slot
+from corrofleet.scenario.fleet import Installation
 from corrofleet.scenario.policy import Rule
 from corrofleet.units import YEAR
 
@@ -33,9 +33,9 @@ _JOB_KINDS = {
 _GAPS = tuple(np.linspace(0, state.RISK_WIDEST, state.RISK_GAPS))
 
 
-def _risk_table(slot: Slot, risk: float, limit: float) -> tuple[float, float, Table]:
-    model = slot.component.model.with_limit(limit)
-    table = safe_wear(model, risk, state.RISK_AGES, _GAPS, slot.component.coating is None)
+def _risk_table(installation: Installation, risk: float, limit: float) -> tuple[float, float, Table]:
+    model = installation.component.model.with_limit(limit)
+    table = safe_wear(model, risk, state.RISK_AGES, _GAPS, installation.component.coating is None)
     return limit, wear_range(model), np.sqrt(table)
 
 
@@ -44,43 +44,48 @@ class Layout:
         self.plan = plan
         self._clocks = timeline.Clocks()
         self._risks: list[tuple[float, float, Table]] = []
-        slots = np.zeros(len(plan.slots), state.SLOT)
-        jobs = np.zeros((len(plan.slots), state.JOB_KINDS), state.JOB)
-        for row, (slot, rule) in enumerate(zip(plan.slots, plan.rules, strict=True)):
-            self._encode_slot(slots[row], slot, rule)
-            self._encode_clocks(slots[row], row)
-            self._encode_jobs(jobs[row], slot)
-        pools, stations = self._pools(), self._stations()
-        parts = np.zeros(stations["last"][-1], state.PART)
-        parts["station"] = np.repeat(np.arange(len(stations)), stations["last"] - stations["first"])
-        books = self._books(stations["slot"][parts["station"]])
-        parts["limit"] = books["limit"]
+        installations = np.zeros(len(plan.installations), state.INSTALLATION)
+        jobs = np.zeros((len(plan.installations), state.JOB_KINDS), state.JOB)
+        for row, (installation, rule) in enumerate(zip(plan.installations, plan.rules, strict=True)):
+            self._encode_installation(installations[row], installation, rule)
+            self._encode_clocks(installations[row], row)
+            self._encode_jobs(jobs[row], installation)
+        pools, assemblies = self._pools(), self._assemblies()
+        parts = np.zeros(assemblies["last"][-1], state.PART)
+        parts["assembly"] = np.repeat(np.arange(len(assemblies)), assemblies["last"] - assemblies["first"])
+        logbooks = self._logbooks(assemblies["installation"][parts["assembly"]])
+        parts["limit"] = logbooks["limit"]
         self._world = World(
             settings=self._settings(),
             segments=self._clocks.segments(),
-            slots=slots,
+            installations=installations,
             jobs=jobs,
             risks=np.array(self._risks, state.RISK),
             types=self._types(),
-            assets=self._assets(stations),
-            stations=stations,
+            assets=self._assets(assemblies),
+            assemblies=assemblies,
             parts=parts,
             look_from=np.zeros(len(parts)),
             looked=np.zeros(len(parts), np.int64),
-            books=books,
-            veterans=self._veterans(stations),
-            models=np.zeros((0, len(slots)), state.MODEL),
+            logbooks=logbooks,
+            used_parts=self._used_parts(assemblies),
+            models=np.zeros((0, len(installations)), state.MODEL),
             paces=np.zeros((0, 0)),
             pools=pools,
-            tally=np.zeros((len(plan.slots) + len(plan.rows), state.MEASURES)),
+            tally=np.zeros((len(plan.installations) + len(plan.rows), state.MEASURES)),
             down_series=np.zeros(plan.bins),
             cost_series=np.zeros(max(math.ceil(plan.horizon / YEAR), 1)),
             log=np.zeros(0, state.ENTRY),
         )
-        uses = [(slots["spares"] == pool) | (jobs["crew"] == pool).any(axis=1) for pool in range(len(pools))]
-        waiters = np.array([slot.members * (slot.positions + 1) for slot in plan.slots])
+        uses = [
+            (installations["spares"] == pool) | (jobs["crew"] == pool).any(axis=1)
+            for pool in range(len(pools))
+        ]
+        waiters = np.array(
+            [installation.members * (installation.positions + 1) for installation in plan.installations]
+        )
         self.queue_room = [int(waiters[used].sum()) for used in uses]
-        self.islands = self._islands(np.any(uses, axis=0) if uses else np.zeros(len(slots), bool))
+        self.subfleets = self._subfleets(np.any(uses, axis=0) if uses else np.zeros(len(installations), bool))
 
     def world(self, watched: Collection[int] = (), log: int = 0) -> World:
         """Fresh arrays for one worker. The log keeps the events of the watched assets."""
@@ -104,15 +109,15 @@ class Layout:
     def _pool(self, kind: str, name: str | None) -> int:
         return self.plan.pools.index((kind, str(name))) if (kind, name) in self.plan.pools else NONE
 
-    def _encode_slot(self, record: Record, slot: Slot, rule: Rule) -> None:
-        component, model = slot.component, slot.component.model
+    def _encode_installation(self, record: Record, installation: Installation, rule: Rule) -> None:
+        component, model = installation.component, installation.component.model
         fill(record, evident=component.failure == "evident")
-        record["spare_positions"] = slot.positions - slot.asset.needed.get(
-            slot.component_name, slot.positions
+        record["spare_positions"] = installation.positions - installation.asset.needed.get(
+            installation.component_name, installation.positions
         )
-        record["spares"] = self._pool("spares", slot.component_name)
+        record["spares"] = self._pool("spares", installation.component_name)
         encode_model(record["model"], model)
-        fill(record, planned_model=record["model"], uncertain=slot.uncertain)
+        fill(record, planned_model=record["model"], uncertain=installation.uncertain)
         encode_inspection(record, component.inspection)
         encode_rule(record, rule)
         record["alert_share"] = -math.inf if self.plan.custom else alert_share(component, rule)
@@ -125,27 +130,35 @@ class Layout:
         if rule.risk:
             fill(record, risk=rule.risk.risk, shortest=rule.risk.shortest)
 
-    def _books(self, slot_of_part: Table) -> Table:
-        books = np.zeros(len(slot_of_part), state.BOOK)
-        for row, (slot, rule) in enumerate(zip(self.plan.slots, self.plan.rules, strict=True)):
-            own = slot_of_part == row
-            books["limit"][own] = slot.limits
+    def _logbooks(self, installation_of_part: Table) -> Table:
+        logbooks = np.zeros(len(installation_of_part), state.LOGBOOK)
+        for row, (installation, rule) in enumerate(
+            zip(self.plan.installations, self.plan.rules, strict=True)
+        ):
+            own = installation_of_part == row
+            logbooks["limit"][own] = installation.limits
             if rule.risk:
-                limits, tables = np.unique(tabled_limits(slot.limits), return_inverse=True)
-                books["risk_table"][own] = len(self._risks) + tables
-                self._risks += [_risk_table(slot, rule.risk.risk, limit) for limit in limits]
-        return books
+                limits, tables = np.unique(tabled_limits(installation.limits), return_inverse=True)
+                logbooks["risk_table"][own] = len(self._risks) + tables
+                self._risks += [_risk_table(installation, rule.risk.risk, limit) for limit in limits]
+        return logbooks
 
     def _encode_clocks(self, record: Record, row: int) -> None:
         plan = self.plan
-        slot, rule = plan.slots[row], plan.rules[row]
-        starts, stays = unroll([stay.hours for stay in slot.stays], 0.0, plan.horizon)
+        installation, rule = plan.installations[row], plan.rules[row]
+        starts, stays = unroll([stay.hours for stay in installation.stays], 0.0, plan.horizon)
         record["calendar"] = self._clocks.add(starts, 1 / np.array(plan.intervals[row])[stays])
-        starts, stays, multiples = stretches(slot, rule, min([0.0, *plan.conditions[row].time]), plan.horizon)
-        factors, speeds, loads = np.array([(stay.factor, stay.base_speed, stay.load) for stay in slot.stays])[
-            stays
-        ].T
-        paces = stays + sum(len(earlier.stays) for earlier in plan.slots[:row]) if slot.uncertain else 0
+        starts, stays, multiples = stretches(
+            installation, rule, min([0.0, *plan.conditions[row].time]), plan.horizon
+        )
+        factors, speeds, loads = np.array(
+            [(stay.factor, stay.base_speed, stay.load) for stay in installation.stays]
+        )[stays].T
+        paces = (
+            stays + sum(len(earlier.stays) for earlier in plan.installations[:row])
+            if installation.uncertain
+            else 0
+        )
         record["clock"] = record["planned_clock"] = self._clocks.add(
             starts, factors * speeds * multiples, loads, paces
         )
@@ -154,12 +167,12 @@ class Layout:
                 starts, (rule.assume_factor or factors) * speeds * multiples, loads
             )
 
-    def _encode_jobs(self, records: Table, slot: Slot) -> None:
+    def _encode_jobs(self, records: Table, installation: Installation) -> None:
         records["crew"] = NONE
-        for name, job in slot.component.jobs.items():
+        for name, job in installation.component.jobs.items():
             fill(records[_JOB_KINDS[name]], cost=job.cost, crew=self._pool("crew", job.crew))
             encode_time(records[_JOB_KINDS[name]]["duration"], job.duration)
-        if washing := slot.component.washing:
+        if washing := installation.component.washing:
             records[state.WASH]["cost"] = washing.cost
             encode_time(records[state.WASH]["duration"], washing.duration)
 
@@ -189,12 +202,12 @@ class Layout:
     def _leads(self, row: int, ranks: Table) -> Table:
         """How much of its first interval each member has behind it: since its last recorded visit, or by stagger."""
         plan = self.plan
-        slot, known = plan.slots[row], plan.conditions[row]
-        leads = (1 - (ranks + 1) / slot.asset.count) * bool(plan.rules[row].stagger)
+        installation, known = plan.installations[row], plan.conditions[row]
+        leads = (1 - (ranks + 1) / installation.asset.count) * bool(plan.rules[row].stagger)
         if known.read_at.notna().any() and not plan.rules[row].risk:
-            visited = known.read_at.groupby(known.index // slot.positions).max().dropna()
+            visited = known.read_at.groupby(known.index // installation.positions).max().dropna()
             end = max(visited.max(), 0) + 1
-            starts, stays = unroll([stay.hours for stay in slot.stays], min(visited.min(), 0), end)
+            starts, stays = unroll([stay.hours for stay in installation.stays], min(visited.min(), 0), end)
             times = np.append(starts, end)
             counts = np.append(0, np.cumsum(np.diff(times) / np.array(plan.intervals[row])[stays]))
             leads[visited.index] = np.minimum(
@@ -202,28 +215,28 @@ class Layout:
             )
         return leads
 
-    def _veterans(self, stations: Table) -> Table:
+    def _used_parts(self, assemblies: Table) -> Table:
         blocks = []
         for row, known in enumerate(self.plan.conditions):
-            members, positions = np.divmod(known.index.to_numpy(int), self.plan.slots[row].positions)
-            block = np.zeros(len(known), state.VETERAN)
+            members, positions = np.divmod(known.index.to_numpy(int), self.plan.installations[row].positions)
+            block = np.zeros(len(known), state.USED_PART)
             if len(known):
                 fill(
                     block,
-                    part=stations["first"][stations["slot"] == row][members] + positions,
+                    part=assemblies["first"][assemblies["installation"] == row][members] + positions,
                     **known.drop(columns="limit").to_dict("list"),
                 )
             blocks.append(block)
-        return np.concatenate(blocks, dtype=state.VETERAN)
+        return np.concatenate(blocks, dtype=state.USED_PART)
 
-    def _stations(self) -> Table:
+    def _assemblies(self) -> Table:
         plan, blocks, first = self.plan, [], 0
         placed = dict.fromkeys(plan.scenario.assets, 0)
         for group in plan.groups:
             ranks = np.arange(len(group.names))
-            own = [row for row, slot in enumerate(plan.slots) if slot.group is group]
-            block = np.zeros((len(ranks), len(own)), state.STATION)
-            fill(block, asset=first + ranks[:, None], slot=own)
+            own = [row for row, installation in enumerate(plan.installations) if installation.group is group]
+            block = np.zeros((len(ranks), len(own)), state.ASSEMBLY)
+            fill(block, asset=first + ranks[:, None], installation=own)
             block["lead"] = np.column_stack([self._leads(row, placed[group.type] + ranks) for row in own])
             keys = np.array([name_key(name) for name in group.names])
             block["identity"] = keys[:, None] ^ np.array(
@@ -231,31 +244,37 @@ class Layout:
             )
             blocks.append(block.ravel())
             first, placed[group.type] = first + len(ranks), placed[group.type] + len(ranks)
-        stations = np.concatenate(blocks, dtype=state.STATION)
-        positions = np.array([slot.positions for slot in plan.slots])[stations["slot"]]
-        fill(stations, first=np.cumsum(positions) - positions, last=np.cumsum(positions))
-        return stations
+        assemblies = np.concatenate(blocks, dtype=state.ASSEMBLY)
+        positions = np.array([installation.positions for installation in plan.installations])[
+            assemblies["installation"]
+        ]
+        fill(assemblies, first=np.cumsum(positions) - positions, last=np.cumsum(positions))
+        return assemblies
 
-    def _assets(self, stations: Table) -> Table:
+    def _assets(self, assemblies: Table) -> Table:
         plan = self.plan
         assets = np.zeros(len(plan.asset_names), state.ASSET)
-        counts = np.bincount(stations["asset"])
+        counts = np.bincount(assemblies["asset"])
         ends = np.cumsum(counts)
-        firsts, names = stations[ends - counts], list(plan.scenario.assets)
-        fill(assets, stations=counts, first=firsts["first"], last=stations["last"][ends - 1])
-        assets["type"] = np.array([names.index(slot.asset_name) for slot in plan.slots])[firsts["slot"]]
-        assets["downtime_cost"] = np.array([slot.asset.downtime_cost for slot in plan.slots])[firsts["slot"]]
+        firsts, names = assemblies[ends - counts], list(plan.scenario.assets)
+        fill(assets, assemblies=counts, first=firsts["first"], last=assemblies["last"][ends - 1])
+        assets["type"] = np.array(
+            [names.index(installation.asset_name) for installation in plan.installations]
+        )[firsts["installation"]]
+        assets["downtime_cost"] = np.array(
+            [installation.asset.downtime_cost for installation in plan.installations]
+        )[firsts["installation"]]
         takes = np.array([bool(rule.opportunistic_at or rule.opportunistic_after) for rule in plan.rules])
-        assets["opportunistic"] = np.bincount(stations["asset"], takes[stations["slot"]]) > 0
+        assets["opportunistic"] = np.bincount(assemblies["asset"], takes[assemblies["installation"]]) > 0
         return assets
 
-    def _islands(self, pooled: Table) -> Table:
-        """Each asset's stations. Assets tied by a pool or by readiness come last, as one island."""
-        assets, stations = self._world.assets, self._world.stations
-        tied = np.bincount(stations["asset"], pooled[stations["slot"]]) > 0
+    def _subfleets(self, pooled: Table) -> Table:
+        """Each asset's assemblies. Assets tied by a pool or by readiness come last, as one subfleet."""
+        assets, assemblies = self._world.assets, self._world.assemblies
+        tied = np.bincount(assemblies["asset"], pooled[assemblies["installation"]]) > 0
         tied |= self._world.types["required"][assets["type"]] > 0
-        islands, ends = np.zeros(len(assets), state.ISLAND), np.cumsum(assets["stations"])
-        fill(islands, first=ends - assets["stations"], last=ends, ends=~tied)
-        islands = islands[np.argsort(tied, kind="stable")]
-        islands["ends"][-1] = True
-        return islands
+        subfleets, ends = np.zeros(len(assets), state.SUBFLEET), np.cumsum(assets["assemblies"])
+        fill(subfleets, first=ends - assets["assemblies"], last=ends, ends=~tied)
+        subfleets = subfleets[np.argsort(tied, kind="stable")]
+        subfleets["ends"][-1] = True
+        return subfleets

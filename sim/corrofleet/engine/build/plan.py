@@ -11,10 +11,11 @@ from corrofleet.errors import InputError
 from corrofleet.intervals.schedule import interval_in
 from corrofleet.prognosis.condition import conditions
 from corrofleet.scenario.document import Keys
-from corrofleet.scenario.fleet import Slot, slots
+from corrofleet.scenario.fleet import Installation, installations
 from corrofleet.scenario.policy import Rule
+from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.rules import as_resourced, resolve
-from corrofleet.scenario.spec import Scenario, fault
+from corrofleet.scenario.spec import fault
 from corrofleet.units import YEAR
 
 MOST_EVENTS = 1e9
@@ -26,53 +27,60 @@ class TooMuchWork(InputError):
 
 
 class Plan:
-    def __init__(self, scenario: Scenario, policy: str, custom: CustomPolicy | None = None) -> None:
+    def __init__(self, scenario: ResolvedScenario, policy: str, custom: CustomPolicy | None = None) -> None:
         scenario = as_resourced(scenario, policy)
         self.scenario, self.policy, self.custom = scenario, policy, custom
-        self.slots = slots(scenario)
+        self.installations = installations(scenario)
         self.horizon = float(snap(scenario.horizon))
         # Whole years where that is enough to show a trend, since they even out seasons and visits.
         self.bins = min(round(self.horizon / YEAR), 120) if self.horizon >= 8 * YEAR else 24
         self.rules = [
-            resolve(scenario.policies[policy], s.component_name, s.component)[0] for s in self.slots
+            resolve(scenario.policies[policy], s.component_name, s.component)[0] for s in self.installations
         ]
         self.intervals = [
-            self._intervals(slot, rule) for slot, rule in zip(self.slots, self.rules, strict=True)
+            self._intervals(installation, rule)
+            for installation, rule in zip(self.installations, self.rules, strict=True)
         ]
         self._check_phases()
         self.events = self._count_events()
-        self.groups = list({id(slot.group): slot.group for slot in self.slots}.values())
+        self.groups = list(
+            {id(installation.group): installation.group for installation in self.installations}.values()
+        )
         self.asset_names = [name for group in self.groups for name in group.names]
-        self.conditions = [conditions(scenario, slot) for slot in self.slots]
-        stocked = dict.fromkeys(slot.component_name for slot in self.slots if slot.component.spares)
+        self.conditions = [conditions(scenario, installation) for installation in self.installations]
+        stocked = dict.fromkeys(
+            installation.component_name
+            for installation in self.installations
+            if installation.component.spares
+        )
         # Spares come first, since at one instant they are handed out before crews.
         self.pools = [("spares", name) for name in stocked] + [("crew", name) for name in scenario.crews]
         owners = [("asset", name) for name in scenario.assets] + self.pools
-        self.rows = {owner: row for row, owner in enumerate(owners, len(self.slots))}
+        self.rows = {owner: row for row, owner in enumerate(owners, len(self.installations))}
 
-    def _key(self, slot: Slot, key: str) -> Keys:
-        """Where the scenario sets this for the slot."""
-        own = self.scenario.policies[self.policy].components.get(slot.component_name)
-        under = ("components", slot.component_name) if own and getattr(own, key) else ()
+    def _key(self, installation: Installation, key: str) -> Keys:
+        """Where the scenario sets this for the installation."""
+        own = self.scenario.policies[self.policy].components.get(installation.component_name)
+        under = ("components", installation.component_name) if own and getattr(own, key) else ()
         return ("policies", self.policy, *under, key)
 
-    def _intervals(self, slot: Slot, rule: Rule) -> list[float]:
-        hours = [interval_in(slot, rule, stay) for stay in slot.stays]
+    def _intervals(self, installation: Installation, rule: Rule) -> list[float]:
+        hours = [interval_in(installation, rule, stay) for stay in installation.stays]
         if min(hours) == 0:
             message = (
-                f"{rule.inspect_every} cannot apply to {slot.component_name}: its inspections cost nothing, so "
+                f"{rule.inspect_every} cannot apply to {installation.component_name}: its inspections cost nothing, so "
                 "more often is always better; give it an inspection cost, or a fixed interval"
             )
-            raise fault(self.scenario, self._key(slot, "inspect_every"), message)
+            raise fault(self.scenario, self._key(installation, "inspect_every"), message)
         return hours
 
     def _check_phases(self) -> None:
         rates: dict[Keys, float] = defaultdict(float)
-        for slot, rule in zip(self.slots, self.rules, strict=True):
-            rates["assets", slot.asset_name, "schedule"] += (
-                len(slot.stays) / slot.cycle + slot.changes_monthly * 12 / YEAR
+        for installation, rule in zip(self.installations, self.rules, strict=True):
+            rates["assets", installation.asset_name, "schedule"] += (
+                len(installation.stays) / installation.cycle + installation.changes_monthly * 12 / YEAR
             )
-            rates[self._key(slot, "wash_every")] += 2 / rule.number("wash_every")
+            rates[self._key(installation, "wash_every")] += 2 / rule.number("wash_every")
         for name, crew in self.scenario.crews.items():
             rates["crews", name, "shift"] += len(crew.shift.days) / 84 if crew.shift else 0
         self._refuse(
@@ -82,20 +90,20 @@ class Plan:
     def _count_events(self) -> float:
         """A rough count for one replication, to refuse work that would never end."""
         counts: dict[Keys, float] = defaultdict(float)
-        for slot, rule, hours in zip(self.slots, self.rules, self.intervals, strict=True):
-            part_hours = slot.members * slot.positions * self.horizon
+        for installation, rule, hours in zip(self.installations, self.rules, self.intervals, strict=True):
+            part_hours = installation.members * installation.positions * self.horizon
             rate = (
-                sum(stay.hours / interval for stay, interval in zip(slot.stays, hours, strict=True))
-                / slot.cycle
+                sum(stay.hours / interval for stay, interval in zip(installation.stays, hours, strict=True))
+                / installation.cycle
             )
-            counts[self._key(slot, "inspect_every")] += part_hours * (
+            counts[self._key(installation, "inspect_every")] += part_hours * (
                 1 / self.horizon + rate * (5 if rule.risk else 1)
             )
             for key in ("replace_after", "wash_every"):
-                counts[self._key(slot, key)] += part_hours / rule.number(key)
-            if slot.component.failure == "evident":
-                median = float(slot.life(slot.average()).time_at(np.array(0.5)))
-                counts["components", slot.component_name, "model"] += part_hours / median
+                counts[self._key(installation, key)] += part_hours / rule.number(key)
+            if installation.component.failure == "evident":
+                median = float(installation.life(installation.average()).time_at(np.array(0.5)))
+                counts["components", installation.component_name, "model"] += part_hours / median
         return self._refuse(counts, MOST_EVENTS, "events a replication")
 
     def _refuse(self, counts: dict[Keys, float], most: float, what: str) -> float:

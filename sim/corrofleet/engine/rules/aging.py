@@ -28,41 +28,43 @@ _TRIES = 2000
 
 
 @inlined
-def begin(segments: Table, slot: Record, part: Record, next_key: Key, now: float) -> float:
+def begin(segments: Table, installation: Record, part: Record, next_key: Key, now: float) -> float:
     """Draw a new part and the time at which it will fail. Gives the time from which its readings matter."""
     part.start.time, part.start.load = now, 0.0
-    part.start.exposure = -streams.duration(slot.coating, part.key, COATING, 0)
+    part.start.exposure = -streams.duration(installation.coating, part.key, COATING, 0)
     part.wear = part.level = 0.0
-    if slot.model.noise > 0:
+    if installation.model.noise > 0:
         # Each draw waits on a chain of roots and quotients. Made a life ahead, it overlaps with the alert's.
         if part.life == 1:
-            _draw_ahead(slot.model, part, part.key)
+            _draw_ahead(installation.model, part, part.key)
         part.amplitude, part.failure_wear = part.next_amplitude, part.next_wear
         part.last_level, part.alert_wear = part.limit, 0.0
-        _draw_ahead(slot.model, part, next_key)
-        _time_failure(segments, slot, part, now + TICK)
+        _draw_ahead(installation.model, part, next_key)
+        _time_failure(segments, installation, part, now + TICK)
     else:
-        part.amplitude = _amplitude(part.key, slot.model.amplitude, slot.model.spread)
-        _draw_failure(segments, slot, part, now + TICK)
-    if not math.isfinite(slot.alert_share):
-        return slot.alert_share
-    part.alert_wear = part.failure_wear * _share_before_alert(slot, part)
-    return time_of_wear(segments, slot.clock, slot.model, part.start, part.alert_wear) - TICK / 2
+        part.amplitude = _amplitude(part.key, installation.model.amplitude, installation.model.spread)
+        _draw_failure(segments, installation, part, now + TICK)
+    if not math.isfinite(installation.alert_share):
+        return installation.alert_share
+    part.alert_wear = part.failure_wear * _share_before_alert(installation, part)
+    return (
+        time_of_wear(segments, installation.clock, installation.model, part.start, part.alert_wear) - TICK / 2
+    )
 
 
 @inlined
-def _share_before_alert(slot: Record, part: Record) -> float:
+def _share_before_alert(installation: Record, part: Record) -> float:
     """The share of a life that passes before the level first reaches the alert level, given that life.
 
     The odds, before to after, are a blend of an inverse Gaussian law and its size-biased form. Both choose
     between the same two roots, so one draw serves. The life itself stays the same under every policy.
     """
-    below = slot.alert_share * part.limit
+    below = installation.alert_share * part.limit
     above = part.limit - below
-    if slot.model.noise == 0:
+    if installation.model.noise == 0:
         return below / part.limit
     key = key_for(part.key, ALERT, 0)
-    root = streams.upper_root(key, part.failure_wear * (slot.model.noise**2 / (below * above)))
+    root = streams.upper_root(key, part.failure_wear * (installation.model.noise**2 / (below * above)))
     lower = streams.uniform(branch(key, 3)) * part.limit * (1 + root) < above * root + below
     before, after = below * streams.either(lower, 1.0, root), above * streams.either(lower, root, 1.0)
     return before / (before + after)
@@ -85,12 +87,12 @@ def _draw_ahead(model: Record, part: Record, key: Key) -> None:
 
 
 @rule
-def take_over(segments: Table, slot: Record, part: Record, known: Record) -> None:
+def take_over(segments: Table, installation: Record, part: Record, known: Record) -> None:
     """Draw a part that is already in service, again and again until it fits what is known of it."""
-    model = slot.model
+    model = installation.model
     for _ in range(_TRIES):
         part.key = branch(part.key, 0)
-        coating = streams.duration(slot.coating, part.key, COATING, 0) if known.coated else 0.0
+        coating = streams.duration(installation.coating, part.key, COATING, 0) if known.coated else 0.0
         part.start.time, part.start.exposure, part.start.load = (
             known.time,
             known.exposure - coating,
@@ -104,7 +106,7 @@ def take_over(segments: Table, slot: Record, part: Record, known: Record) -> Non
             part.amplitude = _amplitude(part.key, model.amplitude, model.spread)
         else:
             part.amplitude = _amplitude(part.key, known.amplitude, known.spread)
-        _draw_failure(segments, slot, part, -math.inf)
+        _draw_failure(segments, installation, part, -math.inf)
         undamaged = known.coated and model.has_level and not math.isnan(known.reading)
         if known.failed or (part.fails_at > known.alive_at and not (undamaged and part.start.exposure > 0)):
             break
@@ -113,23 +115,23 @@ def take_over(segments: Table, slot: Record, part: Record, known: Record) -> Non
 
 
 @rule
-def repair(segments: Table, slot: Record, part: Record, now: float) -> None:
+def repair(segments: Table, installation: Record, part: Record, now: float) -> None:
     """Remove a share of the damage. The part keeps its own amplitude, and does not age during the work."""
-    kept = 1 - slot.removes
-    part.level = level_at(segments, slot, part, now) * kept
-    part.wear = set_back(segments, slot.clock, slot.model, part.start, now, kept)
+    kept = 1 - installation.removes
+    part.level = level_at(segments, installation, part, now) * kept
+    part.wear = set_back(segments, installation.clock, installation.model, part.start, now, kept)
     part.repairs += 1
 
 
 @rule
-def resume(segments: Table, slot: Record, part: Record, now: float) -> None:
+def resume(segments: Table, installation: Record, part: Record, now: float) -> None:
     part.start.time = now
-    _draw_failure(segments, slot, part, now + TICK)
+    _draw_failure(segments, installation, part, now + TICK)
 
 
 @inlined
-def _draw_failure(segments: Table, slot: Record, part: Record, soonest: float) -> None:
-    model, key = slot.model, key_for(part.key, LIFE, part.repairs)
+def _draw_failure(segments: Table, installation: Record, part: Record, soonest: float) -> None:
+    model, key = installation.model, key_for(part.key, LIFE, part.repairs)
     gap = part.limit - part.level
     part.last_level, part.alert_wear = part.limit, 0.0
     if model.kind == WEIBULL:
@@ -146,13 +148,14 @@ def _draw_failure(segments: Table, slot: Record, part: Record, soonest: float) -
     else:
         extra = gap / part.amplitude
     part.failure_wear = part.wear + extra
-    _time_failure(segments, slot, part, soonest)
+    _time_failure(segments, installation, part, soonest)
 
 
 @inlined
-def _time_failure(segments: Table, slot: Record, part: Record, soonest: float) -> None:
+def _time_failure(segments: Table, installation: Record, part: Record, soonest: float) -> None:
     part.fails_at = max(
-        snap(time_of_wear(segments, slot.clock, slot.model, part.start, part.failure_wear)), soonest
+        snap(time_of_wear(segments, installation.clock, installation.model, part.start, part.failure_wear)),
+        soonest,
     )
 
 
@@ -183,33 +186,35 @@ def _gamma_passage(key: Key, shape: float, gap: float) -> tuple[float, float]:
 
 
 @inlined
-def level_at(segments: Table, slot: Record, part: Record, now: float) -> float:
+def level_at(segments: Table, installation: Record, part: Record, now: float) -> float:
     """The true level of a part that has not failed, once its readings matter."""
     if part.wear < part.alert_wear:
-        part.wear, part.level = part.alert_wear, slot.alert_share * part.limit
+        part.wear, part.level = part.alert_wear, installation.alert_share * part.limit
     part.draws += 1
     key = key_for(part.key, PATH, part.draws)
-    return _bridge(segments, slot, part, now, part.failure_wear, part.last_level, key)
+    return _bridge(segments, installation, part, now, part.failure_wear, part.last_level, key)
 
 
 @rule
-def early_level(segments: Table, slot: Record, part: Record, now: float) -> float:
+def early_level(segments: Table, installation: Record, part: Record, now: float) -> float:
     """The level before it matters, for a trace to show. Drawing it changes nothing else."""
     part.shown += 1
     key, alerts = key_for(part.key, SHOWN, part.shown), part.alert_wear > 0
     end, top = (
-        (part.alert_wear, slot.alert_share * part.limit) if alerts else (part.failure_wear, part.last_level)
+        (part.alert_wear, installation.alert_share * part.limit)
+        if alerts
+        else (part.failure_wear, part.last_level)
     )
-    return _bridge(segments, slot, part, now, end, top, key)
+    return _bridge(segments, installation, part, now, end, top, key)
 
 
 @inlined
 def _bridge(
-    segments: Table, slot: Record, part: Record, now: float, end: float, top: float, key: Key
+    segments: Table, installation: Record, part: Record, now: float, end: float, top: float, key: Key
 ) -> float:
     """Move the level on to now, given that it first reaches `top` at the wear `end`."""
-    model = slot.model
-    wear = min(wear_at(segments, slot.clock, model, part.start, now), end)
+    model = installation.model
+    wear = min(wear_at(segments, installation.clock, model, part.start, now), end)
     if wear > part.wear:
         step, rest = wear - part.wear, end - wear
         ahead = (

@@ -39,18 +39,20 @@ ROUTINE = 2.0**30
 @inlined
 def install(w: World, p: int, now: float) -> None:
     part = w.parts[p]
-    station = w.stations[part.station]
-    slot = w.slots[station.slot]
+    assembly = w.assemblies[part.assembly]
+    installation = w.installations[assembly.installation]
     part.life += 1
-    serial = (part.life << 22) + p - station.first
-    part.key = branch(station.key, serial)
+    serial = (part.life << 22) + p - assembly.first
+    part.key = branch(assembly.key, serial)
     part.failed = part.found = part.reported = part.in_work = part.short = part.has_spare = False
     part.job = part.verdict = NO_JOB
     part.waits_for = NONE
     part.draws = part.shown = part.looks = part.repairs = 0
-    part.retires_at = snap(now + slot.replace_after)
-    policy.open_book(w.books[p], now)
-    w.look_from[p] = aging.begin(w.segments, slot, part, branch(station.key, serial + (1 << 22)), now)
+    part.retires_at = snap(now + installation.replace_after)
+    policy.open_logbook(w.logbooks[p], now)
+    w.look_from[p] = aging.begin(
+        w.segments, installation, part, branch(assembly.key, serial + (1 << 22)), now
+    )
 
 
 @inlined
@@ -63,9 +65,9 @@ def condemn(part: Record, job: int) -> bool:
 
 
 @inlined
-def find(station: Record, part: Record) -> None:
-    station.found += not part.found
-    station.absent += not part.found
+def find(assembly: Record, part: Record) -> None:
+    assembly.found += not part.found
+    assembly.absent += not part.found
     part.found = True
     condemn(part, CORRECTIVE)
 
@@ -74,15 +76,15 @@ def find(station: Record, part: Record) -> None:
 def fail(w: World, p: int, now: float) -> bool:
     """Says whether a job is called for: an evident failure needs no visit to find it."""
     part = w.parts[p]
-    station = w.stations[part.station]
+    assembly = w.assemblies[part.assembly]
     part.failed = True
-    station.failed += 1
+    assembly.failed += 1
     w.look_from[p] = now
-    w.tally[station.slot, FAILURES] += 1
-    note(w, now, FAILED, part.station, p, NO_JOB, math.nan)
-    if w.slots[station.slot].evident or part.reported:
-        find(station, part)
-    review(w, part.station, now)
+    w.tally[assembly.installation, FAILURES] += 1
+    note(w, now, FAILED, part.assembly, p, NO_JOB, math.nan)
+    if w.installations[assembly.installation].evident or part.reported:
+        find(assembly, part)
+    review(w, part.assembly, now)
     return part.found
 
 
@@ -95,7 +97,7 @@ def retire(w: World, p: int, now: float) -> bool:
 @inlined
 def offer(w: World, p: int, now: float) -> int:
     """The asset whose other parts should be looked over now that work on this one has begun, if any."""
-    index = w.stations[w.parts[p].station].asset
+    index = w.assemblies[w.parts[p].assembly].asset
     asset = w.assets[index]
     if asset.offered or not asset.opportunistic:
         return NONE
@@ -104,11 +106,13 @@ def offer(w: World, p: int, now: float) -> int:
 
 
 @inlined
-def seize(w: World, p: int, now: float) -> bool:
+def take_opportunity(w: World, p: int, now: float) -> bool:
     """Says whether to replace a part while its asset is down anyway."""
-    station = w.stations[w.parts[p].station]
-    w.assets[station.asset].offered = False
-    return policy.worth_taking(w.slots[station.slot], w.books[p], now) and condemn(w.parts[p], PREVENTIVE)
+    assembly = w.assemblies[w.parts[p].assembly]
+    w.assets[assembly.asset].offered = False
+    return policy.worth_taking(w.installations[assembly.installation], w.logbooks[p], now) and condemn(
+        w.parts[p], PREVENTIVE
+    )
 
 
 @inlined
@@ -118,17 +122,17 @@ def request(w: World, p: int, now: float) -> None:
     if part.job == NO_JOB:
         part.requested = now
     part.job, part.verdict = part.verdict, NO_JOB
-    note(w, now, REQUESTED, part.station, p, part.job, math.nan)
+    note(w, now, REQUESTED, part.assembly, p, part.job, math.nan)
 
 
 @inlined
 def need(w: World, p: int, now: float) -> int:
     """The pool a job must queue at next: its spare, then its crew."""
     part = w.parts[p]
-    slot = w.stations[part.station].slot
-    if w.slots[slot].spares != NONE and part.job != REPAIR and not part.has_spare:
-        return w.slots[slot].spares
-    return w.jobs[slot, part.job].crew
+    installation = w.assemblies[part.assembly].installation
+    if w.installations[installation].spares != NONE and part.job != REPAIR and not part.has_spare:
+        return w.installations[installation].spares
+    return w.jobs[installation, part.job].crew
 
 
 @rule
@@ -143,7 +147,7 @@ def join(w: World, p: int, pool: int, now: float) -> tuple[float, float]:
         w.tally[w.pools[pool].row, REQUESTS] += 1
         if not w.pools[pool].is_crew:
             w.pools[pool].on_order += 1
-            lead_time = w.slots[w.stations[part.station].slot].lead_time
+            lead_time = w.installations[w.assemblies[part.assembly].installation].lead_time
             arrives = snap(now + streams.duration(lead_time, part.key, LEAD_TIME, 0))
     _mark_short(w, p, part.found and not w.pools[pool].is_crew, now)
     return part.requested + (0.0 if part.job == CORRECTIVE else ROUTINE), arrives
@@ -162,9 +166,9 @@ def leave(w: World, p: int, now: float) -> None:
 @inlined
 def _mark_short(w: World, p: int, short: bool, now: float) -> None:
     part = w.parts[p]
-    w.stations[part.station].short += int(short) - int(part.short)
+    w.assemblies[part.assembly].short += int(short) - int(part.short)
     part.short = short
-    review(w, part.station, now)
+    review(w, part.assembly, now)
 
 
 @rule
@@ -177,7 +181,7 @@ def grant(w: World, p: int, now: float) -> None:
     if not pool.is_crew:
         part.has_spare = True
         w.tally[pool.row, FILLED] += now == part.queued
-        note(w, now, SUPPLIED, part.station, p, part.job, math.nan)
+        note(w, now, SUPPLIED, part.assembly, p, part.job, math.nan)
         _mark_short(w, p, False, now)
 
 
@@ -187,69 +191,76 @@ def discover(w: World, p: int, now: float) -> bool:
     part = w.parts[p]
     if not part.failed or part.job == CORRECTIVE:
         return False
-    station = w.stations[part.station]
-    crew = w.jobs[station.slot, part.job].crew
+    assembly = w.assemblies[part.assembly]
+    crew = w.jobs[assembly.installation, part.job].crew
     if crew != NONE:
         w.tally[w.pools[crew].row, REQUESTS] -= 1
     if not part.found:
-        note(w, now, FOUND, part.station, p, NO_JOB, math.nan)
-    find(station, part)
+        note(w, now, FOUND, part.assembly, p, NO_JOB, math.nan)
+    find(assembly, part)
     part.job, part.verdict = CORRECTIVE, NO_JOB
-    review(w, part.station, now)
+    review(w, part.assembly, now)
     return True
 
 
 @inlined
 def crew_of(w: World, p: int, now: float) -> int:
-    return w.jobs[w.stations[w.parts[p].station].slot, w.parts[p].job].crew
+    return w.jobs[w.assemblies[w.parts[p].assembly].installation, w.parts[p].job].crew
 
 
 @inlined
 def start_job(w: World, p: int, now: float) -> float:
     """Take a part out of service. Gives the time at which the job ends."""
     part = w.parts[p]
-    station = w.stations[part.station]
-    job = w.jobs[station.slot, part.job]
+    assembly = w.assemblies[part.assembly]
+    job = w.jobs[assembly.installation, part.job]
     leave(w, p, now)
-    station.failed -= part.failed
-    station.found -= part.found
-    station.absent += not part.found
+    assembly.failed -= part.failed
+    assembly.found -= part.found
+    assembly.absent += not part.found
     end = pools.finish_time(
         w, job.crew, now, streams.duration(job.duration, part.key, DURATION, part.repairs)
     )
     part.in_work, part.holds, part.verdict = True, end > now, NO_JOB
-    station.working += part.holds
-    w.tally[station.slot, JOBS_DONE + part.job] += 1
-    charge(w, station.slot, JOB_COST + part.job, job.cost, now)
-    note(w, now, STARTED, part.station, p, part.job, math.nan)
+    assembly.working += part.holds
+    w.tally[assembly.installation, JOBS_DONE + part.job] += 1
+    charge(w, assembly.installation, JOB_COST + part.job, job.cost, now)
+    note(w, now, STARTED, part.assembly, p, part.job, math.nan)
     if part.holds or part.failed:
-        review(w, part.station, now)
-    set_up(w, w.assets[station.asset], now)
+        review(w, part.assembly, now)
+    set_up(w, w.assets[assembly.asset], now)
     if part.job == REPAIR:
-        _start_repair(w.segments, w.slots[station.slot], part, w.books[p], now)
+        _start_repair(w.segments, w.installations[assembly.installation], part, w.logbooks[p], now)
     return end
 
 
 @rule
-def _start_repair(segments: Table, slot: Record, part: Record, book: Record, now: float) -> None:
-    aging.repair(segments, slot, part, now)
-    set_back(segments, slot.planned_clock, slot.planned_model, book.start, now, 1 - slot.removes)
-    book.reading *= 1 - slot.removes
+def _start_repair(segments: Table, installation: Record, part: Record, logbook: Record, now: float) -> None:
+    aging.repair(segments, installation, part, now)
+    set_back(
+        segments,
+        installation.planned_clock,
+        installation.planned_model,
+        logbook.start,
+        now,
+        1 - installation.removes,
+    )
+    logbook.reading *= 1 - installation.removes
 
 
 @inlined
 def end_job(w: World, p: int, now: float) -> None:
     part = w.parts[p]
-    station = w.stations[part.station]
-    note(w, now, FINISHED, part.station, p, part.job, math.nan)
-    station.absent -= 1
+    assembly = w.assemblies[part.assembly]
+    note(w, now, FINISHED, part.assembly, p, part.job, math.nan)
+    assembly.absent -= 1
     if part.holds:
-        station.working -= 1
-        review(w, part.station, now)
+        assembly.working -= 1
+        review(w, part.assembly, now)
     if part.job == REPAIR:
         part.in_work, part.job = False, NO_JOB
         part.retires_at = max(part.retires_at, now)
-        w.books[p].start.time = w.books[p].read_at = now
-        aging.resume(w.segments, w.slots[station.slot], part, now)
+        w.logbooks[p].start.time = w.logbooks[p].read_at = now
+        aging.resume(w.segments, w.installations[assembly.installation], part, now)
     else:
         install(w, p, now)

@@ -27,11 +27,11 @@ from corrofleet.engine.state import (
 @inlined
 def note(w: World, now: float, event: int, s: int, p: int, detail: int, value: float) -> None:
     """Log an event on a watched asset. The count runs on past a full log, to show the size needed."""
-    if len(w.log) > 0 and w.assets[w.stations[s].asset].watched:
+    if len(w.log) > 0 and w.assets[w.assemblies[s].asset].watched:
         settings = w.settings[0]
         if settings.logged < len(w.log):
             entry = w.log[settings.logged]
-            entry.time, entry.event, entry.station = now, event, s
+            entry.time, entry.event, entry.assembly = now, event, s
             entry.part, entry.detail, entry.value = p, detail, value
         settings.logged += 1
 
@@ -67,32 +67,32 @@ def present_hours(settings: Record, start: float, end: float) -> float:
 
 @inlined
 def review(w: World, s: int, now: float) -> None:
-    """Bring the books up to date after a station's parts or work have changed."""
-    station = w.stations[s]
-    spare = w.slots[station.slot].spare_positions
-    if station.working > 0:
+    """Bring the logbooks up to date after an assembly's parts or work have changed."""
+    assembly = w.assemblies[s]
+    spare = w.installations[assembly.installation].spare_positions
+    if assembly.working > 0:
         cause = WORK
-    elif station.found > spare:
-        cause = AWAITING_SPARE if station.short > spare else AWAITING_CREW
+    elif assembly.found > spare:
+        cause = AWAITING_SPARE if assembly.short > spare else AWAITING_CREW
     else:
-        cause = UNDETECTED if station.failed > spare else UP
-    if cause != station.cause:
+        cause = UNDETECTED if assembly.failed > spare else UP
+    if cause != assembly.cause:
         change_cause(w, s, cause, now)
 
 
 @rule
 def change_cause(w: World, s: int, cause: int, now: float) -> None:
-    station = w.stations[s]
-    asset = w.assets[station.asset]
+    assembly = w.assemblies[s]
+    asset = w.assets[assembly.asset]
     _settle_asset(w, asset, now)
-    if station.cause != UP:
-        w.tally[station.slot, DOWN_HOURS + station.cause] += now - station.since
-        w.tally[station.slot, DOWNTIME_COST] += asset.share - station.share
-        w.tally[station.slot, PRESENT_VALUE] += asset.present_share - station.present_share
-    asset.holding[station.cause] -= 1
+    if assembly.cause != UP:
+        w.tally[assembly.installation, DOWN_HOURS + assembly.cause] += now - assembly.since
+        w.tally[assembly.installation, DOWNTIME_COST] += asset.share - assembly.share
+        w.tally[assembly.installation, PRESENT_VALUE] += asset.present_share - assembly.present_share
+    asset.holding[assembly.cause] -= 1
     asset.holding[cause] += 1
-    station.cause, station.since = cause, now
-    station.share, station.present_share = asset.share, asset.present_share
+    assembly.cause, assembly.since = cause, now
+    assembly.share, assembly.present_share = asset.share, asset.present_share
     worst = CAUSES - 1
     while asset.holding[worst] == 0:
         worst -= 1
@@ -135,7 +135,7 @@ def _settle_asset(w: World, asset: Record, now: float) -> None:
         w.tally[w.types[asset.type].row, DOWN_HOURS + asset.cause] += hours
         spread_over(w.down_series, settings.bin_hours, asset.since, now, 1.0)
         if asset.downtime_cost > 0:
-            each = asset.downtime_cost / (asset.stations - asset.holding[UP])
+            each = asset.downtime_cost / (asset.assemblies - asset.holding[UP])
             asset.share += each * hours
             asset.present_share += each * present_hours(settings, asset.since, now)
             spread_over(w.cost_series, settings.year_hours, asset.since, now, asset.downtime_cost)
@@ -146,7 +146,7 @@ def _settle_asset(w: World, asset: Record, now: float) -> None:
 def close_assets(w: World) -> None:
     """Count the down time still running at the horizon."""
     logged = w.settings[0].logged
-    for s in range(len(w.stations)):
-        if w.stations[s].cause != UP:
+    for s in range(len(w.assemblies)):
+        if w.assemblies[s].cause != UP:
             change_cause(w, s, UP, w.settings[0].horizon)
     w.settings[0].logged = logged

@@ -18,61 +18,70 @@ from corrofleet.engine.state import (
 
 
 @inlined
-def open_book(book: Record, now: float) -> None:
-    book.installed = book.start.time = now
-    book.start.exposure = book.start.load = 0.0
-    book.reading = book.read_at = math.nan
+def open_logbook(logbook: Record, now: float) -> None:
+    logbook.installed = logbook.start.time = now
+    logbook.start.exposure = logbook.start.load = 0.0
+    logbook.reading = logbook.read_at = math.nan
 
 
 @inlined
-def verdict(slot: Record, book: Record) -> int:
-    if book.reading >= slot.replace_at * book.limit:
+def verdict(installation: Record, logbook: Record) -> int:
+    if logbook.reading >= installation.replace_at * logbook.limit:
         return PREVENTIVE
-    return REPAIR if book.reading >= slot.repair_at * book.limit else NO_JOB
+    return REPAIR if logbook.reading >= installation.repair_at * logbook.limit else NO_JOB
 
 
 @inlined
-def worth_taking(slot: Record, book: Record, now: float) -> bool:
+def worth_taking(installation: Record, logbook: Record, now: float) -> bool:
     """Whether to replace a part because its asset is down anyway."""
-    return book.reading >= slot.opportunity_at * book.limit or now - book.installed >= slot.opportunity_after
+    return (
+        logbook.reading >= installation.opportunity_at * logbook.limit
+        or now - logbook.installed >= installation.opportunity_after
+    )
 
 
 @rule
-def safe_until(segments: Table, risks: Table, slot: Record, book: Record, now: float, kept: float) -> float:
+def safe_until(
+    segments: Table, risks: Table, installation: Record, logbook: Record, now: float, kept: float
+) -> float:
     """When the chance of failing from now reaches the policy's risk. Work on order will keep `kept` of the wear."""
-    model, clock = slot.planned_model, slot.planned_clock
-    wear = wear_at(segments, clock, model, book.start, now)
-    level = _believed_level(segments, slot, book, wear) * kept if kept > 0 else math.nan
+    model, clock = installation.planned_model, installation.planned_clock
+    wear = wear_at(segments, clock, model, logbook.start, now)
+    level = _believed_level(segments, installation, logbook, wear) * kept if kept > 0 else math.nan
     if model.kind != GAMMA and model.noise == 0 and level > 0:
         # A steady path is known from one reading; stop short of its end by the share `risk` of the way.
-        extra = (1 - slot.risk) * wear * kept * max(book.limit / level - 1, 0.0)
+        extra = (1 - installation.risk) * wear * kept * max(logbook.limit / level - 1, 0.0)
     else:
         steady = model.kind != GAMMA and model.noise == 0
-        extra = _safe_wear(risks[book.risk_table], wear * kept, math.nan if steady else book.limit - level)
+        extra = _safe_wear(
+            risks[logbook.risk_table], wear * kept, math.nan if steady else logbook.limit - level
+        )
     if kept == 1:
-        return time_of_wear(segments, clock, model, book.start, wear + extra)
-    return _after_work(segments, slot, book, now, kept, extra)
+        return time_of_wear(segments, clock, model, logbook.start, wear + extra)
+    return _after_work(segments, installation, logbook, now, kept, extra)
 
 
 @inlined
-def _after_work(segments: Table, slot: Record, book: Record, now: float, kept: float, extra: float) -> float:
-    start = book.start
+def _after_work(
+    segments: Table, installation: Record, logbook: Record, now: float, kept: float, extra: float
+) -> float:
+    start = logbook.start
     before = (start.time, start.exposure, start.load)
-    wear = set_back(segments, slot.planned_clock, slot.planned_model, start, now, kept)
-    time = time_of_wear(segments, slot.planned_clock, slot.planned_model, start, wear + extra)
+    wear = set_back(segments, installation.planned_clock, installation.planned_model, start, now, kept)
+    time = time_of_wear(segments, installation.planned_clock, installation.planned_model, start, wear + extra)
     start.time, start.exposure, start.load = before
     return time
 
 
 @inlined
-def _believed_level(segments: Table, slot: Record, book: Record, wear: float) -> float:
+def _believed_level(segments: Table, installation: Record, logbook: Record, wear: float) -> float:
     """The last reading, carried forward at the usual pace if later visits saw nothing."""
-    if math.isnan(book.reading):
+    if math.isnan(logbook.reading):
         return math.nan
-    model = slot.planned_model
+    model = installation.planned_model
     pace = model.amplitude * (model.shape if model.kind == GAMMA else 1.0)
-    return book.reading + pace * (
-        wear - wear_at(segments, slot.planned_clock, model, book.start, book.read_at)
+    return logbook.reading + pace * (
+        wear - wear_at(segments, installation.planned_clock, model, logbook.start, logbook.read_at)
     )
 
 

@@ -1,4 +1,4 @@
-"""The books of crews and spares. The queues themselves belong to the engines."""
+"""The logbooks of crews and spares. The queues themselves belong to the engines."""
 
 import math
 

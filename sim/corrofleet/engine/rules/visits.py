@@ -1,4 +1,4 @@
-"""A station's story: its visits and its washes. Both engines call these rules. `s` numbers a station."""
+"""An assembly's story: its visits and its washes. Both engines call these rules. `s` numbers an assembly."""
 
 import math
 
@@ -34,46 +34,52 @@ from corrofleet.engine.state import (
 
 @inlined
 def first_visit(w: World, s: int) -> None:
-    station = w.stations[s]
-    station.visits = station.washes = station.tick = 0
-    station.tick_at = station.started = 0.0
-    if w.slots[station.slot].risk > 0:
-        station.due = snap(_due_by_risk(w, s, 0.0) * (1 - station.lead))
+    assembly = w.assemblies[s]
+    assembly.visits = assembly.washes = assembly.tick = 0
+    assembly.tick_at = assembly.started = 0.0
+    if w.installations[assembly.installation].risk > 0:
+        assembly.due = snap(_due_by_risk(w, s, 0.0) * (1 - assembly.lead))
     _plan_visit(w, s, 0.0)
 
 
 @inlined
 def _plan_visit(w: World, s: int, now: float) -> None:
     """Set the next visit, skipping any that fell due while the last was unfinished."""
-    station = w.stations[s]
-    slot = w.slots[station.slot]
-    if slot.risk > 0:
-        station.due = max(station.due, now)
+    assembly = w.assemblies[s]
+    installation = w.installations[assembly.installation]
+    if installation.risk > 0:
+        assembly.due = max(assembly.due, now)
         return
-    while station.tick_at <= station.started or station.tick_at < now:
-        if station.tick_at > station.due:
-            note(w, station.tick_at, SKIPPED, s, NONE, INSPECTION, math.nan)
-        station.tick += 1
-        station.tick_at = snap(time_at(w.segments, slot.calendar, station.tick - station.lead))
-    station.due = station.tick_at
+    while assembly.tick_at <= assembly.started or assembly.tick_at < now:
+        if assembly.tick_at > assembly.due:
+            note(w, assembly.tick_at, SKIPPED, s, NONE, INSPECTION, math.nan)
+        assembly.tick += 1
+        assembly.tick_at = snap(time_at(w.segments, installation.calendar, assembly.tick - assembly.lead))
+    assembly.due = assembly.tick_at
 
 
 @rule
 def _due_by_risk(w: World, s: int, now: float) -> float:
     """The part most at risk sets the visit. One that is to be replaced or repaired counts as if it had been."""
-    station = w.stations[s]
-    slot, due = w.slots[station.slot], math.inf
-    for p in range(station.first, station.last):
+    assembly = w.assemblies[s]
+    installation, due = w.installations[assembly.installation], math.inf
+    for p in range(assembly.first, assembly.last):
         job = max(w.parts[p].job, w.parts[p].verdict)
-        kept = 0.0 if job > REPAIR else 1 - slot.removes if job == REPAIR and not w.parts[p].in_work else 1.0
-        due = min(due, policy.safe_until(w.segments, w.risks, slot, w.books[p], now, kept))
-    return snap(max(due, now + slot.shortest))
+        kept = (
+            0.0
+            if job > REPAIR
+            else 1 - installation.removes
+            if job == REPAIR and not w.parts[p].in_work
+            else 1.0
+        )
+        due = min(due, policy.safe_until(w.segments, w.risks, installation, w.logbooks[p], now, kept))
+    return snap(max(due, now + installation.shortest))
 
 
 @inlined
 def call_crew(w: World, s: int, now: float) -> int:
-    """Put a visit that is due in its crew's books. Gives the crew, if it needs one."""
-    crew = w.jobs[w.stations[s].slot, INSPECTION].crew
+    """Put a visit that is due in its crew's logbooks. Gives the crew, if it needs one."""
+    crew = w.jobs[w.assemblies[s].installation, INSPECTION].crew
     if crew != NONE:
         pools.change(w, crew, now, 0, 1)
         w.tally[w.pools[crew].row, REQUESTS] += 1
@@ -83,29 +89,29 @@ def call_crew(w: World, s: int, now: float) -> int:
 @inlined
 def start_visit(w: World, s: int, now: float) -> float:
     """Read every position that is in service. Gives the time at which the visit ends."""
-    station = w.stations[s]
-    job = w.jobs[station.slot, INSPECTION]
+    assembly = w.assemblies[s]
+    job = w.jobs[assembly.installation, INSPECTION]
     if job.crew != NONE:
         pools.change(w, job.crew, now, -1, -1)
     note(w, now, STARTED, s, NONE, INSPECTION, math.nan)
-    readings, watched = station.last - station.first - station.absent, w.assets[station.asset].watched
+    readings, watched = assembly.last - assembly.first - assembly.absent, w.assets[assembly.asset].watched
     # Listing the parts that need a look, without a branch for each, is much of the engine's speed.
-    end_of_list = station.first
-    for p in range(station.first, station.last):
+    end_of_list = assembly.first
+    for p in range(assembly.first, assembly.last):
         w.looked[end_of_list] = p
         end_of_list += (w.look_from[p] <= now) | watched
-    station.looked = end_of_list - station.first
-    for place in range(station.first, end_of_list):
+    assembly.looked = end_of_list - assembly.first
+    for place in range(assembly.first, end_of_list):
         p = w.looked[place]
         if not (w.parts[p].in_work or w.parts[p].found):
             _read(w, s, p, now)
-    station.visits += 1
-    station.started = now
-    if w.slots[station.slot].risk > 0:
-        station.due = _due_by_risk(w, s, now)
-    w.tally[station.slot, READINGS] += readings
+    assembly.visits += 1
+    assembly.started = now
+    if w.installations[assembly.installation].risk > 0:
+        assembly.due = _due_by_risk(w, s, now)
+    w.tally[assembly.installation, READINGS] += readings
     end = pools.finish_time(
-        w, job.crew, now, streams.duration(job.duration, station.key, DURATION, -station.visits)
+        w, job.crew, now, streams.duration(job.duration, assembly.key, DURATION, -assembly.visits)
     )
     _start_work(w, s, INSPECTION, job.cost * readings, now, end)
     return end
@@ -113,8 +119,8 @@ def start_visit(w: World, s: int, now: float) -> float:
 
 @inlined
 def _read(w: World, s: int, p: int, now: float) -> None:
-    station, part = w.stations[s], w.parts[p]
-    slot = w.slots[station.slot]
+    assembly, part = w.assemblies[s], w.parts[p]
+    installation = w.installations[assembly.installation]
     level = math.nan
     if now < w.look_from[p]:
         note(
@@ -124,37 +130,40 @@ def _read(w: World, s: int, p: int, now: float) -> None:
             s,
             p,
             NO_JOB,
-            aging.early_level(w.segments, slot, part, now) if slot.model.has_level else level,
+            aging.early_level(w.segments, installation, part, now) if installation.model.has_level else level,
         )
         return
     if part.failed:
         level = part.limit
-    elif slot.model.has_level:
-        level = aging.level_at(w.segments, slot, part, now)
-    if slot.imperfect:
+    elif installation.model.has_level:
+        level = aging.level_at(w.segments, installation, part, now)
+    if installation.imperfect:
         level = _read_imperfectly(w, s, p, level, now)
     if not part.failed:
         if not math.isnan(level):
-            w.books[p].reading, w.books[p].read_at = level, now
-            jobs.condemn(part, policy.verdict(slot, w.books[p]))
+            w.logbooks[p].reading, w.logbooks[p].read_at = level, now
+            jobs.condemn(part, policy.verdict(installation, w.logbooks[p]))
         note(w, now, READ, s, p, NO_JOB, level)
     elif not math.isnan(level):
-        jobs.find(station, part)
+        jobs.find(assembly, part)
         note(w, now, FOUND, s, p, NO_JOB, math.nan)
 
 
 @rule
 def _read_imperfectly(w: World, s: int, p: int, level: float, now: float) -> float:
     """What the inspector writes down: NaN if nothing was seen."""
-    part, row = w.parts[p], w.stations[s].slot
-    slot = w.slots[row]
+    part, row = w.parts[p], w.assemblies[s].installation
+    installation = w.installations[row]
     part.looks += 1
-    if not part.failed and streams.uniform(key_for(part.key, FALSE_CALL, part.looks)) < slot.false_call:
+    if (
+        not part.failed
+        and streams.uniform(key_for(part.key, FALSE_CALL, part.looks)) < installation.false_call
+    ):
         w.tally[row, FALSE_CALLS] += 1
         jobs.condemn(part, PREVENTIVE)
         note(w, now, CALLED, s, p, NO_JOB, math.nan)
-    if streams.uniform(key_for(part.key, DETECTION, part.looks)) < _detection(slot, level):
-        return level + slot.error * streams.normal(key_for(part.key, ERROR, part.looks))
+    if streams.uniform(key_for(part.key, DETECTION, part.looks)) < _detection(installation, level):
+        return level + installation.error * streams.normal(key_for(part.key, ERROR, part.looks))
     if part.failed:
         w.tally[row, MISSED] += 1
         note(w, now, OVERLOOKED, s, p, NO_JOB, math.nan)
@@ -162,51 +171,53 @@ def _read_imperfectly(w: World, s: int, p: int, level: float, now: float) -> flo
 
 
 @inlined
-def _detection(slot: Record, level: float) -> float:
-    if slot.detection_spread == 0:
-        return slot.detection
-    score = (math.log(level) - slot.log_a50) / slot.detection_spread if level > 0 else -math.inf
+def _detection(installation: Record, level: float) -> float:
+    if installation.detection_spread == 0:
+        return installation.detection
+    score = (
+        (math.log(level) - installation.log_a50) / installation.detection_spread if level > 0 else -math.inf
+    )
     return math.erfc(-score / math.sqrt(2)) / 2
 
 
 @inlined
 def _start_work(w: World, s: int, kind: int, cost: float, now: float, end: float) -> None:
-    station = w.stations[s]
-    w.tally[station.slot, JOBS_DONE + kind] += 1
-    charge(w, station.slot, JOB_COST + kind, cost, now)
-    station.working += end > now
+    assembly = w.assemblies[s]
+    w.tally[assembly.installation, JOBS_DONE + kind] += 1
+    charge(w, assembly.installation, JOB_COST + kind, cost, now)
+    assembly.working += end > now
     review(w, s, now)
     if end > now:
-        set_up(w, w.assets[station.asset], now)
+        set_up(w, w.assets[assembly.asset], now)
 
 
 @inlined
 def _end_work(w: World, s: int, kind: int, took_time: bool, now: float) -> None:
     note(w, now, FINISHED, s, NONE, kind, math.nan)
     if took_time:
-        w.stations[s].working -= 1
+        w.assemblies[s].working -= 1
         review(w, s, now)
 
 
 @inlined
 def end_visit(w: World, s: int, now: float) -> float:
     """Gives the time of the next visit."""
-    _end_work(w, s, INSPECTION, now > w.stations[s].started, now)
+    _end_work(w, s, INSPECTION, now > w.assemblies[s].started, now)
     _plan_visit(w, s, now)
-    return w.stations[s].due
+    return w.assemblies[s].due
 
 
 @inlined
 def next_wash(w: World, s: int, now: float) -> float:
-    return snap((w.stations[s].washes + 1) * w.slots[w.stations[s].slot].wash_every)
+    return snap((w.assemblies[s].washes + 1) * w.installations[w.assemblies[s].installation].wash_every)
 
 
 @rule
 def start_wash(w: World, s: int, now: float) -> float:
     """Washes keep to their calendar, so their effect is already in the exposure clock."""
-    job = w.jobs[w.stations[s].slot, WASH]
+    job = w.jobs[w.assemblies[s].installation, WASH]
     end = now + snap(job.duration.a)
-    w.stations[s].washes += 1
+    w.assemblies[s].washes += 1
     note(w, now, STARTED, s, NONE, WASH, math.nan)
     _start_work(w, s, WASH, job.cost, now, end)
     return end
@@ -214,4 +225,4 @@ def start_wash(w: World, s: int, now: float) -> float:
 
 @rule
 def end_wash(w: World, s: int, now: float) -> None:
-    _end_work(w, s, WASH, snap(w.jobs[w.stations[s].slot, WASH].duration.a) > 0, now)
+    _end_work(w, s, WASH, snap(w.jobs[w.assemblies[s].installation, WASH].duration.a) > 0, now)

@@ -4,28 +4,29 @@ import json
 import math
 from dataclasses import fields
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-import corrofleet
 from corrofleet.answer import RESULTS_FORMAT, Answer
 from corrofleet.errors import InputError
 from corrofleet.files import read_bytes
 from corrofleet.scenario.spec import Scenario
 
+# By name, so that saving a fit does not load the engine.
 _KINDS = {
-    "run": "Result",
-    "interval": "Intervals",
-    "validate": "Validation",
-    "fit": "Fit",
-    "forecast": "Forecast",
-    "environment": "Environments",
-    "sweep": "Sweep",
-    "sensitivity": "Sensitivity",
-    "optimize": "Optimum",
+    "run": "corrofleet.studies.result:Result",
+    "interval": "corrofleet.studies.interval:Intervals",
+    "validate": "corrofleet.studies.validate:Validation",
+    "fit": "corrofleet.fitting.result:Fit",
+    "forecast": "corrofleet.studies.forecast:Forecast",
+    "environment": "corrofleet.studies.environments:Environments",
+    "sweep": "corrofleet.studies.sweep:Sweep",
+    "sensitivity": "corrofleet.studies.sensitivity:Sensitivity",
+    "optimize": "corrofleet.studies.optimize:Optimum",
 }
 _MOST_BYTES = 2_000_000_000
 
@@ -63,16 +64,14 @@ def unpack(value: Any) -> Any:
         return [unpack(item) for item in value] if isinstance(value, list) else value
     ((kind, content),) = value.items()
     if kind == "answer":
-        return getattr(corrofleet, _KINDS[content[0]])(
-            **{key: unpack(item) for key, item in content[1].items()}
-        )
+        return resolve_name(_KINDS[content[0]])(**{key: unpack(item) for key, item in content[1].items()})
     if kind == "table":
         index, columns = content
         table = pd.DataFrame(
             {name: pd.Series(unpack(cells), dtype=_dtype(dtype)) for name, (dtype, cells) in columns.items()}
         )
         return table.set_index(index) if index else table
-    if kind == "scenario":  # for showing: the tables it names are not read, and need not exist
+    if kind == "scenario":  # as written: the tables it names need not exist until it is run again
         return Scenario.model_validate(content)
     return float(content) if kind == "float" else {key: unpack(item) for key, item in content.items()}
 

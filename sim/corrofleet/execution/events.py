@@ -1,0 +1,104 @@
+"""Running one replication with its log kept, and listing the log as a table."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from corrofleet.engine import state
+from corrofleet.engine.build.layout import Layout
+from corrofleet.engine.build.plan import Plan
+from corrofleet.engine.state import World
+from corrofleet.errors import InputError
+from corrofleet.execution.batch import simulate
+from corrofleet.units import DAY
+
+MOST_ROWS = 5_000_000
+_EVENTS = {
+    state.FAILED: "failed",
+    state.READ: "read",
+    state.FOUND: "found failed",
+    state.REQUESTED: "requested",
+    state.STARTED: "started",
+    state.FINISHED: "finished",
+    state.SKIPPED: "skipped",
+    state.OVERLOOKED: "failure missed",
+    state.CALLED: "false call",
+    state.SUPPLIED: "spare issued",
+}
+_JOBS = {
+    state.NO_JOB: "",
+    state.INSPECTION: "inspection",
+    state.PREVENTIVE: "preventive",
+    state.CORRECTIVE: "corrective",
+    state.REPAIR: "repair",
+    state.WASH: "wash",
+}
+_CAUSES = {
+    state.UP: "",
+    state.UNDETECTED: "undetected failure",
+    state.AWAITING_CREW: "waiting for a crew",
+    state.AWAITING_SPARE: "waiting for a spare",
+    state.WORK: "being worked on",
+}
+
+
+def watch(plan: Plan, watched: Collection[int], engine: str, seed: int, replication: int) -> pd.DataFrame:
+    size = int(plan.events * len(watched) / len(plan.asset_names))
+    layout, room = Layout(plan), 4 * size + 10_000
+    while size <= MOST_ROWS:
+        world = layout.world(watched, min(room, MOST_ROWS))
+        simulate(layout, world, engine, seed, replication, 1)
+        size = room = int(world.settings["logged"][0])
+        if size <= len(world.log):
+            return _table(plan, world._replace(log=world.log[:size]))
+    raise InputError(
+        f"the trace would be over the limit of {MOST_ROWS:,} rows; pick one asset or a shorter horizon"
+    )
+
+
+def _table(plan: Plan, world: World) -> pd.DataFrame:
+    log = _in_order(world)
+    assemblies, changed = world.assemblies[log["assembly"]], log["event"] == state.CHANGED
+    detail, components = (
+        pd.Series(log["detail"]),
+        np.array([installation.component_name for installation in plan.installations], object),
+    )
+    return pd.DataFrame(
+        {
+            "day": log["time"] / DAY,
+            "asset": np.array(plan.asset_names, object)[assemblies["asset"]],
+            "component": np.where(changed, "", components[assemblies["installation"]]),
+            "position": _positions(plan, assemblies["installation"], log["part"] - assemblies["first"]).mask(
+                log["part"] < 0
+            ),
+            "event": np.where(
+                changed, np.where(detail == state.UP, "up", "down"), pd.Series(log["event"]).map(_EVENTS)
+            ),
+            "detail": np.where(changed, detail.map(_CAUSES), detail.map(_JOBS)),
+            "level": log["value"],
+        }
+    )
+
+
+def _positions(plan: Plan, installations: state.Table, places: state.Table) -> pd.Series:
+    """Numbers from 1, or names where the scenario gives them."""
+    numbers = pd.Series(places + 1, dtype="Int64")
+    for row, installation in enumerate(plan.installations):
+        if (names := installation.position_names).dtype == object:
+            numbers, own = numbers.astype(object), (installations == row) & (places >= 0)
+            numbers[own] = names[places[own]]
+    return numbers
+
+
+def _in_order(world: World) -> state.Table:
+    """By time and asset, without the ups and downs that last no time."""
+    assets = world.assemblies["asset"][world.log["assembly"]]
+    order = np.lexsort((assets, world.log["time"]))
+    log, assets = world.log[order], assets[order]
+    changes = pd.DataFrame({"asset": assets, "time": log["time"], "cause": log["detail"]})
+    lasting = changes[log["event"] == state.CHANGED].drop_duplicates(["asset", "time"], keep="last")
+    lasting = lasting[lasting.cause != lasting.groupby("asset").cause.shift(fill_value=state.UP)]
+    keep = log["event"] != state.CHANGED
+    keep[lasting.index] = True
+    return log[keep]

@@ -1,0 +1,72 @@
+"""Gathering a finished batch's estimates into a result."""
+
+import numpy as np
+import pandas as pd
+
+from corrofleet.execution.batch import Batch, Experiment
+from corrofleet.statistics import rare
+from corrofleet.statistics.cautions import run_warnings
+from corrofleet.statistics.estimates import Estimator
+from corrofleet.statistics.metrics import HEADLINE, Metrics
+from corrofleet.statistics.verdict import decide
+from corrofleet.studies.check import interval_table, plan_warnings
+from corrofleet.studies.result import Result
+from corrofleet.units import YEAR
+
+
+def summarise(experiment: Experiment[Metrics], batch: Batch) -> Result:
+    estimator = Estimator(experiment, batch)
+    names = estimator.names
+    estimates = estimator.frame(paired=False)
+    best, verdict = decide(estimates, estimator.between, experiment.scenario.currency)
+    return Result(
+        scenario=experiment.scenario,
+        replications=batch.values.count,
+        seed=experiment.seed,
+        engine=experiment.engine,
+        estimates=estimates,
+        paired=estimator.frame(paired=True),
+        timeline=_timeline(experiment, batch),
+        intervals=interval_table(experiment.plans),
+        samples=_samples(names, batch),
+        years=_years(experiment, batch),
+        custom=[plan.policy for plan in experiment.plans if plan.custom],
+        best=best,
+        verdict=verdict,
+        warnings=plan_warnings(experiment.plans) + run_warnings(experiment, batch),
+    )
+
+
+def _samples(names: list[str], batch: Batch) -> pd.DataFrame:
+    index = pd.MultiIndex.from_product([names, range(len(batch.headline))], names=["policy", "replication"])
+    return pd.DataFrame(batch.headline.swapaxes(0, 1).reshape(-1, len(HEADLINE)), index, list(HEADLINE))
+
+
+def _years(experiment: Experiment[Metrics], batch: Batch) -> pd.DataFrame:
+    """The spread of one whole year's cost."""
+    costs = batch.yearly_costs[:, :, : int(experiment.plans[0].horizon / YEAR + 1e-9)]
+    rows = [
+        (plan.policy, own.mean(), *np.quantile(own, [0.5, 0.9]))
+        for plan, own in zip(experiment.plans, costs.swapaxes(0, 1), strict=True)
+        if own.size
+    ]
+    return pd.DataFrame(rows, columns=["policy", "mean", "median", "p90"])
+
+
+def _timeline(experiment: Experiment[Metrics], batch: Batch) -> pd.DataFrame:
+    moments, plan = batch.availability, experiment.plans[0]
+    bins, assets = moments.mean.shape[1], len(plan.asset_names)
+    edges = np.linspace(0, plan.horizon / YEAR, bins + 1)
+    # Where few assets were ever down, allow for a few more down for the whole period.
+    trials = assets * moments.count
+    slack = np.vectorize(rare.unseen)(np.maximum(1 - moments.mean, 0) * trials) / trials
+    return pd.DataFrame(
+        {
+            "policy": np.repeat([plan.policy for plan in experiment.plans], bins),
+            "from_year": np.tile(edges[:-1], len(experiment.plans)),
+            "to_year": np.tile(edges[1:], len(experiment.plans)),
+            "mean": moments.mean.clip(0, 1).ravel(),
+            "low": (moments.mean - moments.margin - slack).clip(0, 1).ravel(),
+            "high": (moments.mean + moments.margin).clip(0, 1).ravel(),
+        }
+    )
