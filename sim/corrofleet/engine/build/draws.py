@@ -20,7 +20,7 @@ def normals(seed: Key, replications: Table, *names: object) -> Table:
 
 
 def draw(plan: Plan, seed: Key, replications: Table) -> tuple[Table, Table]:
-    """For each replication, every installation's model, and a multiple of every stay's speed. Empty if nothing is uncertain."""
+    """Each replication's models, and its multiple of every stay's speed. Both are empty if nothing is uncertain."""
     if not any(installation.uncertain for installation in plan.installations):
         return np.zeros((0, 0), state.MODEL), np.zeros((0, 0))
     models = np.zeros((len(replications), len(plan.installations)), state.MODEL)
