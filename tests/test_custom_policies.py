@@ -90,6 +90,6 @@ def test_the_policy_module_is_never_handed_a_part():
     functions = [
         f for _, f in inspect.getmembers(policy, inspect.isfunction) if f.__module__ == policy.__name__
     ]
-    assert functions and not {"w", "part"} & {
+    assert functions and not {"world", "part"} & {
         name for f in functions for name in inspect.signature(f).parameters
     }

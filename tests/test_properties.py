@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import corrofleet
-from corrofleet.engine import state
+from corrofleet.engine import codes
 from corrofleet.engine.build.layout import Layout
 from corrofleet.engine.build.plan import Plan
 from corrofleet.execution.batch import simulate
@@ -30,7 +30,7 @@ def test_the_engines_agree_replication_by_replication(scenario, seed):
         )
         for ours, theirs in zip(fast, slow, strict=True):
             np.testing.assert_allclose(ours, theirs, rtol=1e-9, atol=1e-9)
-        counts = [state.FAILURES, state.READINGS, *range(state.JOBS_DONE, state.JOB_COST)]
+        counts = [codes.FAILURES, codes.READINGS, *range(codes.JOBS_DONE, codes.JOB_COST)]
         np.testing.assert_array_equal(fast[0][..., counts], slow[0][..., counts])
 
 
@@ -93,21 +93,21 @@ def test_crews_and_spares_are_conserved_and_no_asset_stays_down_without_cause(sc
     log = world.log[: world.settings["logged"][0]]
     log = log[np.argsort(log["time"], kind="stable")]
     installation_of = world.assemblies["installation"][log["assembly"]]
-    work = (log["event"] == state.STARTED) * 1 - (log["event"] == state.FINISHED)
+    work = (log["event"] == codes.STARTED) * 1 - (log["event"] == codes.FINISHED)
     for index, (kind, _) in enumerate(plan.pools):
         pool = world.pools[index]
         if kind == "crew":
             busy = np.cumsum(work * (world.jobs["crew"][installation_of, log["detail"]] == index))
-            assert busy.max(initial=0) <= pool["size"]
-            assert pool["free"] == pool["size"] - busy[-1:].sum()
+            assert busy.max(initial=0) <= pool["capacity"]
+            assert pool["free"] == pool["capacity"] - busy[-1:].sum()
         else:
-            assert pool["free"] + pool["on_order"] - pool["waiting"] == pool["size"]
+            assert pool["free"] + pool["on_order"] - pool["waiting"] == pool["capacity"]
             assert min(pool["free"], pool["waiting"]) == 0
     for number, asset in enumerate(world.assets):
         own = world.assemblies["asset"][log["assembly"]] == number
         parts = world.parts[asset["first"] : asset["last"]]
         if work[own].sum() == 0 and not parts["failed"].any():
-            assert log["detail"][own & (log["event"] == state.CHANGED)][-1:].sum() == state.UP
+            assert log["detail"][own & (log["event"] == codes.CAUSE_CHANGED)][-1:].sum() == codes.UP
 
 
 @settings(max_examples=30)

@@ -1,254 +1,302 @@
-"""The arrays a replication works on, and the codes they hold."""
+"""The arrays that a replication works on. Times are in hours from the start of the run.
 
-from typing import Any, NamedTuple
+An installation is one component on a group of like assets. An assembly is all the positions of that component on
+one of those assets, and a part is what is fitted at one position.
+"""
 
-import numpy as np
+from typing import Annotated, NamedTuple
 
-Record = Any  # one row of a structured array; compiled code reads its fields as attributes
-Table = Any
-NONE = -1
+from corrofleet.engine.codes import CAUSES, Cause, DurationLaw, JobKind, LogEvent, ModelKind
+from corrofleet.engine.records import Floats, Ints, Key, Record, Records
 
-# Events at one instant happen in this order, and within a kind in the order of the fleet.
-FAILURE, JOB_END, VISIT_END, WASH_END, DELIVERY, RETIREMENT, VISIT_DUE, WASH_DUE, OPPORTUNITY, DISPATCH = (
-    range(10)
-)
-EVENT_KINDS = 10
-
-# Jobs on a part are in order of gravity: a graver verdict overrides a lighter one.
-NO_JOB, REPAIR, PREVENTIVE, CORRECTIVE, INSPECTION, WASH = range(6)
-JOB_KINDS = 6
-
-# Why an asset is down. Where several hold, the last of them is the one counted.
-UP, UNDETECTED, AWAITING_CREW, AWAITING_SPARE, WORK = range(5)
-CAUSES = 5
-
-WEIBULL, WIENER, GAMMA, FATIGUE = range(4)
-FIXED_TIME, EXPONENTIAL_TIME, LOGNORMAL_TIME, TRIANGULAR_TIME = range(4)
-
-# Columns of the tally. The first three each begin a run, with a column for each cause or kind of job.
-DOWN_HOURS = 0
-JOBS_DONE = DOWN_HOURS + CAUSES
-JOB_COST = JOBS_DONE + JOB_KINDS
-(
-    FAILURES,
-    READINGS,
-    MISSED,
-    FALSE_CALLS,
-    DOWNTIME_COST,
-    SETUP_COST,
-    CREW_COST,
-    HOLDING_COST,
-    PRESENT_VALUE,
-    SHORTFALLS,
-    SHORTFALL_HOURS,
-    REQUESTS,
-    FILLED,
-    BUSY_HOURS,  # for the average crew of its pool
-    WAIT_HOURS,
-    EARLY_WAIT_HOURS,  # in the second quarter of the horizon
-    LATE_WAIT_HOURS,  # and in the last
-    MEASURES,
-) = range(JOB_COST + JOB_KINDS, JOB_COST + JOB_KINDS + 18)
-
-# Entries of the log.
-FAILED, READ, FOUND, REQUESTED, STARTED, FINISHED, SKIPPED, CHANGED, OVERLOOKED, CALLED, SUPPLIED = range(11)
-
-# The grid of the table behind the risk rule: ages, and gaps to the limit as shares of it.
+# The grid of the risk rule's table: how many ages, how many gaps to the limit, and the widest gap as a share of it.
 RISK_AGES, RISK_GAPS, RISK_WIDEST = 49, 73, 1.5
 
 
-# Whole numbers are all one width, since Numba compiles a function again for each width it is given.
-def _record(**fields: Any) -> np.dtype[Any]:
-    return np.dtype(list(fields.items()), align=True)
+class Settings(Record):
+    horizon: float
+    discount: float  # the continuous rate of interest, per hour
+    bin_hours: float  # the width of each entry in the series of down time
+    year_hours: float
+    logged: int  # how many events have been logged, or would have been if the log had room
+    stop: int  # set from another thread to abandon the run
 
 
-SETTINGS = _record(
-    horizon="f8",
-    discount="f8",  # force of interest an hour
-    bin_hours="f8",
-    year_hours="f8",
-    logged="i8",
-    stop="i8",
-)
-# A clock is a run of segments. Each holds its start, the clock's value then, and its rate.
-SEGMENT = _record(start="f8", value="f8", rate="f8", load="f8", usual_rate="f8", pace="i8")
-CLOCK = _record(first="i8", last="i8")
-# A part's exposure and fatigue load at a known time. Exposure is negative while a coating holds.
-ANCHOR = _record(time="f8", exposure="f8", load="f8")
-TIME = _record(law="i8", a="f8", b="f8", c="f8")
-JOB = _record(cost="f8", crew="i8", duration=TIME)
-MODEL = _record(
-    kind="i8",
-    has_level="?",
-    exponent="f8",
-    amplitude="f8",  # the median from life to life; for Weibull and gamma, the scale
-    spread="f8",  # the log standard deviation from life to life
-    noise="f8",
-    shape="f8",
-    beta="f8",
-)
-INSTALLATION = _record(
-    model=MODEL,
-    uncertain="?",  # its model and clock are drawn for each replication
-    clock=CLOCK,
-    coating=TIME,
-    evident="?",
-    spare_positions="i8",  # how many may fail before the asset does
-    spares="i8",
-    lead_time=TIME,
-    removes="f8",
-    # The inspection.
-    alert_share="f8",  # of the limit. Below this a reading changes nothing: infinite if none can, −∞ if any might
-    imperfect="?",
-    error="f8",
-    false_call="f8",
-    detection="f8",
-    log_a50="f8",
-    detection_spread="f8",
+class Segment(Record):
+    """A stretch of time in which a clock runs at one rate."""
+
+    start: float
+    value: float  # what the clock shows at the start
+    rate: float
+    load: float  # fatigue usage per hour
+    usual_rate: float  # the rate before this replication's draw is applied
+    pace: int  # which of the replication's draws multiplies the usual rate
+
+
+class Clock(Record):
+    """The first and last of a run of segments."""
+
+    first: int
+    last: int
+
+
+class Anchor(Record):
+    """A part's exposure and fatigue load at a known time. Exposure is negative while a coating holds."""
+
+    time: float
+    exposure: float
+    load: float
+
+
+class Duration(Record):
+    law: DurationLaw
+    typical: float  # the fixed time, the exponential mean, the lognormal median or the triangular mode
+    spread: float  # the lognormal's log standard deviation
+    low: float  # the two ends of the triangular law
+    high: float
+
+
+class Job(Record):
+    cost: float
+    crew: int  # a pool, or NONE
+    duration: Duration
+
+
+class Model(Record):
+    kind: ModelKind
+    has_level: bool
+    exponent: float
+    amplitude: float  # the median drift or coefficient; for Weibull and gamma, the scale
+    spread: float  # the amplitude's log standard deviation from life to life
+    noise: float
+    shape_parameter: float
+    beta: float  # how fast corrosion shortens fatigue life
+
+
+class Installation(Record):
+    model: Model
+    uncertain: bool  # its model and clock are drawn for each replication
+    clock: Clock  # of exposure
+    coating: Duration
+    evident: bool
+    redundancy: int  # how many positions may fail before the asset does
+    spares: int  # a pool, or NONE
+    lead_time: Duration
+    removes: float  # the share of the damage that a repair takes away
+
+    # The inspection. A reading below `alert_share` of the limit cannot lead to any work, so it need not be drawn.
+    # The share is infinite if no reading can lead to work, and minus infinity if any reading might.
+    alert_share: float
+    imperfect: bool
+    error: float
+    false_call: float
+    detection: float
+    log_a50: float
+    detection_spread: float
+
     # The policy.
-    calendar=CLOCK,  # a visit falls each time it passes a whole number
-    planned_model=MODEL,  # these two are what the planner believes
-    planned_clock=CLOCK,
-    replace_at="f8",  # these three are shares of a part's limit
-    repair_at="f8",
-    opportunity_at="f8",
-    replace_after="f8",
-    opportunity_after="f8",
-    wash_every="f8",
-    risk="f8",
-    shortest="f8",
-)
-TYPE = _record(row="i8", count="i8", required="i8", up="i8", since="f8", setup_cost="f8")
-ASSET = _record(
-    type="i8",
-    first="i8",
-    last="i8",  # one past its last part
-    watched="?",
-    opportunistic="?",
-    offered="?",  # an opportunity is on the agenda
-    set_up="?",  # this outage has paid its set-up cost
-    cause="i8",
-    holding=("i8", CAUSES),  # assemblies in each state
-    assemblies="i8",
-    since="f8",
-    returned="f8",  # when the logbook last showed it back in service
-    downtime_cost="f8",
-    share="f8",  # running total of down time cost for each assembly that holds the asset down
-    present_share="f8",
-)
-# An assembly is all the positions of one component on one asset.
-ASSEMBLY = _record(
-    asset="i8",
-    installation="i8",
-    first="i8",
-    last="i8",
-    failed="i8",
-    found="i8",
-    short="i8",  # found failed and waiting for a spare
-    working="i8",
-    absent="i8",  # found failed or in work, and so not read
-    looked="i8",  # how many parts the last visit had to look at
-    cause="i8",
-    visits="i8",
-    washes="i8",
-    identity="u8",
-    key="u8",
-    lead="f8",  # share of an interval by which its visits are brought forward
-    tick="i8",  # the next number on the calendar
-    tick_at="f8",
-    started="f8",
-    due="f8",
-    since="f8",
-    share="f8",
-    present_share="f8",
-)
-# The truth about a part. No policy may read it.
-PART = _record(
-    assembly="i8",
-    limit="f8",  # its position's own, which every part fitted there keeps
-    failed="?",
-    found="?",
-    reported="?",  # the records already show it failed
-    in_work="?",
-    holds="?",  # its job takes time, and so holds the asset down
-    short="?",
-    has_spare="?",
-    job="i8",
-    verdict="i8",
-    waits_for="i8",
-    life="i8",
-    repairs="i8",
-    draws="i8",
-    shown="i8",
-    looks="i8",
-    key="u8",
-    start=ANCHOR,
-    fails_at="f8",
-    retires_at="f8",
-    requested="f8",
-    queued="f8",
-    amplitude="f8",
-    wear="f8",  # at which the level was last drawn
-    level="f8",
-    next_amplitude="f8",  # these two are drawn ahead, for the life that will follow
-    next_wear="f8",
-    alert_wear="f8",  # at which it first reaches the alert level
-    failure_wear="f8",
-    last_level="f8",  # just before it fails
-)
-# A part that is not new at the start; scenario/today.py explains the fields.
-USED_PART = _record(
-    part="i8",
-    coated="?",
-    failed="?",
-    **dict.fromkeys(
-        ["installed", "time", "exposure", "wear", "level", "level_sd", "amplitude", "spread"], "f8"
-    ),
-    **dict.fromkeys(["reading", "read_at", "alive_at"], "f8"),
-)
-# What the maintainers know about a part: all that a policy may read.
-LOGBOOK = _record(installed="f8", start=ANCHOR, reading="f8", read_at="f8", limit="f8", risk_table="i8")
-# The risk rule's table for one limit: the wear at its last row, and the square roots of the wear that is safe.
-RISK = _record(limit="f8", wear="f8", roots=("f8", (RISK_AGES, RISK_GAPS + 1)))
-# Spares of one component, or the crews of one name.
-POOL = _record(
-    row="i8",
-    is_crew="?",
-    size="i8",
-    free="i8",
-    waiting="i8",
-    on_order="i8",
-    cost="f8",
-    since="f8",
-    shift=CLOCK,
-)
-ENTRY = _record(time="f8", event="i8", assembly="i8", part="i8", detail="i8", value="f8")
-TIMER = _record(time="f8", id="i8")
-HEAP = _record(first="i8", size="i8")
-# Assets that share nothing are simulated apart, which keeps the event queue short.
-SUBFLEET = _record(first="i8", last="i8", ends="?")
+    calendar: Clock  # a visit falls due each time this passes a whole number
+    planned_model: Model  # the model and the exposure as the planner believes them to be
+    planned_clock: Clock
+    replace_at: float  # these three are shares of a part's limit
+    repair_at: float
+    opportunity_at: float
+    replace_after: float
+    opportunity_after: float
+    wash_every: float
+    risk: float
+    shortest: float  # the least time between visits under the risk rule
+
+
+class AssetType(Record):
+    row: int  # of the tally
+    count: int
+    required: int
+    up: int
+    since: float  # when `up` last changed
+    setup_cost: float
+
+
+class Asset(Record):
+    type: int
+    first: int
+    last: int  # one past its last part
+    assemblies: int  # how many it has
+    traced: bool  # its events go into the log
+    opportunistic: bool
+    opportunity_pending: bool
+    setup_paid: bool  # for the present spell out of service
+    cause: Cause
+    by_cause: Annotated[Ints, CAUSES]  # how many of its assemblies are in each state
+    known_down: int  # how many of its assemblies the maintainers know to be down
+    since: float  # the time up to which its down time has been counted
+    returned: float  # when the maintainers last put it back in service
+    downtime_cost: float
+    cost_each: float  # a running total of what down time has cost each assembly that holds the asset down
+    present_cost_each: float  # the same, discounted
+
+
+class Assembly(Record):
+    asset: int
+    installation: int
+    first: int
+    last: int  # one past its last part
+    identity: Key  # from the names of its asset and component
+    key: Key  # from its identity, the seed and the replication
+
+    # Counts of its parts.
+    failed: int
+    found: int  # failed, and known to have
+    awaiting_spare: int  # found, and without a spare
+    out_of_service: int  # found or being worked on, and so not read at a visit
+    listed: int  # read one by one at the last visit; the rest were only counted
+
+    # Its down time.
+    working: int  # jobs, visits and washes in progress
+    cause: Cause
+    known_down: bool
+    since: float  # when the cause last changed, with the asset's two running totals at that time
+    cost_each: float
+    present_cost_each: float
+
+    # Its visits and washes.
+    visits: int
+    washes: int
+    head_start: float  # the share of an interval by which its visits are brought forward
+    calendar_number: int  # the next whole number on the calendar, and when the calendar reaches it
+    calendar_due: float
+    started: float  # when the last visit began
+    due: float
+
+
+class Part(Record):
+    """The truth about a part. No policy may read it."""
+
+    assembly: int
+    limit: float  # its position's own, which every part fitted there keeps
+    failed: bool
+    found: bool
+    reported: bool  # the user's records already show it failed
+    in_work: bool
+    grounds_asset: bool  # the job in progress takes time
+    awaiting_spare: bool
+    has_spare: bool
+    job: JobKind  # requested or in progress
+    verdict: JobKind  # decided on, but not yet requested
+    queue: int  # the pool that it waits for, or NONE
+
+    # These counts make each random draw's key different from the last.
+    life: int
+    repairs: int
+    level_draws: int
+    trace_draws: int
+    imperfect_readings: int
+    key: Key
+
+    start: Anchor
+    fails_at: float
+    retires_at: float
+    requested: float  # when its job was first asked for
+    queued: float  # when it joined its present queue
+    amplitude: float
+    wear: float  # the wear at which the level was last drawn
+    level: float
+    next_amplitude: float  # these two are drawn early, for the next part at this position
+    next_failure_wear: float
+    alert_wear: float  # the wear at which the level first reaches the alert share of the limit
+    failure_wear: float
+    last_level: float  # the level just before it fails; below the limit if it fails by a jump
+
+
+class UsedPart(Record):
+    """A part that is not new at the start. prognosis/condition.py explains the fields."""
+
+    part: int
+    coated: bool
+    failed: bool
+    installed: float
+    time: float
+    exposure: float
+    wear: float
+    level: float
+    level_sd: float
+    amplitude: float
+    spread: float
+    reading: float
+    read_at: float
+    alive_at: float
+
+
+class Logbook(Record):
+    """What the maintainers know about a part, which is all that a policy may read."""
+
+    installed: float
+    start: Anchor
+    reading: float
+    read_at: float
+    limit: float
+    risk_table: int
+
+
+class RiskTable(Record):
+    """How much more wear is safe, by age and by gap to the limit. The last column is for a part with no reading."""
+
+    limit: float
+    wear: float  # at the last row
+    roots: Annotated[Floats, (RISK_AGES, RISK_GAPS + 1)]  # square roots of the safe wear
+
+
+class Pool(Record):
+    """The spares of one component, or the crews of one name."""
+
+    row: int  # of the tally
+    is_crew: bool
+    capacity: int
+    free: int
+    waiting: int
+    on_order: int
+    cost: float  # per hour, of each crew or of each spare on the shelf
+    since: float  # the time up to which its costs and waits have been counted
+    shift: Clock  # runs only while the crews are at work
+
+
+class LogEntry(Record):
+    time: float
+    event: LogEvent
+    assembly: int
+    part: int
+    detail: int  # a cause or a kind of job
+    value: float
+
+
+class Subfleet(Record):
+    """One asset's assemblies. Assets that share nothing are simulated in turn, which keeps the event queue short."""
+
+    first: int
+    last: int
+    ends: bool  # it shares nothing with the assets that follow it, so the events so far can now be run
 
 
 class World(NamedTuple):
-    """Everything one replication reads and writes. The tally's rows are installations, then asset types, then pools."""
+    """Everything that one replication reads and writes."""
 
-    settings: Table
-    segments: Table
-    installations: Table
-    jobs: Table
-    risks: Table
-    types: Table
-    assets: Table
-    assemblies: Table
-    parts: Table
-    look_from: Table  # for each part, the time before which a visit need only count it
-    looked: Table  # from each assembly's first place on, the parts that its last visit looked at
-    logbooks: Table
-    used_parts: Table
-    models: Table  # these two have a row of draws for each replication in hand
-    paces: Table
-    pools: Table
-    tally: Table
-    down_series: Table
-    cost_series: Table
-    log: Table
+    settings: Records[Settings]  # one row
+    segments: Records[Segment]
+    installations: Records[Installation]
+    jobs: Records[Job]  # by installation and kind of job
+    risks: Records[RiskTable]
+    types: Records[AssetType]
+    assets: Records[Asset]
+    assemblies: Records[Assembly]
+    parts: Records[Part]
+    read_from: Floats  # for each part, the time before which a visit need only count it
+    listed: Ints  # from each assembly's first place on, the parts that its last visit read one by one
+    logbooks: Records[Logbook]
+    used_parts: Records[UsedPart]
+    models: Records[Model]  # these two have a row of draws for each replication in hand
+    paces: Floats
+    pools: Records[Pool]
+    tally: Floats  # its rows are installations, then asset types, then pools
+    down_series: Floats
+    cost_series: Floats
+    log: Records[LogEntry]

@@ -11,8 +11,9 @@ from corrofleet.engine.build import draws
 from corrofleet.engine.build.layout import Layout
 from corrofleet.engine.build.plan import Plan
 from corrofleet.engine.custom import CustomPolicy
+from corrofleet.engine.records import Array, Records
 from corrofleet.engine.rules.streams import name_key
-from corrofleet.engine.state import Table
+from corrofleet.engine.state import Settings, World
 from corrofleet.execution.moments import Moments
 from corrofleet.scenario.resolved import ResolvedScenario
 
@@ -27,9 +28,9 @@ class Batch:
     values: Moments
     differences: Moments  # from the first policy
     availability: Moments  # over time
-    totals: Table  # the tally, summed
-    headline: Table
-    yearly_costs: Table  # of the early replications only
+    totals: Array  # the tally, summed
+    headline: Array
+    yearly_costs: Array  # of the early replications only
 
     @classmethod
     def join(cls, batches: Sequence["Batch"]) -> "Batch":
@@ -50,7 +51,7 @@ class Measures(Protocol):
     labels: list[Any]
     headline: list[int]  # the figures that are kept for every replication
 
-    def values(self, tallies: Table) -> Table: ...
+    def values(self, tallies: Array) -> Array: ...
 
 
 M = TypeVar("M", bound=Measures)
@@ -73,7 +74,7 @@ class Experiment(Generic[M]):
         self.measure, self.metrics = measure, measure(self.layouts[0])
         self.in_python = engine == "simpy" or bool(custom)
         self.events = sum(plan.events for plan in self.plans)
-        self._running: dict[int, Table] = {}
+        self._running: dict[int, Records[Settings]] = {}
         self._stopped = False
 
     def stop(self) -> None:
@@ -100,7 +101,7 @@ class Experiment(Generic[M]):
             np.stack(costs, axis=1),
         )
 
-    def replicate(self, layout: Layout, first: int, count: int) -> list[Table]:
+    def replicate(self, layout: Layout, first: int, count: int) -> list[Array]:
         """The tally, down time series and yearly costs of each replication."""
         world = layout.world()
         self._running[id(world)] = world.settings
@@ -111,7 +112,7 @@ class Experiment(Generic[M]):
             del self._running[id(world)]
 
 
-def simulate(layout: Layout, world: Table, engine: str, seed: int, first: int, count: int) -> list[Table]:
+def simulate(layout: Layout, world: World, engine: str, seed: int, first: int, count: int) -> list[Array]:
     outputs = [
         np.zeros((count, *array.shape)) for array in (world.tally, world.down_series, world.cost_series)
     ]

@@ -5,9 +5,10 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from corrofleet.engine import state
+from corrofleet.engine import codes
 from corrofleet.engine.build.layout import Layout
 from corrofleet.engine.build.plan import Plan
+from corrofleet.engine.records import Array
 from corrofleet.engine.state import World
 from corrofleet.errors import InputError
 from corrofleet.execution.batch import simulate
@@ -15,31 +16,31 @@ from corrofleet.units import DAY
 
 MOST_ROWS = 5_000_000
 _EVENTS = {
-    state.FAILED: "failed",
-    state.READ: "read",
-    state.FOUND: "found failed",
-    state.REQUESTED: "requested",
-    state.STARTED: "started",
-    state.FINISHED: "finished",
-    state.SKIPPED: "skipped",
-    state.OVERLOOKED: "failure missed",
-    state.CALLED: "false call",
-    state.SUPPLIED: "spare issued",
+    codes.FAILED: "failed",
+    codes.READ: "read",
+    codes.FOUND: "found failed",
+    codes.REQUESTED: "requested",
+    codes.STARTED: "started",
+    codes.FINISHED: "finished",
+    codes.SKIPPED: "skipped",
+    codes.OVERLOOKED: "failure missed",
+    codes.FALSELY_CALLED: "false call",
+    codes.SUPPLIED: "spare issued",
 }
 _JOBS = {
-    state.NO_JOB: "",
-    state.INSPECTION: "inspection",
-    state.PREVENTIVE: "preventive",
-    state.CORRECTIVE: "corrective",
-    state.REPAIR: "repair",
-    state.WASH: "wash",
+    codes.NO_JOB: "",
+    codes.INSPECTION: "inspection",
+    codes.PREVENTIVE: "preventive",
+    codes.CORRECTIVE: "corrective",
+    codes.REPAIR: "repair",
+    codes.WASH: "wash",
 }
 _CAUSES = {
-    state.UP: "",
-    state.UNDETECTED: "undetected failure",
-    state.AWAITING_CREW: "waiting for a crew",
-    state.AWAITING_SPARE: "waiting for a spare",
-    state.WORK: "being worked on",
+    codes.UP: "",
+    codes.UNDETECTED: "undetected failure",
+    codes.AWAITING_CREW: "waiting for a crew",
+    codes.AWAITING_SPARE: "waiting for a spare",
+    codes.WORK: "being worked on",
 }
 
 
@@ -59,7 +60,7 @@ def watch(plan: Plan, watched: Collection[int], engine: str, seed: int, replicat
 
 def _table(plan: Plan, world: World) -> pd.DataFrame:
     log = _in_order(world)
-    assemblies, changed = world.assemblies[log["assembly"]], log["event"] == state.CHANGED
+    assemblies, changed = world.assemblies[log["assembly"]], log["event"] == codes.CAUSE_CHANGED
     detail, components = (
         pd.Series(log["detail"]),
         np.array([installation.component_name for installation in plan.installations], object),
@@ -73,7 +74,7 @@ def _table(plan: Plan, world: World) -> pd.DataFrame:
                 log["part"] < 0
             ),
             "event": np.where(
-                changed, np.where(detail == state.UP, "up", "down"), pd.Series(log["event"]).map(_EVENTS)
+                changed, np.where(detail == codes.UP, "up", "down"), pd.Series(log["event"]).map(_EVENTS)
             ),
             "detail": np.where(changed, detail.map(_CAUSES), detail.map(_JOBS)),
             "level": log["value"],
@@ -81,7 +82,7 @@ def _table(plan: Plan, world: World) -> pd.DataFrame:
     )
 
 
-def _positions(plan: Plan, installations: state.Table, places: state.Table) -> pd.Series:
+def _positions(plan: Plan, installations: Array, places: Array) -> pd.Series:
     """Numbers from 1, or names where the scenario gives them."""
     numbers = pd.Series(places + 1, dtype="Int64")
     for row, installation in enumerate(plan.installations):
@@ -91,14 +92,14 @@ def _positions(plan: Plan, installations: state.Table, places: state.Table) -> p
     return numbers
 
 
-def _in_order(world: World) -> state.Table:
+def _in_order(world: World) -> Array:
     """By time and asset, without the ups and downs that last no time."""
     assets = world.assemblies["asset"][world.log["assembly"]]
     order = np.lexsort((assets, world.log["time"]))
     log, assets = world.log[order], assets[order]
     changes = pd.DataFrame({"asset": assets, "time": log["time"], "cause": log["detail"]})
-    lasting = changes[log["event"] == state.CHANGED].drop_duplicates(["asset", "time"], keep="last")
-    lasting = lasting[lasting.cause != lasting.groupby("asset").cause.shift(fill_value=state.UP)]
-    keep = log["event"] != state.CHANGED
+    lasting = changes[log["event"] == codes.CAUSE_CHANGED].drop_duplicates(["asset", "time"], keep="last")
+    lasting = lasting[lasting.cause != lasting.groupby("asset").cause.shift(fill_value=codes.UP)]
+    keep = log["event"] != codes.CAUSE_CHANGED
     keep[lasting.index] = True
     return log[keep]

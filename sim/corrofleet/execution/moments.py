@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from corrofleet.engine.state import Table
+from corrofleet.engine.records import Array
 
 
 @dataclass(frozen=True)
 class Moments:
     count: int
-    mean: Table
-    squares: Table  # about the mean
+    mean: Array
+    squares: Array  # about the mean
 
     @classmethod
-    def of(cls, samples: Table) -> "Moments":
+    def of(cls, samples: Array) -> "Moments":
         """From samples along the first axis. Working from the first keeps a constant exact."""
         # The order in which NumPy adds depends on the layout in memory, which a copy from elsewhere may change.
         shifted = np.ascontiguousarray(samples - samples[0])
@@ -28,13 +28,13 @@ class Moments:
         return Moments(count, self.mean + gap * (other.count / count), squares)
 
     @property
-    def se(self) -> Table:
+    def se(self) -> Array:
         if self.count < 2:
             return np.full(np.shape(self.mean), np.nan)
         return np.sqrt(self.squares / (self.count * (self.count - 1)))
 
     @property
-    def margin(self) -> Table:
+    def margin(self) -> Array:
         """Half the width of Student's 95% interval."""
         return self.se * self.student
 

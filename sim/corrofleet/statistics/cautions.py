@@ -1,8 +1,8 @@
 """What a planner should know before trusting a run."""
 
-from corrofleet.engine import state
+from corrofleet.engine import codes
 from corrofleet.engine.build.layout import Layout
-from corrofleet.engine.state import Table
+from corrofleet.engine.records import Array
 from corrofleet.execution.batch import Batch, Experiment
 from corrofleet.statistics import rare
 
@@ -12,7 +12,7 @@ def run_warnings(experiment: Experiment, batch: Batch) -> list[str]:
     if count < 30:
         found.append(f"With only {count} replication(s) the intervals are rough; use 30 or more.")
     for layout, totals in zip(experiment.layouts, batch.totals, strict=True):
-        if (failures := totals[:, state.FAILURES].sum()) < rare.FEW:
+        if (failures := totals[:, codes.FAILURES].sum()) < rare.FEW:
             found.append(
                 f"Policy {layout.plan.policy} saw {failures:.0f} failure(s) in all replications together, so its "
                 "intervals are widened for failures that the run may have missed."
@@ -21,18 +21,18 @@ def run_warnings(experiment: Experiment, batch: Batch) -> list[str]:
     return found
 
 
-def _queue_warnings(layout: Layout, tally: Table) -> list[str]:
+def _queue_warnings(layout: Layout, tally: Array) -> list[str]:
     """A queue stops growing once the whole fleet is in it, so a crew that is never idle counts too."""
     plan, found = layout.plan, []
     for pool, (kind, name) in enumerate(plan.pools):
         row = tally[plan.rows[kind, name]]
-        early, late = row[[state.EARLY_WAIT_HOURS, state.LATE_WAIT_HOURS]] / (plan.horizon / 4)
+        early, late = row[[codes.EARLY_WAIT_HOURS, codes.LATE_WAIT_HOURS]] / (plan.horizon / 4)
         about = f"Policy {plan.policy}: the queue for {kind} {name}"
         if late > 1.5 * early + 0.5:
             found.append(
                 f"{about} is still growing at the horizon, from {early:.1f} jobs in the second quarter of the run "
                 f"to {late:.1f} in the last. A longer horizon would look worse."
             )
-        elif kind == "crew" and late > 0 and row[state.BUSY_HOURS] >= 0.95 * layout.working_hours(pool):
+        elif kind == "crew" and late > 0 and row[codes.BUSY_HOURS] >= 0.95 * layout.working_hours(pool):
             found.append(f"{about} never clears: it holds {late:.1f} jobs, and the crew cannot keep up.")
     return found

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from corrofleet.engine.build.plan import Plan
-from corrofleet.engine.state import Table
+from corrofleet.engine.records import Array
 from corrofleet.execution.batch import Batch, Experiment
 from corrofleet.execution.moments import Moments
 from corrofleet.statistics import rare
@@ -26,13 +26,13 @@ class Estimator:
             for plan, totals in zip(self.plans, batch.totals, strict=True)
         ]
 
-    def estimates(self, policy: int) -> Table:
+    def estimates(self, policy: int) -> Array:
         samples = self.batch.headline[:, policy]
         table = self._table(self.batch.values, policy, samples, *rare.stretch(self.moves[policy]))
         table[:, 2:] = np.clip(table[:, 2:], 0, self.metrics.ceilings[:, None])
         return table
 
-    def differences(self, policy: int) -> Table:
+    def differences(self, policy: int) -> Array:
         samples = self.batch.headline[:, policy] - self.batch.headline[:, 0]
         return self._table(self.batch.differences, policy, samples, *self._stretch(policy, 0))
 
@@ -45,12 +45,12 @@ class Estimator:
             *map(float, (gap.mean, gap.se, gap.mean - gap.margin + down, gap.mean + gap.margin + up))
         )
 
-    def _stretch(self, policy: int, other: int) -> tuple[Table, Table]:
+    def _stretch(self, policy: int, other: int) -> tuple[Array, Array]:
         """A component that both policies treat alike would meet the same rare event under both."""
         differs = _differs(self.plans[policy], self.plans[other])
         return rare.stretch(np.concatenate([self.moves[policy][differs], -self.moves[other][differs]]))
 
-    def _table(self, moments: Moments, policy: int, samples: Table, down: Table, up: Table) -> Table:
+    def _table(self, moments: Moments, policy: int, samples: Array, down: Array, up: Array) -> Array:
         columns = np.array([moments.mean[policy], moments.se[policy], moments.margin[policy]])
         # Taken from the replications themselves, the headline is the same to the last digit however chunked.
         own = Moments.of(samples)

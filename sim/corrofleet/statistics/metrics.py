@@ -4,42 +4,43 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from corrofleet.engine import state
+from corrofleet.engine import codes
 from corrofleet.engine.build.layout import Layout
-from corrofleet.engine.state import DOWN_HOURS, JOB_COST, JOBS_DONE, Table
+from corrofleet.engine.codes import DOWN_HOURS, JOB_COST, JOBS_DONE
+from corrofleet.engine.records import Array
 from corrofleet.units import YEAR
 
 DOWN_SHARES = {
-    "down_undetected": (DOWN_HOURS + state.UNDETECTED,),
-    "down_awaiting_spare": (DOWN_HOURS + state.AWAITING_SPARE,),
-    "down_awaiting_crew": (DOWN_HOURS + state.AWAITING_CREW,),
-    "down_in_work": (DOWN_HOURS + state.WORK,),
+    "down_undetected": (DOWN_HOURS + codes.UNDETECTED,),
+    "down_awaiting_spare": (DOWN_HOURS + codes.AWAITING_SPARE,),
+    "down_awaiting_crew": (DOWN_HOURS + codes.AWAITING_CREW,),
+    "down_in_work": (DOWN_HOURS + codes.WORK,),
 }
 _DOWN: tuple[int, ...] = sum(DOWN_SHARES.values(), ())
-UPTIMES = {"availability": _DOWN, "apparent_availability": _DOWN[1:]}
+UPTIMES = {"availability": _DOWN, "apparent_availability": (codes.KNOWN_DOWN_HOURS,)}
 COSTS = {
-    "inspection_cost_per_year": (JOB_COST + state.INSPECTION,),
-    "preventive_cost_per_year": (JOB_COST + state.PREVENTIVE,),
-    "corrective_cost_per_year": (JOB_COST + state.CORRECTIVE,),
-    "repair_cost_per_year": (JOB_COST + state.REPAIR,),
-    "washing_cost_per_year": (JOB_COST + state.WASH,),
-    "setup_cost_per_year": (state.SETUP_COST,),
-    "crew_cost_per_year": (state.CREW_COST,),
-    "holding_cost_per_year": (state.HOLDING_COST,),
-    "downtime_cost_per_year": (state.DOWNTIME_COST,),
+    "inspection_cost_per_year": (JOB_COST + codes.INSPECTION,),
+    "preventive_cost_per_year": (JOB_COST + codes.PREVENTIVE,),
+    "corrective_cost_per_year": (JOB_COST + codes.CORRECTIVE,),
+    "repair_cost_per_year": (JOB_COST + codes.REPAIR,),
+    "washing_cost_per_year": (JOB_COST + codes.WASH,),
+    "setup_cost_per_year": (codes.SETUP_COST,),
+    "crew_cost_per_year": (codes.CREW_COST,),
+    "holding_cost_per_year": (codes.HOLDING_COST,),
+    "downtime_cost_per_year": (codes.DOWNTIME_COST,),
 }
 RATES: dict[str, tuple[int, ...]] = {
     "cost_per_year": sum(COSTS.values(), ()),
     **COSTS,
-    "failures_per_year": (state.FAILURES,),
-    "preventive_per_year": (JOBS_DONE + state.PREVENTIVE,),
-    "corrective_per_year": (JOBS_DONE + state.CORRECTIVE,),
-    "repairs_per_year": (JOBS_DONE + state.REPAIR,),
-    "washes_per_year": (JOBS_DONE + state.WASH,),
-    "inspections_per_year": (state.READINGS,),
-    "visits_per_year": (JOBS_DONE + state.INSPECTION,),
-    "missed_failures_per_year": (state.MISSED,),
-    "false_calls_per_year": (state.FALSE_CALLS,),
+    "failures_per_year": (codes.FAILURES,),
+    "preventive_per_year": (JOBS_DONE + codes.PREVENTIVE,),
+    "corrective_per_year": (JOBS_DONE + codes.CORRECTIVE,),
+    "repairs_per_year": (JOBS_DONE + codes.REPAIR,),
+    "washes_per_year": (JOBS_DONE + codes.WASH,),
+    "inspections_per_year": (codes.READINGS,),
+    "visits_per_year": (JOBS_DONE + codes.INSPECTION,),
+    "missed_failures_per_year": (codes.MISSED,),
+    "false_calls_per_year": (codes.FALSE_CALLS,),
 }
 HEADLINE = (
     "availability",
@@ -92,7 +93,7 @@ class Metrics:
                 self._add(
                     Label("asset", name, "readiness"),
                     [row],
-                    (state.SHORTFALL_HOURS,),
+                    (codes.SHORTFALL_HOURS,),
                     -1 / plan.horizon,
                     1,
                     1,
@@ -113,24 +114,24 @@ class Metrics:
             self._add(Label(scope, name, metric), down_rows, columns, -1 / (members * self._horizon), 1, 1)
         for metric, columns in RATES.items():
             self._add(Label(scope, name, metric), rows, columns, YEAR / self._horizon)
-        self._add(Label(scope, name, "present_value"), rows, (state.PRESENT_VALUE,), 1)
+        self._add(Label(scope, name, "present_value"), rows, (codes.PRESENT_VALUE,), 1)
         for metric, columns in DOWN_SHARES.items():
             self._add(Label(scope, name, metric), down_rows, columns, 1 / (members * self._horizon), 1)
 
     def _add_pool(self, kind: str, name: str, rows: list[int], working_hours: float) -> None:
         yearly = YEAR / self._horizon
-        requests = self._add(Label(kind, name, "requests_per_year"), rows, (state.REQUESTS,), yearly)
-        self._add(Label(kind, name, "waiting_hours_per_year"), rows, (state.WAIT_HOURS,), yearly)
-        ratios = {"mean_wait_hours": (state.WAIT_HOURS, np.inf)}
+        requests = self._add(Label(kind, name, "requests_per_year"), rows, (codes.REQUESTS,), yearly)
+        self._add(Label(kind, name, "waiting_hours_per_year"), rows, (codes.WAIT_HOURS,), yearly)
+        ratios = {"mean_wait_hours": (codes.WAIT_HOURS, np.inf)}
         if kind == "crew":
             self._add(
-                Label(kind, name, "utilisation"), rows, (state.BUSY_HOURS,), 1 / max(working_hours, 1e-9), 1
+                Label(kind, name, "utilisation"), rows, (codes.BUSY_HOURS,), 1 / max(working_hours, 1e-9), 1
             )
         else:
-            ratios["fill_rate"] = (state.FILLED, 1)
+            ratios["fill_rate"] = (codes.FILLED, 1)
         for metric, (column, most) in ratios.items():
             top = self._add(Label(kind, name, "_top"), rows, (column,), yearly)
-            both = self._add(Label(kind, name, "_both"), rows, (column, state.REQUESTS), yearly)
+            both = self._add(Label(kind, name, "_both"), rows, (column, codes.REQUESTS), yearly)
             self.ratios.append(Ratio(Label(kind, name, metric), top, requests, both, most))
 
     def _add(
@@ -143,14 +144,14 @@ class Metrics:
         offset: float = 0.0,
     ) -> int:
         self.labels.append(label)
-        self._cells.append([row * state.MEASURES + column for row in rows for column in columns])
+        self._cells.append([row * codes.MEASURES + column for row in rows for column in columns])
         self._scales.append((scale, most, offset))
         return len(self.labels) - 1
 
-    def effects(self, tallies: Table) -> Table:
+    def effects(self, tallies: Array) -> Array:
         """What each of these tallies adds to each metric."""
         cells = tallies.reshape(len(tallies), -1)[:, self._flat]
         return np.add.reduceat(cells, self._starts, axis=1) * self.scales
 
-    def values(self, tallies: Table) -> Table:
+    def values(self, tallies: Array) -> Array:
         return self.offsets + self.effects(tallies)

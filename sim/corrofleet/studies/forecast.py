@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from corrofleet.answer import Answer
-from corrofleet.engine._numba.handle import Handle
+from corrofleet.engine._numba.handle import handle
 from corrofleet.engine._numba.jit import compiled
 from corrofleet.engine.build.layout import Layout
 from corrofleet.engine.build.plan import Plan
@@ -71,7 +71,7 @@ def forecast(
             f"{scenario.name}: a forecast needs readings or ages; give --records, or a register in the scenario"
         )
     world = Layout(plan).world()
-    compiled(replication.reset)(Handle(world), np.uint64(0), 0, 0)
+    compiled(replication.reset)(handle(world), np.uint64(0), 0, 0)
     tables = [
         _assess(plan, row, world.assemblies["due"][world.assemblies["installation"] == row], risk)
         for row, known in enumerate(plan.conditions)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from corrofleet.answer import Answer
 from corrofleet.engine.build.plan import Plan
-from corrofleet.engine.state import Table
+from corrofleet.engine.records import Array
 from corrofleet.errors import InputError, quote
 from corrofleet.execution.moments import Moments
 from corrofleet.execution.progress import Progress
@@ -99,7 +99,7 @@ def optimize(
     )
     prepare(scenario, whole("replications", replications, 2, 10**7), seed, "compiled")
 
-    def simulate(case: ResolvedScenario, count: int) -> Table:
+    def simulate(case: ResolvedScenario, count: int) -> Array:
         return sample(case, count, seed, progress=progress.quiet(), **options)[:, 0, :2]
 
     search = _set_up(Plan(scenario, policy), crews, spares, not keep_rules, simulate)

@@ -6,7 +6,7 @@ from numbers import Integral
 from typing import Any
 
 from corrofleet.engine.custom import CustomPolicy
-from corrofleet.engine.state import Table
+from corrofleet.engine.records import Array
 from corrofleet.errors import InputError, quote, suggest
 from corrofleet.execution.batch import ENGINES, Batch, Experiment
 from corrofleet.execution.checkpoint import Checkpoint
@@ -69,7 +69,7 @@ def run(
     return result
 
 
-def sample(scenario: ResolvedScenario, replications: int, seed: int, **options: Any) -> Table:
+def sample(scenario: ResolvedScenario, replications: int, seed: int, **options: Any) -> Array:
     """Only the headline metrics of each replication and policy, for a search that needs no more."""
     return (
         _compute(**options)

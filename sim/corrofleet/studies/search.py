@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import direct, minimize
 
 from corrofleet.engine.build.plan import TooMuchWork
-from corrofleet.engine.state import Table
+from corrofleet.engine.records import Array
 from corrofleet.execution.moments import Moments
 from corrofleet.scenario.policy import Policy
 from corrofleet.scenario.resolved import ResolvedScenario
@@ -20,14 +20,14 @@ from corrofleet.studies.variables import Variable
 
 # Each variable's value by (component, key), and each crew size or stock by ("crews" or "stock", name).
 Point = dict[tuple[str, str], Any]
-Simulate = Callable[[Scenario, int], Table]  # availability and cost a year, for each replication
+Simulate = Callable[[Scenario, int], Array]  # availability and cost a year, for each replication
 _NEGLIGIBLE = 0.001
 _MOST_FOR_ROUNDING = 0.003
 
 
 @dataclass(frozen=True)
 class Outcome:
-    samples: Table
+    samples: Array
 
     @property
     def availability(self) -> float:
@@ -124,7 +124,7 @@ class Search:
                 for start in variable.starts
             ]
 
-            def cost(places: Table, point: Point = point, block: list[Variable] = block) -> float:
+            def cost(places: Array, point: Point = point, block: list[Variable] = block) -> float:
                 return self.value(self._moved(point, block, places), 0, rough)
 
             candidates = [*starts, self._moved(point, block, _lowest(cost, self._bounds(block)))]
@@ -243,7 +243,7 @@ class Search:
             )
             if extra is None or outcome.assured < min(target, exact.assured):
                 return False
-            return extra.mean <= np.clip(
+            return float(extra.mean) <= np.clip(
                 extra.margin, _NEGLIGIBLE * exact.cost, _MOST_FOR_ROUNDING * exact.cost
             )
 
@@ -265,11 +265,11 @@ def enough_replications(pilot: Outcome, events: float, variables: int) -> int:
     return max(math.ceil(min(wanted, 5e6 / (events * max(variables, 1)), 20_000)), 16)
 
 
-def _lowest(cost: Callable[[Table], float], bounds: list[tuple[float, float]]) -> Table:
+def _lowest(cost: Callable[[Array], float], bounds: list[tuple[float, float]]) -> Array:
     """By DIRECT. Older SciPy turns an error or Ctrl-C inside it into a crash, so those are carried out by hand."""
     errors: list[BaseException] = []
 
-    def guarded(places: Table) -> float:
+    def guarded(places: Array) -> float:
         try:
             return 0.0 if errors else cost(places)
         except BaseException as error:

@@ -6,7 +6,7 @@ times slower to compile and slower to call. Compiled code reads a handle's attri
 
 import operator
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
@@ -24,10 +24,18 @@ from numba.extending import (
     unbox,
 )
 
+from corrofleet.engine._numba.plain import checked_arrays
+
+Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
 _WORDS = 4  # for each array: its address, then up to three lengths
 
 
-class Handle:
+def handle(arrays: Arrays) -> Arrays:
+    """What to pass to a compiled rule in place of a named tuple of arrays."""
+    return checked_arrays(arrays) if numba.config.DISABLE_JIT else cast(Arrays, _Handle(arrays))
+
+
+class _Handle:
     """Keeps the arrays alive for as long as compiled code may point at them."""
 
     def __init__(self, arrays: Any) -> None:

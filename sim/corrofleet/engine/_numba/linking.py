@@ -10,7 +10,7 @@ from functools import cache
 from typing import Any
 
 from numba import float64
-from numba.core import compiler, types
+from numba.core import compiler, config, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import cpu_target
 from numba.core.types.functions import Function
@@ -53,7 +53,9 @@ def register(function: Callable[..., Any], inline: bool) -> None:
     def call(context: Any, builder: Any, typed: Any, values: Any) -> Any:
         result = _translate(function, tuple(typed.args), inline)
         context.add_linking_libs([result.library])
-        # Rules cannot raise, so there is no status to check.
+        if config.BOUNDSCHECK:
+            return context.call_internal(builder, result.fndesc, typed, values)
+        # Without bounds checks a rule cannot raise, so there is no status to pass on.
         return context.call_internal_no_propagate(builder, result.fndesc, typed, values)[1]
 
 

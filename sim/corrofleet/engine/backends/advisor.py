@@ -4,10 +4,11 @@ import math
 
 from corrofleet.engine._numba.jit import compiled
 from corrofleet.engine.build.plan import Plan
+from corrofleet.engine.codes import PREVENTIVE, REPAIR
 from corrofleet.engine.custom import CustomPolicy, Decision, Reading, Visit
 from corrofleet.engine.rules import jobs
 from corrofleet.engine.rules.clock import TICK, snap
-from corrofleet.engine.state import PREVENTIVE, REPAIR, World
+from corrofleet.engine.state import World
 from corrofleet.errors import InputError, quote
 from corrofleet.units import DAY
 
@@ -19,14 +20,14 @@ class Advisor:
         self.policy, self.plan, self.world = policy, plan, world
         self.histories: dict[int, tuple[float, tuple[tuple[float, float], ...]]] = {}
 
-    def advise(self, s: int, now: float) -> float | None:
+    def advise(self, assembly_id: int, now: float) -> float | None:
         """Pass on a visit's readings and record the verdicts. Gives the time asked for the next visit."""
-        assembly = self.world.assemblies[s]
-        installation, first = self.plan.installations[assembly["installation"]], int(assembly["first"])
-        parts = self.world.parts[first : assembly["last"]]
-        serving = [n for n, part in enumerate(parts) if not (part["in_work"] or part["found"])]
+        assembly = self.world.assemblies[assembly_id]
+        installation, first = self.plan.installations[assembly.installation], int(assembly.first)
+        parts = self.world.parts[first : assembly.last]
+        serving = [n for n, part in enumerate(parts) if not (part.in_work or part.found)]
         readings = tuple(self._reading(first + n, n + 1, now) for n in serving)
-        asset, limit = self.plan.asset_names[assembly["asset"]], installation.component.model.failure_level
+        asset, limit = self.plan.asset_names[assembly.asset], installation.component.model.failure_level
         decision = self.policy.decide(Visit(now / DAY, asset, installation.component_name, limit, readings))
         if not isinstance(decision, Decision):
             raise self._error(f"returned {quote(decision)}, not a Decision")
@@ -43,17 +44,15 @@ class Advisor:
             raise self._error(f"asked for the next visit in {quote(days)} days; it must be more than zero")
         return max(float(snap(now + days * DAY)), now + TICK) if days < math.inf else math.inf
 
-    def _reading(self, p: int, position: int, now: float) -> Reading:
-        logbook = self.world.logbooks[p]
-        installed, history = self.histories.get(p, (math.nan, ()))
-        history = history if installed == logbook["installed"] else ()
-        level = float(logbook["reading"]) if logbook["read_at"] == now else None
+    def _reading(self, part_id: int, position: int, now: float) -> Reading:
+        logbook = self.world.logbooks[part_id]
+        installed, history = self.histories.get(part_id, (math.nan, ()))
+        history = history if installed == logbook.installed else ()
+        level = float(logbook.reading) if logbook.read_at == now else None
         if level is not None:
             history = (*history, (now / DAY, level))
-        self.histories[p] = (float(logbook["installed"]), history)
-        return Reading(
-            position, level, float(now - logbook["installed"]) / DAY, history, float(logbook["limit"])
-        )
+        self.histories[part_id] = (float(logbook.installed), history)
+        return Reading(position, level, float(now - logbook.installed) / DAY, history, float(logbook.limit))
 
     def _error(self, message: str) -> InputError:
         return InputError(f"{type(self.policy).__name__}.decide {message}")

@@ -1,34 +1,44 @@
 """Binary heaps in one flat array, ordered by time and then by id. An entry can be found again by its id."""
 
 from corrofleet.engine._numba.jit import inlined, rule
-from corrofleet.engine.state import Record, Table
+from corrofleet.engine.records import Ints, Record, Records
 
-ABSENT = -1
+ABSENT = -1  # the place of an id that is in no heap
+
+
+class Entry(Record):
+    time: float
+    id: int
+
+
+class Heap(Record):
+    first: int  # where its entries begin
+    length: int
 
 
 @inlined
-def _before(time: float, id: int, other: Record) -> bool:
+def _before(time: float, id: int, other: Entry) -> bool:
     return (time < other.time) | ((time == other.time) & (id < other.id))
 
 
 @inlined
-def _put(entries: Table, places: Table, heap: Record, place: int, time: float, id: int) -> None:
+def _put(entries: Records[Entry], places: Ints, heap: Heap, place: int, time: float, id: int) -> None:
     entry = entries[heap.first + place]
     entry.time, entry.id = time, id
     places[id] = place
 
 
 @rule
-def _settle(entries: Table, places: Table, heap: Record, place: int, time: float, id: int) -> None:
+def _settle(entries: Records[Entry], places: Ints, heap: Heap, place: int, time: float, id: int) -> None:
     """Fill a hole, moving it up or down to where the entry belongs."""
     while place > 0 and _before(time, id, entries[heap.first + ((place - 1) >> 1)]):
         parent = entries[heap.first + ((place - 1) >> 1)]
         _put(entries, places, heap, place, parent.time, parent.id)
         place = (place - 1) >> 1
-    while 2 * place + 1 < heap.size:
+    while 2 * place + 1 < heap.length:
         below = 2 * place + 1
-        # Which child comes first is a toss-up, so it is found by arithmetic: a branch would be guessed wrong.
-        other = entries[heap.first + min(below + 1, heap.size - 1)]
+        # Either child is as likely to come first, so arithmetic picks it faster than a branch would.
+        other = entries[heap.first + min(below + 1, heap.length - 1)]
         below += _before(other.time, other.id, entries[heap.first + below])
         child = entries[heap.first + below]
         if _before(time, id, child):
@@ -39,18 +49,18 @@ def _settle(entries: Table, places: Table, heap: Record, place: int, time: float
 
 
 @inlined
-def push(entries: Table, places: Table, heap: Record, time: float, id: int) -> None:
-    heap.size += 1
-    if heap.size == 1:
+def push(entries: Records[Entry], places: Ints, heap: Heap, time: float, id: int) -> None:
+    heap.length += 1
+    if heap.length == 1:
         _put(entries, places, heap, 0, time, id)
     else:
-        _settle(entries, places, heap, heap.size - 1, time, id)
+        _settle(entries, places, heap, heap.length - 1, time, id)
 
 
 @inlined
-def remove(entries: Table, places: Table, heap: Record, place: int) -> None:
+def remove(entries: Records[Entry], places: Ints, heap: Heap, place: int) -> None:
     places[entries[heap.first + place].id] = ABSENT
-    heap.size -= 1
-    if place < heap.size:
-        last = entries[heap.first + heap.size]
+    heap.length -= 1
+    if place < heap.length:
+        last = entries[heap.first + heap.length]
         _settle(entries, places, heap, place, last.time, last.id)

@@ -4,13 +4,14 @@ from collections.abc import Callable, Generator
 from typing import Any
 
 import simpy
-from simpy.events import EventPriority
+from simpy.events import NORMAL, EventPriority
 from simpy.resources.container import ContainerGet
 from simpy.resources.resource import SortedQueue
 
-from corrofleet.engine.state import DISPATCH
+from corrofleet.engine.codes import DISPATCH, EventKind
 
 Process = Generator[simpy.Event, Any, Any]
+_INDEX_BITS = 32  # a priority is the kind of event, and then the number of its part, assembly or pool
 
 
 class Moment(simpy.Event):
@@ -19,10 +20,10 @@ class Moment(simpy.Event):
     It ranks after SimPy's own events, so all that one event sets off is over before the next begins.
     """
 
-    def __init__(self, env: simpy.Environment, time: float, kind: int, index: int) -> None:
+    def __init__(self, env: simpy.Environment, time: float, kind: EventKind, index: int) -> None:
         super().__init__(env)
         self._ok, self._value = True, None
-        env.schedule(self, EventPriority(2 + (kind << 32) + index), time - env.now)
+        env.schedule(self, EventPriority(NORMAL + 1 + (kind << _INDEX_BITS) + index), time - env.now)
 
 
 class Claim(ContainerGet):

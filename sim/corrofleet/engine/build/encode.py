@@ -5,8 +5,7 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
-from corrofleet.engine import state
-from corrofleet.engine.state import Record
+from corrofleet.engine import codes, state
 from corrofleet.models import lives
 from corrofleet.models.durations import ExponentialTime, LognormalTime, Time, TriangularTime
 from corrofleet.scenario.policy import Rule
@@ -14,77 +13,82 @@ from corrofleet.scenario.spec import Component
 from corrofleet.scenario.work import DetectionCurve, Inspection
 
 
-def fill(record: Record, **fields: object) -> None:
-    for name, value in fields.items():
-        record[name] = value
-
-
-def encode_model(record: Record, model: lives.LifeModel) -> None:
-    """The parameters may be arrays, with one value for each of several records."""
-    fill(record, exponent=model.power, has_level=model.has_level)
+def encode_model(record: state.Model, model: lives.LifeModel) -> None:
+    """The record may stand for a whole column of records, with an array of values for each parameter."""
+    record.exponent, record.has_level = model.power, model.has_level
     match model:
         case lives.Exponential():
-            fill(record, kind=state.WEIBULL, amplitude=1 / model.rate, shape=1)
+            record.kind, record.amplitude, record.shape_parameter = codes.WEIBULL, 1 / model.rate, 1
         case lives.Weibull():
-            fill(record, kind=state.WEIBULL, amplitude=model.scale, shape=model.shape)
+            record.kind, record.amplitude, record.shape_parameter = codes.WEIBULL, model.scale, model.shape
         case lives.Lognormal():
-            fill(record, kind=state.WIENER, amplitude=np.exp(-model.log_mean), spread=model.log_sd)
+            record.kind, record.amplitude, record.spread = codes.WIENER, np.exp(-model.log_mean), model.log_sd
         case lives.Wiener():
-            fill(record, kind=state.WIENER, noise=model.sigma, **_varying(model.drift, model.drift_cv))
+            record.kind, record.noise = codes.WIENER, model.sigma
+            _encode_amplitude(record, model.drift, model.drift_cv)
         case lives.PowerLaw():
-            fill(record, kind=state.WIENER, **_varying(model.coefficient, model.coefficient_cv))
+            record.kind = codes.WIENER
+            _encode_amplitude(record, model.coefficient, model.coefficient_cv)
         case lives.Gamma():
-            fill(record, kind=state.GAMMA, shape=model.shape, **_varying(model.scale, model.scale_cv))
+            record.kind, record.shape_parameter = codes.GAMMA, model.shape
+            _encode_amplitude(record, model.scale, model.scale_cv)
         case lives.Fatigue():
-            fill(record, kind=state.FATIGUE, amplitude=np.exp(-model.log_mean), spread=model.log_sd)
-            fill(record, beta=model.beta)
+            record.kind, record.beta = codes.FATIGUE, model.beta
+            record.amplitude, record.spread = np.exp(-model.log_mean), model.log_sd
 
 
-def _varying(mean: float, cv: float) -> dict[str, float]:
+def _encode_amplitude(record: state.Model, mean: float, cv: float) -> None:
     spread = lives.log_spread(cv)
-    return {"amplitude": mean * np.exp(-spread * spread / 2), "spread": spread}
+    record.amplitude, record.spread = mean * np.exp(-spread * spread / 2), spread
 
 
-def encode_time(record: Record, time: Time, unit: float = 1.0) -> None:
+def encode_time(record: state.Duration, time: Time, unit: float = 1.0) -> None:
     match time:
         case ExponentialTime():
-            fill(record, law=state.EXPONENTIAL_TIME, a=time.mean / unit)
+            record.law, record.typical = codes.EXPONENTIAL_TIME, time.mean / unit
         case LognormalTime():
-            fill(record, law=state.LOGNORMAL_TIME, a=time.median / unit, b=time.spread)
+            record.law, record.typical, record.spread = codes.LOGNORMAL_TIME, time.median / unit, time.spread
         case TriangularTime():
-            fill(record, law=state.TRIANGULAR_TIME, a=time.min / unit, b=time.mode / unit, c=time.max / unit)
+            record.law, record.typical = codes.TRIANGULAR_TIME, time.mode / unit
+            record.low, record.high = time.min / unit, time.max / unit
         case _:
-            fill(record, law=state.FIXED_TIME, a=time / unit)
+            record.law, record.typical = codes.FIXED_TIME, time / unit
 
 
-def encode_inspection(installation: Record, inspection: Inspection) -> None:
-    fill(
-        installation,
-        imperfect=not inspection.perfect,
-        error=inspection.error,
-        false_call=inspection.false_call,
-    )
+def encode_component(record: state.Installation, component: Component) -> None:
+    record.evident = component.failure == "evident"
+    encode_model(record.model, component.model)
+    record.planned_model = record.model
+    _encode_inspection(record, component.inspection)
+    if component.coating:
+        encode_time(record.coating, component.coating.life, component.model.unit_hours)
+    if component.spares:
+        encode_time(record.lead_time, component.spares.lead_time)
+    if component.repair:
+        record.removes = component.repair.removes
+
+
+def _encode_inspection(record: state.Installation, inspection: Inspection) -> None:
+    record.imperfect = not inspection.perfect
+    record.error, record.false_call = inspection.error, inspection.false_call
     if isinstance(curve := inspection.detection, DetectionCurve):
-        fill(
-            installation,
-            log_a50=math.log(curve.a50),
-            detection_spread=math.log(curve.a90 / curve.a50) / ndtri(0.9),
-        )
+        record.log_a50 = math.log(curve.a50)
+        record.detection_spread = math.log(curve.a90 / curve.a50) / ndtri(0.9)
     else:
-        installation["detection"] = curve
+        record.detection = curve
 
 
-def encode_rule(installation: Record, rule: Rule) -> None:
-    fill(
-        installation,
-        # A part that reads past its limit comes out under any policy.
-        replace_at=min(rule.number("replace_at"), 1),
-        repair_at=rule.number("repair_at"),
-        opportunity_at=rule.number("opportunistic_at"),
-        replace_after=rule.number("replace_after"),
-        opportunity_after=rule.number("opportunistic_after"),
-        wash_every=rule.number("wash_every"),
-    )
+def encode_rule(record: state.Installation, rule: Rule) -> None:
+    record.replace_at = min(
+        rule.number("replace_at"), 1
+    )  # a reading past the limit condemns under any policy
+    record.repair_at = rule.number("repair_at")
+    record.opportunity_at = rule.number("opportunistic_at")
+    record.replace_after = rule.number("replace_after")
+    record.opportunity_after = rule.number("opportunistic_after")
+    record.wash_every = rule.number("wash_every")
+    if rule.risk:
+        record.risk, record.shortest = rule.risk.risk, rule.risk.shortest
 
 
 def alert_share(component: Component, rule: Rule) -> float:

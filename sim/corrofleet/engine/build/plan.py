@@ -16,10 +16,13 @@ from corrofleet.scenario.policy import Rule
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.rules import as_resourced, resolve
 from corrofleet.scenario.spec import fault
-from corrofleet.units import YEAR
+from corrofleet.units import DAY, YEAR
 
 MOST_EVENTS = 1e9
 MOST_PHASES = 2e6
+_VISITS_BY_RISK = 5  # a guess at how many visits the risk rule makes in the time of its first interval
+# The timeline has whole years where there are enough to show a trend, since a year evens out seasons and visits.
+_YEARS_FOR_A_TREND, _MOST_BINS, _SHORT_RUN_BINS = 8, 120, 24
 
 
 class TooMuchWork(InputError):
@@ -32,10 +35,11 @@ class Plan:
         self.scenario, self.policy, self.custom = scenario, policy, custom
         self.installations = installations(scenario)
         self.horizon = float(snap(scenario.horizon))
-        # Whole years where that is enough to show a trend, since they even out seasons and visits.
-        self.bins = min(round(self.horizon / YEAR), 120) if self.horizon >= 8 * YEAR else 24
+        years = self.horizon / YEAR
+        self.bins = min(round(years), _MOST_BINS) if years >= _YEARS_FOR_A_TREND else _SHORT_RUN_BINS
         self.rules = [
-            resolve(scenario.policies[policy], s.component_name, s.component)[0] for s in self.installations
+            resolve(scenario.policies[policy], each.component_name, each.component)[0]
+            for each in self.installations
         ]
         self.intervals = [
             self._intervals(installation, rule)
@@ -82,7 +86,7 @@ class Plan:
             )
             rates[self._key(installation, "wash_every")] += 2 / rule.number("wash_every")
         for name, crew in self.scenario.crews.items():
-            rates["crews", name, "shift"] += len(crew.shift.days) / 84 if crew.shift else 0
+            rates["crews", name, "shift"] += 2 * len(crew.shift.days) / (7 * DAY) if crew.shift else 0
         self._refuse(
             {key: rate * self.horizon for key, rate in rates.items()}, MOST_PHASES, "changes of phase"
         )
@@ -97,7 +101,7 @@ class Plan:
                 / installation.cycle
             )
             counts[self._key(installation, "inspect_every")] += part_hours * (
-                1 / self.horizon + rate * (5 if rule.risk else 1)
+                1 / self.horizon + rate * (_VISITS_BY_RISK if rule.risk else 1)
             )
             for key in ("replace_after", "wash_every"):
                 counts[self._key(installation, key)] += part_hours / rule.number(key)

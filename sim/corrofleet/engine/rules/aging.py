@@ -1,14 +1,17 @@
 """How a part ages. Its failure is drawn first; levels are drawn later, given that failure.
 
-A power law is a Wiener path without noise, and so are Miner's sum and a lognormal life.
+A power law is a Wiener path without noise, and so are Miner's sum and a lognormal life. Wear is the axis along
+which a path runs: see `clock.wear_at`.
 """
 
 import math
 
 from corrofleet.engine._numba.jit import inlined, rule
 from corrofleet.engine._numba.linking import sqrt
+from corrofleet.engine.codes import GAMMA, WEIBULL
+from corrofleet.engine.records import Key, Records
 from corrofleet.engine.rules import streams
-from corrofleet.engine.rules.clock import TICK, set_back, snap, time_of_wear, wear_at
+from corrofleet.engine.rules.clock import TICK, rejuvenate, snap, time_of_wear, wear_at
 from corrofleet.engine.rules.streams import (
     ALERT,
     AMPLITUDE,
@@ -16,48 +19,52 @@ from corrofleet.engine.rules.streams import (
     ERROR,
     LIFE,
     PATH,
-    SHOWN,
-    Key,
+    TRACE,
     branch,
     key_for,
 )
-from corrofleet.engine.state import GAMMA, WEIBULL, Record, Table
+from corrofleet.engine.state import Installation, Model, Part, Segment, UsedPart
 
-_HALVINGS = 34
-_TRIES = 2000
+_HALVINGS = 34  # of a gamma stride, which places a failure to within 1e-10 of it
+_TRIES = 2000  # at drawing a used part that fits its records; after that the last draw is kept
+_JUST_BELOW = 1 - 1e-9  # the largest share of its limit that a working part can have reached
 
 
 @inlined
-def begin(segments: Table, installation: Record, part: Record, next_key: Key, now: float) -> float:
+def draw_new_part(
+    segments: Records[Segment], installation: Installation, part: Part, next_key: Key, now: float
+) -> float:
     """Draw a new part and the time at which it will fail. Gives the time from which its readings matter."""
     part.start.time, part.start.load = now, 0.0
     part.start.exposure = -streams.duration(installation.coating, part.key, COATING, 0)
     part.wear = part.level = 0.0
     if installation.model.noise > 0:
-        # Each draw waits on a chain of roots and quotients. Made a life ahead, it overlaps with the alert's.
+        # The alert draw below needs this life's length. Drawing each length one life early lets the processor
+        # work on the two slow draws at once.
         if part.life == 1:
-            _draw_ahead(installation.model, part, part.key)
-        part.amplitude, part.failure_wear = part.next_amplitude, part.next_wear
+            _draw_next_life(installation.model, part, part.key)
+        part.amplitude, part.failure_wear = part.next_amplitude, part.next_failure_wear
         part.last_level, part.alert_wear = part.limit, 0.0
-        _draw_ahead(installation.model, part, next_key)
+        _draw_next_life(installation.model, part, next_key)
         _time_failure(segments, installation, part, now + TICK)
     else:
         part.amplitude = _amplitude(part.key, installation.model.amplitude, installation.model.spread)
         _draw_failure(segments, installation, part, now + TICK)
     if not math.isfinite(installation.alert_share):
         return installation.alert_share
-    part.alert_wear = part.failure_wear * _share_before_alert(installation, part)
+    part.alert_wear = part.failure_wear * _life_share_before_alert(installation, part)
     return (
         time_of_wear(segments, installation.clock, installation.model, part.start, part.alert_wear) - TICK / 2
     )
 
 
 @inlined
-def _share_before_alert(installation: Record, part: Record) -> float:
+def _life_share_before_alert(installation: Installation, part: Part) -> float:
     """The share of a life that passes before the level first reaches the alert level, given that life.
 
-    The odds, before to after, are a blend of an inverse Gaussian law and its size-biased form. Both choose
-    between the same two roots, so one draw serves. The life itself stays the same under every policy.
+    The life is drawn first, so that it is the same under every policy, whatever its alert level. The ratio of the
+    time before the alert to the time after it then follows a mixture of an inverse Gaussian law and its
+    size-biased form. Both choose between the same two roots, so one draw serves.
     """
     below = installation.alert_share * part.limit
     above = part.limit - below
@@ -81,13 +88,17 @@ def _wiener_passage(key: Key, drift: float, noise: float, gap: float) -> float:
 
 
 @inlined
-def _draw_ahead(model: Record, part: Record, key: Key) -> None:
+def _draw_next_life(model: Model, part: Part, key: Key) -> None:
     part.next_amplitude = _amplitude(key, model.amplitude, model.spread)
-    part.next_wear = _wiener_passage(key_for(key, LIFE, 0), part.next_amplitude, model.noise, part.limit)
+    part.next_failure_wear = _wiener_passage(
+        key_for(key, LIFE, 0), part.next_amplitude, model.noise, part.limit
+    )
 
 
 @rule
-def take_over(segments: Table, installation: Record, part: Record, known: Record) -> None:
+def draw_used_part(
+    segments: Records[Segment], installation: Installation, part: Part, known: UsedPart
+) -> None:
     """Draw a part that is already in service, again and again until it fits what is known of it."""
     model = installation.model
     for _ in range(_TRIES):
@@ -98,10 +109,11 @@ def take_over(segments: Table, installation: Record, part: Record, known: Record
             known.exposure - coating,
             known.wear,
         )
-        # A bare Weibull part is drawn given its age outright; other lifetimes are drawn from new.
+        # An uncoated Weibull part's remaining life has a formula. Other lifetimes are drawn from new, and
+        # drawn again if they end too early.
         part.wear = known.wear if model.has_level or (model.kind == WEIBULL and not known.coated) else 0.0
         level = known.level + known.level_sd * streams.normal(key_for(part.key, ERROR, 0))
-        part.level = min(level, part.limit * (1 - 1e-9))
+        part.level = min(level, part.limit * _JUST_BELOW)
         if math.isnan(known.amplitude):
             part.amplitude = _amplitude(part.key, model.amplitude, model.spread)
         else:
@@ -115,33 +127,33 @@ def take_over(segments: Table, installation: Record, part: Record, known: Record
 
 
 @rule
-def repair(segments: Table, installation: Record, part: Record, now: float) -> None:
+def repair(segments: Records[Segment], installation: Installation, part: Part, now: float) -> None:
     """Remove a share of the damage. The part keeps its own amplitude, and does not age during the work."""
     kept = 1 - installation.removes
     part.level = level_at(segments, installation, part, now) * kept
-    part.wear = set_back(segments, installation.clock, installation.model, part.start, now, kept)
+    part.wear = rejuvenate(segments, installation.clock, installation.model, part.start, now, kept)
     part.repairs += 1
 
 
 @rule
-def resume(segments: Table, installation: Record, part: Record, now: float) -> None:
+def resume(segments: Records[Segment], installation: Installation, part: Part, now: float) -> None:
     part.start.time = now
     _draw_failure(segments, installation, part, now + TICK)
 
 
 @inlined
-def _draw_failure(segments: Table, installation: Record, part: Record, soonest: float) -> None:
+def _draw_failure(segments: Records[Segment], installation: Installation, part: Part, soonest: float) -> None:
     model, key = installation.model, key_for(part.key, LIFE, part.repairs)
     gap = part.limit - part.level
     part.last_level, part.alert_wear = part.limit, 0.0
     if model.kind == WEIBULL:
         hazard = streams.exponential(key)
-        if model.shape != 1:
+        if model.shape_parameter != 1:
             age = part.wear / part.amplitude
-            hazard = (age**model.shape + hazard) ** (1 / model.shape) - age
+            hazard = (age**model.shape_parameter + hazard) ** (1 / model.shape_parameter) - age
         extra = part.amplitude * hazard
     elif model.kind == GAMMA:
-        extra, rise = _gamma_passage(key, model.shape, gap / part.amplitude)
+        extra, rise = _gamma_passage(key, model.shape_parameter, gap / part.amplitude)
         part.last_level = part.level + rise * part.amplitude
     elif model.noise > 0:
         extra = _wiener_passage(key, part.amplitude, model.noise, gap)
@@ -152,7 +164,7 @@ def _draw_failure(segments: Table, installation: Record, part: Record, soonest: 
 
 
 @inlined
-def _time_failure(segments: Table, installation: Record, part: Record, soonest: float) -> None:
+def _time_failure(segments: Records[Segment], installation: Installation, part: Part, soonest: float) -> None:
     part.fails_at = max(
         snap(time_of_wear(segments, installation.clock, installation.model, part.start, part.failure_wear)),
         soonest,
@@ -186,20 +198,20 @@ def _gamma_passage(key: Key, shape: float, gap: float) -> tuple[float, float]:
 
 
 @inlined
-def level_at(segments: Table, installation: Record, part: Record, now: float) -> float:
-    """The true level of a part that has not failed, once its readings matter."""
+def level_at(segments: Records[Segment], installation: Installation, part: Part, now: float) -> float:
+    """The true level of a working part that has reached its alert level, or has none."""
     if part.wear < part.alert_wear:
         part.wear, part.level = part.alert_wear, installation.alert_share * part.limit
-    part.draws += 1
-    key = key_for(part.key, PATH, part.draws)
+    part.level_draws += 1
+    key = key_for(part.key, PATH, part.level_draws)
     return _bridge(segments, installation, part, now, part.failure_wear, part.last_level, key)
 
 
 @rule
-def early_level(segments: Table, installation: Record, part: Record, now: float) -> float:
-    """The level before it matters, for a trace to show. Drawing it changes nothing else."""
-    part.shown += 1
-    key, alerts = key_for(part.key, SHOWN, part.shown), part.alert_wear > 0
+def level_for_trace(segments: Records[Segment], installation: Installation, part: Part, now: float) -> float:
+    """The level of a part that is still below its alert level. Only a trace shows it, and it changes no result."""
+    part.trace_draws += 1
+    key, alerts = key_for(part.key, TRACE, part.trace_draws), part.alert_wear > 0
     end, top = (
         (part.alert_wear, installation.alert_share * part.limit)
         if alerts
@@ -210,7 +222,13 @@ def early_level(segments: Table, installation: Record, part: Record, now: float)
 
 @inlined
 def _bridge(
-    segments: Table, installation: Record, part: Record, now: float, end: float, top: float, key: Key
+    segments: Records[Segment],
+    installation: Installation,
+    part: Part,
+    now: float,
+    end: float,
+    top: float,
+    key: Key,
 ) -> float:
     """Move the level on to now, given that it first reaches `top` at the wear `end`."""
     model = installation.model
@@ -218,7 +236,7 @@ def _bridge(
     if wear > part.wear:
         step, rest = wear - part.wear, end - wear
         ahead = (
-            streams.beta(key, model.shape * rest, model.shape * step)
+            streams.beta(key, model.shape_parameter * rest, model.shape_parameter * step)
             if model.kind == GAMMA
             else rest / (step + rest)
         )

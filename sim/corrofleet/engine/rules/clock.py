@@ -1,23 +1,32 @@
 """Clocks that run at a different rate in each phase: exposure, fatigue load and the visit calendar."""
 
 import math
+from typing import TypeVar
 
 import numpy as np
 
 from corrofleet.engine._numba.jit import inlined, rule
-from corrofleet.engine.state import FATIGUE, Record, Table
+from corrofleet.engine.codes import FATIGUE
+from corrofleet.engine.records import Floats, Records
+from corrofleet.engine.rules.arithmetic import expm1
+from corrofleet.engine.state import Anchor, Clock, Model, Segment
 
 TICK = 2.0**-20  # hours; about 3 ms
+_ROUNDING = 1e-14  # the relative error that a clock's value may have gathered
+_STEEPEST = (
+    600.0  # a cap on the log of corrosion's effect on fatigue, which leaves room to multiply it by usage
+)
+Times = TypeVar("Times", float, Floats)
 
 
 @inlined
-def snap(time: Table) -> Table:
+def snap(time: Times) -> Times:
     """Times are whole ticks, so that events meant to coincide do, and sums of times are exact."""
     return np.floor(time * (1 / TICK) + 0.5) * TICK
 
 
 @inlined
-def segment_at(segments: Table, clock: Record, time: float) -> int:
+def segment_at(segments: Records[Segment], clock: Clock, time: float) -> int:
     low, high = clock.first, clock.last
     while low < high:
         middle = (low + high + 1) >> 1
@@ -29,18 +38,21 @@ def segment_at(segments: Table, clock: Record, time: float) -> int:
 
 
 @inlined
-def value_at(segments: Table, clock: Record, time: float) -> float:
+def value_at(segments: Records[Segment], clock: Clock, time: float) -> float:
     segment = segments[segment_at(segments, clock, time)]
     return segment.value + segment.rate * (time - segment.start)
 
 
 @inlined
-def time_at(segments: Table, clock: Record, value: float) -> float:
-    """When the clock first shows this value. Rounding must not push that past a phase in which it stands."""
+def time_at(segments: Records[Segment], clock: Clock, value: float) -> float:
+    """When the clock first shows this value.
+
+    A clock may reach the value just as it stops for a phase. Rounding must not delay the answer until it restarts.
+    """
     low, high = clock.first, clock.last
     while low < high:
         middle = (low + high + 1) >> 1
-        if segments[middle].value < value * (1 - 1e-14):
+        if segments[middle].value < value * (1 - _ROUNDING):
             low = middle
         else:
             high = middle - 1
@@ -49,23 +61,23 @@ def time_at(segments: Table, clock: Record, value: float) -> float:
 
 
 @inlined
-def exposure_at(segments: Table, clock: Record, start: Record, time: float) -> float:
+def exposure_at(segments: Records[Segment], clock: Clock, start: Anchor, time: float) -> float:
     return start.exposure + (value_at(segments, clock, time) - value_at(segments, clock, start.time))
 
 
 @inlined
-def wear_at(segments: Table, clock: Record, model: Record, start: Record, time: float) -> float:
+def wear_at(segments: Records[Segment], clock: Clock, model: Model, start: Anchor, time: float) -> float:
     """Wear is exposure to the model's exponent or, for fatigue, usage weighted by corrosion."""
     if model.kind == FATIGUE:
-        return _carry_load(segments, clock, model.beta, start, time, math.inf)[1]
+        return _accumulate_load(segments, clock, model.beta, start, time, math.inf)[1]
     exposure = max(exposure_at(segments, clock, start, time), 0.0)
     return exposure if model.exponent == 1 else exposure**model.exponent
 
 
 @inlined
-def time_of_wear(segments: Table, clock: Record, model: Record, start: Record, wear: float) -> float:
+def time_of_wear(segments: Records[Segment], clock: Clock, model: Model, start: Anchor, wear: float) -> float:
     if model.kind == FATIGUE:
-        return _carry_load(segments, clock, model.beta, start, math.inf, wear)[0]
+        return _accumulate_load(segments, clock, model.beta, start, math.inf, wear)[0]
     exposure = wear if model.exponent == 1 else wear ** (1 / model.exponent)
     if exposure <= start.exposure:
         return start.time
@@ -73,8 +85,10 @@ def time_of_wear(segments: Table, clock: Record, model: Record, start: Record, w
 
 
 @rule
-def set_back(segments: Table, clock: Record, model: Record, start: Record, now: float, kept: float) -> float:
-    """Make a repaired part as young as one with that share of its wear. Gives its wear then."""
+def rejuvenate(
+    segments: Records[Segment], clock: Clock, model: Model, start: Anchor, now: float, kept: float
+) -> float:
+    """Move a repaired part's anchor to now, with only the share `kept` of its wear left. Gives that wear."""
     wear, exposure = (
         wear_at(segments, clock, model, start, now) * kept,
         exposure_at(segments, clock, start, now),
@@ -85,10 +99,13 @@ def set_back(segments: Table, clock: Record, model: Record, start: Record, now: 
 
 
 @rule
-def _carry_load(
-    segments: Table, clock: Record, beta: float, start: Record, until: float, most: float
+def _accumulate_load(
+    segments: Records[Segment], clock: Clock, beta: float, start: Anchor, until: float, most: float
 ) -> tuple[float, float]:
-    """Add up usage × exp(−beta × exposure) until a time or an amount; give the time and the sum."""
+    """Add up usage × exp(−beta × exposure) until the time `until` or the total `most`, whichever comes first.
+
+    Gives the time and the total then. Until the coating is gone, usage counts at its face value.
+    """
     index, time, total = segment_at(segments, clock, start.time), start.time, start.load
     origin = value_at(segments, clock, time) - start.exposure
     bare_from = time_at(segments, clock, origin) if start.exposure < 0 else time
@@ -100,9 +117,9 @@ def _carry_load(
             end = min(end, bare_from)
         else:
             exposure = segment.value + segment.rate * (time - segment.start) - origin
-            rate, growth = rate * math.exp(min(-beta * exposure, 600.0)), -beta * segment.rate
+            rate, growth = rate * math.exp(min(-beta * exposure, _STEEPEST)), -beta * segment.rate
         if rate > 0:
-            gain = rate * (math.expm1(growth * (end - time)) / growth if growth > 0 else end - time)
+            gain = rate * (expm1(growth * (end - time)) / growth if growth > 0 else end - time)
             if total + gain >= most:
                 hours = (most - total) / rate
                 return time + (math.log1p(growth * hours) / growth if growth > 0 else hours), most

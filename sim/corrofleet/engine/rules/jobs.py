@@ -1,16 +1,12 @@
-"""A part's story: it is installed, fails or is condemned, waits for a spare and a crew, and is worked on.
+"""What happens to a part: it is installed, fails or is condemned, waits for a spare and a crew, and is worked on.
 
-Both engines call these rules. `p` numbers a part.
+Both engines call these rules.
 """
 
 import math
 
 from corrofleet.engine._numba.jit import inlined, rule
-from corrofleet.engine.rules import aging, policy, pools, streams
-from corrofleet.engine.rules.clock import set_back, snap
-from corrofleet.engine.rules.ledger import charge, note, review, set_up
-from corrofleet.engine.rules.streams import DURATION, LEAD_TIME, branch
-from corrofleet.engine.state import (
+from corrofleet.engine.codes import (
     CORRECTIVE,
     FAILED,
     FAILURES,
@@ -27,37 +23,45 @@ from corrofleet.engine.state import (
     REQUESTS,
     STARTED,
     SUPPLIED,
-    Record,
-    Table,
-    World,
+    JobKind,
 )
+from corrofleet.engine.records import Records
+from corrofleet.engine.rules import aging, policy, pools, streams
+from corrofleet.engine.rules.clock import rejuvenate, snap
+from corrofleet.engine.rules.ledger import charge, charge_setup, log_event, update_cause
+from corrofleet.engine.rules.streams import DURATION, LEAD_TIME, branch
+from corrofleet.engine.state import Assembly, Installation, Logbook, Part, Segment, World
 
-# Added to a queue's key for all but corrective jobs. Larger than any time, and still exact to the tick.
+# A queue is served in order of the time of request. Adding this to the time puts other work behind corrective
+# jobs: it is larger than any horizon, yet small enough to leave the sum exact to the tick.
 ROUTINE = 2.0**30
+_POSITION_BITS = (
+    22  # a part's serial number is its life and then its position, of which there are under 2**22
+)
 
 
 @inlined
-def install(w: World, p: int, now: float) -> None:
-    part = w.parts[p]
-    assembly = w.assemblies[part.assembly]
-    installation = w.installations[assembly.installation]
+def install(world: World, part_id: int, now: float) -> None:
+    part = world.parts[part_id]
+    assembly = world.assemblies[part.assembly]
+    installation = world.installations[assembly.installation]
     part.life += 1
-    serial = (part.life << 22) + p - assembly.first
+    serial = (part.life << _POSITION_BITS) + part_id - assembly.first
     part.key = branch(assembly.key, serial)
-    part.failed = part.found = part.reported = part.in_work = part.short = part.has_spare = False
+    part.failed = part.found = part.reported = part.in_work = part.awaiting_spare = part.has_spare = False
     part.job = part.verdict = NO_JOB
-    part.waits_for = NONE
-    part.draws = part.shown = part.looks = part.repairs = 0
+    part.queue = NONE
+    part.level_draws = part.trace_draws = part.imperfect_readings = part.repairs = 0
     part.retires_at = snap(now + installation.replace_after)
-    policy.open_logbook(w.logbooks[p], now)
-    w.look_from[p] = aging.begin(
-        w.segments, installation, part, branch(assembly.key, serial + (1 << 22)), now
+    policy.open_logbook(world.logbooks[part_id], now)
+    world.read_from[part_id] = aging.draw_new_part(
+        world.segments, installation, part, branch(assembly.key, serial + (1 << _POSITION_BITS)), now
     )
 
 
 @inlined
-def condemn(part: Record, job: int) -> bool:
-    """Record a verdict, unless as grave a one is already in hand."""
+def condemn(part: Part, job: JobKind) -> bool:
+    """Record a verdict, unless the part is being worked on or already awaits as grave a job. Says whether it did."""
     graver = job > max(part.job, part.verdict) and not part.in_work
     if graver:
         part.verdict = job
@@ -65,179 +69,185 @@ def condemn(part: Record, job: int) -> bool:
 
 
 @inlined
-def find(assembly: Record, part: Record) -> None:
+def mark_found(assembly: Assembly, part: Part) -> None:
     assembly.found += not part.found
-    assembly.absent += not part.found
+    assembly.out_of_service += not part.found
     part.found = True
     condemn(part, CORRECTIVE)
 
 
 @inlined
-def fail(w: World, p: int, now: float) -> bool:
+def fail(world: World, part_id: int, now: float) -> bool:
     """Says whether a job is called for: an evident failure needs no visit to find it."""
-    part = w.parts[p]
-    assembly = w.assemblies[part.assembly]
+    part = world.parts[part_id]
+    assembly = world.assemblies[part.assembly]
     part.failed = True
     assembly.failed += 1
-    w.look_from[p] = now
-    w.tally[assembly.installation, FAILURES] += 1
-    note(w, now, FAILED, part.assembly, p, NO_JOB, math.nan)
-    if w.installations[assembly.installation].evident or part.reported:
-        find(assembly, part)
-    review(w, part.assembly, now)
+    world.read_from[part_id] = now
+    world.tally[assembly.installation, FAILURES] += 1
+    log_event(world, now, FAILED, part.assembly, part_id, NO_JOB, math.nan)
+    if world.installations[assembly.installation].evident or part.reported:
+        mark_found(assembly, part)
+    update_cause(world, part.assembly, now)
     return part.found
 
 
 @inlined
-def retire(w: World, p: int, now: float) -> bool:
+def retire(world: World, part_id: int, now: float) -> bool:
     """A part has reached the age for replacement. Says whether a job is called for."""
-    return condemn(w.parts[p], PREVENTIVE)
+    return condemn(world.parts[part_id], PREVENTIVE)
 
 
 @inlined
-def offer(w: World, p: int, now: float) -> int:
-    """The asset whose other parts should be looked over now that work on this one has begun, if any."""
-    index = w.assemblies[w.parts[p].assembly].asset
-    asset = w.assets[index]
-    if asset.offered or not asset.opportunistic:
+def offer_opportunity(world: World, part_id: int, now: float) -> int:
+    """Work on this part has begun. Gives its asset, if the other parts should now be considered for replacement."""
+    index = world.assemblies[world.parts[part_id].assembly].asset
+    asset = world.assets[index]
+    if asset.opportunity_pending or not asset.opportunistic:
         return NONE
-    asset.offered = True
+    asset.opportunity_pending = True
     return index
 
 
 @inlined
-def take_opportunity(w: World, p: int, now: float) -> bool:
+def take_opportunity(world: World, part_id: int, now: float) -> bool:
     """Says whether to replace a part while its asset is down anyway."""
-    assembly = w.assemblies[w.parts[p].assembly]
-    w.assets[assembly.asset].offered = False
-    return policy.worth_taking(w.installations[assembly.installation], w.logbooks[p], now) and condemn(
-        w.parts[p], PREVENTIVE
-    )
+    assembly = world.assemblies[world.parts[part_id].assembly]
+    world.assets[assembly.asset].opportunity_pending = False
+    return policy.wants_opportunity(
+        world.installations[assembly.installation], world.logbooks[part_id], now
+    ) and condemn(world.parts[part_id], PREVENTIVE)
 
 
 @inlined
-def request(w: World, p: int, now: float) -> None:
-    """Turn a part's verdict into a job. A job that only grows graver keeps its age."""
-    part = w.parts[p]
+def request(world: World, part_id: int, now: float) -> None:
+    """Turn a part's verdict into a job. One that replaces a lighter job keeps the time of the first request."""
+    part = world.parts[part_id]
     if part.job == NO_JOB:
         part.requested = now
     part.job, part.verdict = part.verdict, NO_JOB
-    note(w, now, REQUESTED, part.assembly, p, part.job, math.nan)
+    log_event(world, now, REQUESTED, part.assembly, part_id, part.job, math.nan)
 
 
 @inlined
-def need(w: World, p: int, now: float) -> int:
+def next_pool(world: World, part_id: int, now: float) -> int:
     """The pool a job must queue at next: its spare, then its crew."""
-    part = w.parts[p]
-    installation = w.assemblies[part.assembly].installation
-    if w.installations[installation].spares != NONE and part.job != REPAIR and not part.has_spare:
-        return w.installations[installation].spares
-    return w.jobs[installation, part.job].crew
+    part = world.parts[part_id]
+    installation = world.assemblies[part.assembly].installation
+    if world.installations[installation].spares != NONE and part.job != REPAIR and not part.has_spare:
+        return world.installations[installation].spares
+    return world.jobs[installation, part.job].crew
 
 
 @rule
-def join(w: World, p: int, pool: int, now: float) -> tuple[float, float]:
-    """Queue a job. Gives its key in the queue, and when the spare ordered to replace its own will come."""
-    part = w.parts[p]
+def join_queue(world: World, part_id: int, pool: int, now: float) -> tuple[float, float]:
+    """Queue a job. Gives its sorting key and, if that reorders a spare, when the delivery will come."""
+    part = world.parts[part_id]
     arrives = math.inf
-    if part.waits_for != pool:
-        leave(w, p, now)
-        part.waits_for, part.queued = pool, now
-        pools.change(w, pool, now, 0, 1)
-        w.tally[w.pools[pool].row, REQUESTS] += 1
-        if not w.pools[pool].is_crew:
-            w.pools[pool].on_order += 1
-            lead_time = w.installations[w.assemblies[part.assembly].installation].lead_time
+    if part.queue != pool:
+        leave_queue(world, part_id, now)
+        part.queue, part.queued = pool, now
+        pools.update(world, pool, now, 0, 1)
+        world.tally[world.pools[pool].row, REQUESTS] += 1
+        if not world.pools[pool].is_crew:
+            world.pools[pool].on_order += 1
+            lead_time = world.installations[world.assemblies[part.assembly].installation].lead_time
             arrives = snap(now + streams.duration(lead_time, part.key, LEAD_TIME, 0))
-    _mark_short(w, p, part.found and not w.pools[pool].is_crew, now)
+    _set_awaiting_spare(world, part_id, part.found and not world.pools[pool].is_crew, now)
     return part.requested + (0.0 if part.job == CORRECTIVE else ROUTINE), arrives
 
 
 @inlined
-def leave(w: World, p: int, now: float) -> None:
+def leave_queue(world: World, part_id: int, now: float) -> None:
     """Give up a place in a crew's queue, for a job that has come to need something else."""
-    part = w.parts[p]
-    if part.waits_for != NONE:
-        pools.change(w, part.waits_for, now, 0, -1)
-        w.tally[w.pools[part.waits_for].row, REQUESTS] -= 1
-        part.waits_for = NONE
+    part = world.parts[part_id]
+    if part.queue != NONE:
+        pools.update(world, part.queue, now, 0, -1)
+        world.tally[world.pools[part.queue].row, REQUESTS] -= 1
+        part.queue = NONE
 
 
 @inlined
-def _mark_short(w: World, p: int, short: bool, now: float) -> None:
-    part = w.parts[p]
-    w.assemblies[part.assembly].short += int(short) - int(part.short)
-    part.short = short
-    review(w, part.assembly, now)
+def _set_awaiting_spare(world: World, part_id: int, awaiting: bool, now: float) -> None:
+    part = world.parts[part_id]
+    world.assemblies[part.assembly].awaiting_spare += int(awaiting) - int(part.awaiting_spare)
+    part.awaiting_spare = awaiting
+    update_cause(world, part.assembly, now)
 
 
 @rule
-def grant(w: World, p: int, now: float) -> None:
+def grant(world: World, part_id: int, now: float) -> None:
     """Hand a job the spare or crew it was waiting for."""
-    part = w.parts[p]
-    pool = w.pools[part.waits_for]
-    pools.change(w, part.waits_for, now, -1, -1)
-    part.waits_for = NONE
+    part = world.parts[part_id]
+    pool = world.pools[part.queue]
+    pools.update(world, part.queue, now, -1, -1)
+    part.queue = NONE
     if not pool.is_crew:
         part.has_spare = True
-        w.tally[pool.row, FILLED] += now == part.queued
-        note(w, now, SUPPLIED, part.assembly, p, part.job, math.nan)
-        _mark_short(w, p, False, now)
+        world.tally[pool.row, FILLED] += now == part.queued
+        log_event(world, now, SUPPLIED, part.assembly, part_id, part.job, math.nan)
+        _set_awaiting_spare(world, part_id, False, now)
 
 
 @inlined
-def discover(w: World, p: int, now: float) -> bool:
-    """A part may turn out to have failed as lighter work on it begins. That job then starts over as corrective."""
-    part = w.parts[p]
+def discover_failure(world: World, part_id: int, now: float) -> bool:
+    """Says whether a part turns out to have failed as lighter work begins. That job starts over as corrective."""
+    part = world.parts[part_id]
     if not part.failed or part.job == CORRECTIVE:
         return False
-    assembly = w.assemblies[part.assembly]
-    crew = w.jobs[assembly.installation, part.job].crew
+    assembly = world.assemblies[part.assembly]
+    crew = world.jobs[assembly.installation, part.job].crew
     if crew != NONE:
-        w.tally[w.pools[crew].row, REQUESTS] -= 1
+        world.tally[world.pools[crew].row, REQUESTS] -= 1
     if not part.found:
-        note(w, now, FOUND, part.assembly, p, NO_JOB, math.nan)
-    find(assembly, part)
+        log_event(world, now, FOUND, part.assembly, part_id, NO_JOB, math.nan)
+    mark_found(assembly, part)
     part.job, part.verdict = CORRECTIVE, NO_JOB
-    review(w, part.assembly, now)
+    update_cause(world, part.assembly, now)
     return True
 
 
 @inlined
-def crew_of(w: World, p: int, now: float) -> int:
-    return w.jobs[w.assemblies[w.parts[p].assembly].installation, w.parts[p].job].crew
+def crew_of(world: World, part_id: int, now: float) -> int:
+    return world.jobs[
+        world.assemblies[world.parts[part_id].assembly].installation, world.parts[part_id].job
+    ].crew
 
 
 @inlined
-def start_job(w: World, p: int, now: float) -> float:
+def start_job(world: World, part_id: int, now: float) -> float:
     """Take a part out of service. Gives the time at which the job ends."""
-    part = w.parts[p]
-    assembly = w.assemblies[part.assembly]
-    job = w.jobs[assembly.installation, part.job]
-    leave(w, p, now)
+    part = world.parts[part_id]
+    assembly = world.assemblies[part.assembly]
+    job = world.jobs[assembly.installation, part.job]
+    leave_queue(world, part_id, now)
     assembly.failed -= part.failed
     assembly.found -= part.found
-    assembly.absent += not part.found
+    assembly.out_of_service += not part.found
     end = pools.finish_time(
-        w, job.crew, now, streams.duration(job.duration, part.key, DURATION, part.repairs)
+        world, job.crew, now, streams.duration(job.duration, part.key, DURATION, part.repairs)
     )
-    part.in_work, part.holds, part.verdict = True, end > now, NO_JOB
-    assembly.working += part.holds
-    w.tally[assembly.installation, JOBS_DONE + part.job] += 1
-    charge(w, assembly.installation, JOB_COST + part.job, job.cost, now)
-    note(w, now, STARTED, part.assembly, p, part.job, math.nan)
-    if part.holds or part.failed:
-        review(w, part.assembly, now)
-    set_up(w, w.assets[assembly.asset], now)
+    part.in_work, part.grounds_asset, part.verdict = True, end > now, NO_JOB
+    assembly.working += part.grounds_asset
+    world.tally[assembly.installation, JOBS_DONE + part.job] += 1
+    charge(world, assembly.installation, JOB_COST + part.job, job.cost, now)
+    log_event(world, now, STARTED, part.assembly, part_id, part.job, math.nan)
+    if part.grounds_asset or part.failed:
+        update_cause(world, part.assembly, now)
+    charge_setup(world, world.assets[assembly.asset], now)
     if part.job == REPAIR:
-        _start_repair(w.segments, w.installations[assembly.installation], part, w.logbooks[p], now)
+        _start_repair(
+            world.segments, world.installations[assembly.installation], part, world.logbooks[part_id], now
+        )
     return end
 
 
 @rule
-def _start_repair(segments: Table, installation: Record, part: Record, logbook: Record, now: float) -> None:
+def _start_repair(
+    segments: Records[Segment], installation: Installation, part: Part, logbook: Logbook, now: float
+) -> None:
     aging.repair(segments, installation, part, now)
-    set_back(
+    rejuvenate(
         segments,
         installation.planned_clock,
         installation.planned_model,
@@ -249,18 +259,18 @@ def _start_repair(segments: Table, installation: Record, part: Record, logbook: 
 
 
 @inlined
-def end_job(w: World, p: int, now: float) -> None:
-    part = w.parts[p]
-    assembly = w.assemblies[part.assembly]
-    note(w, now, FINISHED, part.assembly, p, part.job, math.nan)
-    assembly.absent -= 1
-    if part.holds:
+def end_job(world: World, part_id: int, now: float) -> None:
+    part = world.parts[part_id]
+    assembly = world.assemblies[part.assembly]
+    log_event(world, now, FINISHED, part.assembly, part_id, part.job, math.nan)
+    assembly.out_of_service -= 1
+    if part.grounds_asset:
         assembly.working -= 1
-        review(w, part.assembly, now)
+        update_cause(world, part.assembly, now)
     if part.job == REPAIR:
         part.in_work, part.job = False, NO_JOB
         part.retires_at = max(part.retires_at, now)
-        w.logbooks[p].start.time = w.logbooks[p].read_at = now
-        aging.resume(w.segments, w.installations[assembly.installation], part, now)
+        world.logbooks[part_id].start.time = world.logbooks[part_id].read_at = now
+        aging.resume(world.segments, world.installations[assembly.installation], part, now)
     else:
-        install(w, p, now)
+        install(world, part_id, now)

@@ -3,13 +3,13 @@
 import math
 
 from corrofleet.engine._numba.jit import inlined, rule
-from corrofleet.engine.state import (
+from corrofleet.engine.codes import (
     AWAITING_CREW,
     AWAITING_SPARE,
-    CAUSES,
-    CHANGED,
+    CAUSE_CHANGED,
     DOWN_HOURS,
     DOWNTIME_COST,
+    KNOWN_DOWN_HOURS,
     NONE,
     PRESENT_VALUE,
     SETUP_COST,
@@ -18,38 +18,49 @@ from corrofleet.engine.state import (
     UNDETECTED,
     UP,
     WORK,
-    Record,
-    Table,
-    World,
+    Cause,
+    JobKind,
+    LogEvent,
 )
+from corrofleet.engine.records import Floats
+from corrofleet.engine.state import Assembly, Asset, AssetType, Settings, World
 
 
 @inlined
-def note(w: World, now: float, event: int, s: int, p: int, detail: int, value: float) -> None:
-    """Log an event on a watched asset. The count runs on past a full log, to show the size needed."""
-    if len(w.log) > 0 and w.assets[w.assemblies[s].asset].watched:
-        settings = w.settings[0]
-        if settings.logged < len(w.log):
-            entry = w.log[settings.logged]
-            entry.time, entry.event, entry.assembly = now, event, s
-            entry.part, entry.detail, entry.value = p, detail, value
+def log_event(
+    world: World,
+    now: float,
+    event: LogEvent,
+    assembly_id: int,
+    part_id: int,
+    detail: JobKind | Cause,
+    value: float,
+) -> None:
+    """Log an event on a traced asset. Events are still counted once the log is full, to show the size needed."""
+    if len(world.log) > 0 and world.assets[world.assemblies[assembly_id].asset].traced:
+        settings = world.settings[0]
+        if settings.logged < len(world.log):
+            entry = world.log[settings.logged]
+            entry.time, entry.event, entry.assembly = now, event, assembly_id
+            entry.part, entry.detail, entry.value = part_id, detail, value
         settings.logged += 1
 
 
 @inlined
-def charge(w: World, row: int, column: int, amount: float, now: float) -> None:
+def charge(world: World, row: int, column: int, amount: float, now: float) -> None:
     if amount > 0:
-        settings = w.settings[0]
-        w.tally[row, column] += amount
-        w.tally[row, PRESENT_VALUE] += amount * (
+        settings = world.settings[0]
+        world.tally[row, column] += amount
+        world.tally[row, PRESENT_VALUE] += amount * (
             math.exp(-settings.discount * now) if settings.discount else 1
         )
-        year = min(max(math.ceil(now / settings.year_hours) - 1, 0), len(w.cost_series) - 1)
-        w.cost_series[year] += amount
+        year = min(max(math.ceil(now / settings.year_hours) - 1, 0), len(world.cost_series) - 1)
+        world.cost_series[year] += amount
 
 
 @rule
-def spread_over(series: Table, width: float, start: float, end: float, rate: float) -> None:
+def spread_over(series: Floats, width: float, start: float, end: float, rate: float) -> None:
+    """Add a rate between two times to a series of periods, each `width` hours long."""
     index = min(int(start / width), len(series) - 1)
     while index < len(series) - 1 and (index + 1) * width < end:
         series[index] += rate * ((index + 1) * width - start)
@@ -59,56 +70,83 @@ def spread_over(series: Table, width: float, start: float, end: float, rate: flo
 
 
 @inlined
-def present_hours(settings: Record, start: float, end: float) -> float:
+def present_hours(settings: Settings, start: float, end: float) -> float:
     """The hours between two times, discounted to the start of the run."""
     force = settings.discount
     return -math.exp(-force * start) * math.expm1(-force * (end - start)) / force if force else end - start
 
 
 @inlined
-def review(w: World, s: int, now: float) -> None:
-    """Bring the logbooks up to date after an assembly's parts or work have changed."""
-    assembly = w.assemblies[s]
-    spare = w.installations[assembly.installation].spare_positions
+def update_cause(world: World, assembly_id: int, now: float) -> None:
+    """Work out whether and why an assembly holds its asset down, after its parts or work have changed."""
+    assembly = world.assemblies[assembly_id]
+    redundancy = world.installations[assembly.installation].redundancy
     if assembly.working > 0:
         cause = WORK
-    elif assembly.found > spare:
-        cause = AWAITING_SPARE if assembly.short > spare else AWAITING_CREW
+    elif assembly.failed <= redundancy:
+        cause = UP
+    elif assembly.awaiting_spare > 0:
+        cause = AWAITING_SPARE
     else:
-        cause = UNDETECTED if assembly.failed > spare else UP
-    if cause != assembly.cause:
-        change_cause(w, s, cause, now)
+        cause = AWAITING_CREW if assembly.found > 0 else UNDETECTED
+    # One part may wait for a spare while a second has failed unseen. The asset is then down, but believed up.
+    known_down = assembly.working > 0 or assembly.found > redundancy
+    if cause != assembly.cause or known_down != assembly.known_down:
+        _change_cause(world, assembly_id, cause, known_down, now)
 
 
 @rule
-def change_cause(w: World, s: int, cause: int, now: float) -> None:
-    assembly = w.assemblies[s]
-    asset = w.assets[assembly.asset]
-    _settle_asset(w, asset, now)
-    if assembly.cause != UP:
-        w.tally[assembly.installation, DOWN_HOURS + assembly.cause] += now - assembly.since
-        w.tally[assembly.installation, DOWNTIME_COST] += asset.share - assembly.share
-        w.tally[assembly.installation, PRESENT_VALUE] += asset.present_share - assembly.present_share
-    asset.holding[assembly.cause] -= 1
-    asset.holding[cause] += 1
-    assembly.cause, assembly.since = cause, now
-    assembly.share, assembly.present_share = asset.share, asset.present_share
-    worst = CAUSES - 1
-    while asset.holding[worst] == 0:
-        worst -= 1
-    if worst != asset.cause:
-        if asset.cause > UNDETECTED >= worst:
-            asset.returned = now
-        elif worst > UNDETECTED >= asset.cause and now > asset.returned:
-            asset.set_up = False
-        if w.types[asset.type].required > 0 and (asset.cause == UP or worst == UP):
-            _count_ready(w.tally, w.types[asset.type], 1 if worst == UP else -1, now)
-        asset.cause = worst
-        note(w, now, CHANGED, s, NONE, worst, math.nan)
+def _change_cause(world: World, assembly_id: int, cause: Cause, known_down: bool, now: float) -> None:
+    assembly = world.assemblies[assembly_id]
+    asset = world.assets[assembly.asset]
+    _count_asset_down_time(world, asset, now)
+    _count_assembly_down_time(world.tally, assembly, asset, now)
+    if known_down != assembly.known_down:
+        _change_known_down(asset, 1 if known_down else -1, now)
+    asset.by_cause[assembly.cause] -= 1
+    asset.by_cause[cause] += 1
+    assembly.cause, assembly.known_down = cause, known_down
+    gravest = _gravest_cause(asset)
+    if gravest != asset.cause:
+        if world.types[asset.type].required > 0 and (asset.cause == UP or gravest == UP):
+            _count_ready(world.tally, world.types[asset.type], 1 if gravest == UP else -1, now)
+        asset.cause = gravest
+        log_event(world, now, CAUSE_CHANGED, assembly_id, NONE, gravest, math.nan)
 
 
 @inlined
-def _count_ready(tally: Table, type: Record, change: int, now: float) -> None:
+def _gravest_cause(asset: Asset) -> Cause:
+    for cause in (WORK, AWAITING_SPARE, AWAITING_CREW, UNDETECTED):
+        if asset.by_cause[cause] > 0:
+            return cause
+    return UP
+
+
+@inlined
+def _change_known_down(asset: Asset, change: int, now: float) -> None:
+    """A new spell out of service begins only if the asset was back in service for some time since the last."""
+    if asset.known_down == 0 and now > asset.returned:
+        asset.setup_paid = False
+    asset.known_down += change
+    if asset.known_down == 0:
+        asset.returned = now
+
+
+@inlined
+def _count_assembly_down_time(tally: Floats, assembly: Assembly, asset: Asset, now: float) -> None:
+    if assembly.cause != UP:
+        row, hours = assembly.installation, now - assembly.since
+        tally[row, DOWN_HOURS + assembly.cause] += hours
+        tally[row, KNOWN_DOWN_HOURS] += hours if assembly.known_down else 0.0
+        tally[row, DOWNTIME_COST] += asset.cost_each - assembly.cost_each
+        tally[row, PRESENT_VALUE] += asset.present_cost_each - assembly.present_cost_each
+    assembly.since = now
+    assembly.cost_each, assembly.present_cost_each = asset.cost_each, asset.present_cost_each
+
+
+@inlined
+def _count_ready(tally: Floats, type: AssetType, change: int, now: float) -> None:
+    """Count any shortfall of ready assets since the last change, then make this one."""
     if type.up < type.required and now > type.since:
         tally[type.row, SHORTFALLS] += 1
         tally[type.row, SHORTFALL_HOURS] += now - type.since
@@ -117,36 +155,37 @@ def _count_ready(tally: Table, type: Record, change: int, now: float) -> None:
 
 
 @inlined
-def set_up(w: World, asset: Record, now: float) -> None:
+def charge_setup(world: World, asset: Asset, now: float) -> None:
     """The set-up cost falls once for each spell out of service, however many jobs it holds."""
-    type = w.types[asset.type]
+    type = world.types[asset.type]
     if type.setup_cost > 0:
-        if asset.cause <= UNDETECTED:  # work that takes no time is a spell of no length
-            asset.set_up, asset.returned = asset.set_up and now == asset.returned, now
-        charge(w, type.row, SETUP_COST, 0.0 if asset.set_up else type.setup_cost, now)
-        asset.set_up = True
+        if asset.known_down == 0:  # work that takes no time is a spell that begins and ends now
+            asset.setup_paid, asset.returned = asset.setup_paid and now == asset.returned, now
+        charge(world, type.row, SETUP_COST, 0.0 if asset.setup_paid else type.setup_cost, now)
+        asset.setup_paid = True
 
 
 @inlined
-def _settle_asset(w: World, asset: Record, now: float) -> None:
+def _count_asset_down_time(world: World, asset: Asset, now: float) -> None:
     """Overlaps count once, and their cost is shared equally by the components that hold the asset down."""
     if asset.cause != UP and now > asset.since:
-        settings, hours = w.settings[0], now - asset.since
-        w.tally[w.types[asset.type].row, DOWN_HOURS + asset.cause] += hours
-        spread_over(w.down_series, settings.bin_hours, asset.since, now, 1.0)
+        settings, hours = world.settings[0], now - asset.since
+        world.tally[world.types[asset.type].row, DOWN_HOURS + asset.cause] += hours
+        world.tally[world.types[asset.type].row, KNOWN_DOWN_HOURS] += hours if asset.known_down else 0.0
+        spread_over(world.down_series, settings.bin_hours, asset.since, now, 1.0)
         if asset.downtime_cost > 0:
-            each = asset.downtime_cost / (asset.assemblies - asset.holding[UP])
-            asset.share += each * hours
-            asset.present_share += each * present_hours(settings, asset.since, now)
-            spread_over(w.cost_series, settings.year_hours, asset.since, now, asset.downtime_cost)
+            each = asset.downtime_cost / (asset.assemblies - asset.by_cause[UP])
+            asset.cost_each += each * hours
+            asset.present_cost_each += each * present_hours(settings, asset.since, now)
+            spread_over(world.cost_series, settings.year_hours, asset.since, now, asset.downtime_cost)
     asset.since = now
 
 
 @rule
-def close_assets(w: World) -> None:
-    """Count the down time still running at the horizon."""
-    logged = w.settings[0].logged
-    for s in range(len(w.assemblies)):
-        if w.assemblies[s].cause != UP:
-            change_cause(w, s, UP, w.settings[0].horizon)
-    w.settings[0].logged = logged
+def close_assets(world: World) -> None:
+    """Count the down time still running at the horizon. The changes that this makes are kept out of the log."""
+    logged = world.settings[0].logged
+    for assembly_id in range(len(world.assemblies)):
+        if world.assemblies[assembly_id].cause != UP:
+            _change_cause(world, assembly_id, UP, False, world.settings[0].horizon)
+    world.settings[0].logged = logged

@@ -3,36 +3,36 @@
 import math
 
 from corrofleet.engine._numba.jit import inlined, rule
-from corrofleet.engine.rules.clock import set_back, time_of_wear, wear_at
+from corrofleet.engine.codes import GAMMA, NO_JOB, PREVENTIVE, REPAIR, JobKind
+from corrofleet.engine.records import Records
+from corrofleet.engine.rules.clock import rejuvenate, time_of_wear, wear_at
 from corrofleet.engine.state import (
-    GAMMA,
-    NO_JOB,
-    PREVENTIVE,
-    REPAIR,
     RISK_AGES,
     RISK_GAPS,
     RISK_WIDEST,
-    Record,
-    Table,
+    Installation,
+    Logbook,
+    RiskTable,
+    Segment,
 )
 
 
 @inlined
-def open_logbook(logbook: Record, now: float) -> None:
+def open_logbook(logbook: Logbook, now: float) -> None:
     logbook.installed = logbook.start.time = now
     logbook.start.exposure = logbook.start.load = 0.0
     logbook.reading = logbook.read_at = math.nan
 
 
 @inlined
-def verdict(installation: Record, logbook: Record) -> int:
+def verdict(installation: Installation, logbook: Logbook) -> JobKind:
     if logbook.reading >= installation.replace_at * logbook.limit:
         return PREVENTIVE
     return REPAIR if logbook.reading >= installation.repair_at * logbook.limit else NO_JOB
 
 
 @inlined
-def worth_taking(installation: Record, logbook: Record, now: float) -> bool:
+def wants_opportunity(installation: Installation, logbook: Logbook, now: float) -> bool:
     """Whether to replace a part because its asset is down anyway."""
     return (
         logbook.reading >= installation.opportunity_at * logbook.limit
@@ -42,14 +42,24 @@ def worth_taking(installation: Record, logbook: Record, now: float) -> bool:
 
 @rule
 def safe_until(
-    segments: Table, risks: Table, installation: Record, logbook: Record, now: float, kept: float
+    segments: Records[Segment],
+    risks: Records[RiskTable],
+    installation: Installation,
+    logbook: Logbook,
+    now: float,
+    kept: float,
 ) -> float:
-    """When the chance of failing from now reaches the policy's risk. Work on order will keep `kept` of the wear."""
+    """When the part's chance of having failed, counted from now, reaches the policy's risk.
+
+    `kept` is the share of its wear that will be left after the work already ordered: 0 for a replacement, and
+    1 if there is no such work.
+    """
     model, clock = installation.planned_model, installation.planned_clock
     wear = wear_at(segments, clock, model, logbook.start, now)
     level = _believed_level(segments, installation, logbook, wear) * kept if kept > 0 else math.nan
     if model.kind != GAMMA and model.noise == 0 and level > 0:
-        # A steady path is known from one reading; stop short of its end by the share `risk` of the way.
+        # Without noise, one reading gives the time of failure exactly. The visit comes early by the share
+        # `risk` of the wear that is left: at a risk of 0.05, after 95% of it.
         extra = (1 - installation.risk) * wear * kept * max(logbook.limit / level - 1, 0.0)
     else:
         steady = model.kind != GAMMA and model.noise == 0
@@ -63,31 +73,39 @@ def safe_until(
 
 @inlined
 def _after_work(
-    segments: Table, installation: Record, logbook: Record, now: float, kept: float, extra: float
+    segments: Records[Segment],
+    installation: Installation,
+    logbook: Logbook,
+    now: float,
+    kept: float,
+    extra: float,
 ) -> float:
+    """When a part repaired or replaced now will have gained `extra` wear. The logbook is left as it was."""
     start = logbook.start
     before = (start.time, start.exposure, start.load)
-    wear = set_back(segments, installation.planned_clock, installation.planned_model, start, now, kept)
+    wear = rejuvenate(segments, installation.planned_clock, installation.planned_model, start, now, kept)
     time = time_of_wear(segments, installation.planned_clock, installation.planned_model, start, wear + extra)
     start.time, start.exposure, start.load = before
     return time
 
 
 @inlined
-def _believed_level(segments: Table, installation: Record, logbook: Record, wear: float) -> float:
+def _believed_level(
+    segments: Records[Segment], installation: Installation, logbook: Logbook, wear: float
+) -> float:
     """The last reading, carried forward at the usual pace if later visits saw nothing."""
     if math.isnan(logbook.reading):
         return math.nan
     model = installation.planned_model
-    pace = model.amplitude * (model.shape if model.kind == GAMMA else 1.0)
+    pace = model.amplitude * (model.shape_parameter if model.kind == GAMMA else 1.0)
     return logbook.reading + pace * (
         wear - wear_at(segments, installation.planned_clock, model, logbook.start, logbook.read_at)
     )
 
 
 @inlined
-def _safe_wear(table: Record, wear: float, to_limit: float) -> float:
-    """The table holds square roots, which are nearly straight in the gap."""
+def _safe_wear(table: RiskTable, wear: float, to_limit: float) -> float:
+    """Interpolate by age and by gap to the limit. The table holds square roots, since they are nearly linear."""
     roots, age = table.roots, min(math.sqrt(wear / table.wear), 1.0) * (RISK_AGES - 1)
     row = min(int(age), RISK_AGES - 2)
     down = age - row

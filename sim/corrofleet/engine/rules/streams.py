@@ -2,23 +2,36 @@
 
 A key is built from the seed, replication, asset, component, position, life and purpose. So every policy
 meets the same parts, and nothing depends on the order in which draws are made.
+
+A draw that needs several random numbers takes them from `branch(key, 0)`, `branch(key, 1)` and so on. Those small
+numbers mean nothing, except that two uses of one key must not share one.
 """
 
 import hashlib
 import math
+from typing import NewType
 
 import numpy as np
-from numpy.typing import NDArray
 
 from corrofleet.engine._numba.jit import inlined, rule
 from corrofleet.engine._numba.linking import sqrt
-from corrofleet.engine.state import EXPONENTIAL_TIME, FIXED_TIME, LOGNORMAL_TIME, Record
+from corrofleet.engine.codes import EXPONENTIAL_TIME, FIXED_TIME, LOGNORMAL_TIME
+from corrofleet.engine.records import Floats, Key
+from corrofleet.engine.rules.arithmetic import exp
+from corrofleet.engine.state import Duration
 
-Key = np.uint64
-AMPLITUDE, LIFE, PATH, DURATION, COATING, LEAD_TIME, DETECTION, ERROR, FALSE_CALL, ALERT, SHOWN = range(11)
-_PURPOSES = 16
+Purpose = NewType("Purpose", int)
+AMPLITUDE, LIFE, PATH, DURATION, COATING, LEAD_TIME, DETECTION, ERROR, FALSE_CALL, ALERT, TRACE = map(
+    Purpose, range(11)
+)
+_PURPOSES = 16  # with room for more, so that adding one leaves the other keys alone
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _MIX = (np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB))
+_SPARE_BITS = 11  # of a key's 64, once a float has taken the 53 that it can hold
+# A ziggurat covers a density with layers of equal area, and the spare bits pick the layer. Each tail begins
+# where the layers then come out even (Marsaglia and Tsang, 2000).
+_LAYERS = 256
+_EXPONENTIAL_TAIL, _NORMAL_TAIL = 7.697117470131050, 3.6541528853610088
 
 
 def name_key(*names: object) -> Key:
@@ -36,37 +49,40 @@ def branch(key: Key, index: int) -> Key:
 
 
 @inlined
-def key_for(key: Key, purpose: int, count: int) -> Key:
+def key_for(key: Key, purpose: Purpose, count: int) -> Key:
     return branch(key, purpose + _PURPOSES * count)
 
 
 @inlined
 def uniform(key: Key) -> float:
     """Strictly between 0 and 1."""
-    return float(np.int64(key >> np.uint64(11)) | 1) * 2.0**-53
+    return float(np.int64(key >> np.uint64(_SPARE_BITS)) | 1) * 2.0**-53
 
 
-def _exponential_edges(tail: float) -> NDArray[np.float64]:
+def _exponential_edges(tail: float) -> Floats:
     area, edges = (tail + 1) * math.exp(-tail), [tail + 1, tail]
-    while len(edges) < 256:
+    while len(edges) < _LAYERS:
         edges.append(-math.log(area / edges[-1] + math.exp(-edges[-1])))
     return np.array([*edges, 0.0])
 
 
-_WIDTHS = _exponential_edges(7.697117470131050)
+_WIDTHS = _exponential_edges(_EXPONENTIAL_TAIL)
 
 
 @inlined
 def exponential(key: Key) -> float:
-    """By a ziggurat, like `normal`."""
-    layer = int(np.int64(key & np.uint64(255)))
+    """With a mean of 1."""
+    layer = int(np.int64(key & np.uint64(_LAYERS - 1)))
     x = uniform(key) * _WIDTHS[layer]
     return x if x < _WIDTHS[layer + 1] else _exponential_at_edge(key, layer, x)
 
 
 @rule
 def _exponential_at_edge(key: Key, layer: int, x: float) -> float:
-    """The law forgets, so the tail is a fresh draw moved along. A rejected point is simply drawn anew."""
+    """An exponential has no memory, so a draw from its tail is the tail's start plus a fresh draw.
+
+    The same fresh draw replaces a point that falls above the curve.
+    """
     fresh = -math.log(uniform(branch(key, 7)))
     if layer == 0:
         return _WIDTHS[1] + fresh
@@ -74,26 +90,24 @@ def _exponential_at_edge(key: Key, layer: int, x: float) -> float:
     return x if low + uniform(branch(key, 6)) * (high - low) < math.exp(-x) else fresh
 
 
-def _ziggurat(tail: float) -> NDArray[np.float64]:
-    """Edges of 256 layers of equal area under the normal curve (Marsaglia and Tsang, 2000)."""
+def _normal_edges(tail: float) -> Floats:
     height = math.exp(-tail * tail / 2)
     area = tail * height + math.sqrt(math.pi / 2) * math.erfc(tail / math.sqrt(2))
     edges = [area / height, tail]
-    while len(edges) < 256:
+    while len(edges) < _LAYERS:
         edges.append(math.sqrt(-2 * math.log(area / edges[-1] + math.exp(-(edges[-1] ** 2) / 2))))
     return np.array([*edges, 0.0])
 
 
-_TAIL = 3.6541528853610088
-_EDGES = _ziggurat(_TAIL)
+_EDGES = _normal_edges(_NORMAL_TAIL)
 _STEPS = _EDGES * 2.0**-52
 _HEIGHTS = np.exp(-(_EDGES**2) / 2)
 
 
 @inlined
 def _point(key: Key) -> tuple[int, float]:
-    layer = int(np.int64(key & np.uint64(255)))
-    return layer, float(np.int64(key) >> 11) * _STEPS[layer]
+    layer = int(np.int64(key & np.uint64(_LAYERS - 1)))
+    return layer, float(np.int64(key) >> _SPARE_BITS) * _STEPS[layer]
 
 
 @inlined
@@ -109,7 +123,7 @@ def _normal_at_edge(key: Key) -> float:
         if abs(x) < _EDGES[layer + 1]:
             return x
         if layer == 0:
-            return math.copysign(normal_beyond(key, _TAIL), x)
+            return math.copysign(normal_beyond(key, _NORMAL_TAIL), x)
         height = _HEIGHTS[layer] + uniform(branch(key, 0)) * (_HEIGHTS[layer + 1] - _HEIGHTS[layer])
         if height < math.exp(-x * x / 2):
             return x
@@ -128,15 +142,15 @@ def normal_beyond(key: Key, floor: float) -> float:
 
 @inlined
 def either(choice: bool, first: float, second: float) -> float:
-    """A choice between finite numbers without a branch, which a processor could only guess at."""
+    """`first if choice else second`, for finite numbers. A random choice is faster by arithmetic than by a branch."""
     return choice * first + (1 - choice) * second
 
 
 @inlined
 def upper_root(key: Key, mean_over_shape: float) -> float:
-    """The higher of the two values, over the mean, that an inverse Gaussian draw chooses between.
+    """An inverse Gaussian draw is its mean times this root, or divided by it (Michael, Schucany and Haas, 1976).
 
-    The other is its reciprocal (Michael, Schucany and Haas, 1976). This form does not cancel.
+    The usual formula finds the lower root by a subtraction, which loses precision.
     """
     half = normal(key) ** 2 * (0.5 * mean_over_shape)
     return 1 + half + sqrt(half * (2 + half))
@@ -167,21 +181,21 @@ def log_gamma(key: Key, shape: float) -> float:
 
 @inlined
 def beta(key: Key, a: float, b: float) -> float:
-    return 1 / (1 + math.exp(log_gamma(branch(key, 0), b) - log_gamma(branch(key, 1), a)))
+    return 1 / (1 + exp(log_gamma(branch(key, 0), b) - log_gamma(branch(key, 1), a)))
 
 
 @inlined
-def duration(time: Record, key: Key, purpose: int, count: int) -> float:
-    return time.a if time.law == FIXED_TIME else _random_duration(time, key_for(key, purpose, count))
+def duration(time: Duration, key: Key, purpose: Purpose, count: int) -> float:
+    return time.typical if time.law == FIXED_TIME else _random_duration(time, key_for(key, purpose, count))
 
 
 @rule
-def _random_duration(time: Record, key: Key) -> float:
+def _random_duration(time: Duration, key: Key) -> float:
     if time.law == EXPONENTIAL_TIME:
-        return time.a * exponential(key)
+        return time.typical * exponential(key)
     if time.law == LOGNORMAL_TIME:
-        return time.a * math.exp(time.b * normal(key))
-    share, width = uniform(key), time.c - time.a
-    if share * width < time.b - time.a:
-        return time.a + math.sqrt(share * width * (time.b - time.a))
-    return time.c - math.sqrt((1 - share) * width * (time.c - time.b))
+        return time.typical * math.exp(time.spread * normal(key))
+    share, width = uniform(key), time.high - time.low
+    if share * width < time.typical - time.low:
+        return time.low + math.sqrt(share * width * (time.typical - time.low))
+    return time.high - math.sqrt((1 - share) * width * (time.high - time.typical))

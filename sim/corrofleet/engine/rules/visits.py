@@ -1,15 +1,11 @@
-"""An assembly's story: its visits and its washes. Both engines call these rules. `s` numbers an assembly."""
+"""An assembly's visits and washes. Both engines call these rules."""
 
 import math
 
 from corrofleet.engine._numba.jit import inlined, rule
-from corrofleet.engine.rules import aging, jobs, policy, pools, streams
-from corrofleet.engine.rules.clock import snap, time_at
-from corrofleet.engine.rules.ledger import charge, note, review, set_up
-from corrofleet.engine.rules.streams import DETECTION, DURATION, ERROR, FALSE_CALL, key_for
-from corrofleet.engine.state import (
-    CALLED,
+from corrofleet.engine.codes import (
     FALSE_CALLS,
+    FALSELY_CALLED,
     FINISHED,
     FOUND,
     INSPECTION,
@@ -27,151 +23,163 @@ from corrofleet.engine.state import (
     SKIPPED,
     STARTED,
     WASH,
-    Record,
-    World,
+    JobKind,
 )
+from corrofleet.engine.rules import aging, jobs, policy, pools, streams
+from corrofleet.engine.rules.clock import snap, time_at
+from corrofleet.engine.rules.ledger import charge, charge_setup, log_event, update_cause
+from corrofleet.engine.rules.streams import DETECTION, DURATION, ERROR, FALSE_CALL, key_for
+from corrofleet.engine.state import Installation, Part, World
 
 
 @inlined
-def first_visit(w: World, s: int) -> None:
-    assembly = w.assemblies[s]
-    assembly.visits = assembly.washes = assembly.tick = 0
-    assembly.tick_at = assembly.started = 0.0
-    if w.installations[assembly.installation].risk > 0:
-        assembly.due = snap(_due_by_risk(w, s, 0.0) * (1 - assembly.lead))
-    _plan_visit(w, s, 0.0)
+def first_visit(world: World, assembly_id: int) -> None:
+    assembly = world.assemblies[assembly_id]
+    assembly.visits = assembly.washes = assembly.calendar_number = 0
+    assembly.calendar_due = assembly.started = 0.0
+    if world.installations[assembly.installation].risk > 0:
+        assembly.due = snap(_due_by_risk(world, assembly_id, 0.0) * (1 - assembly.head_start))
+    _plan_visit(world, assembly_id, 0.0)
 
 
 @inlined
-def _plan_visit(w: World, s: int, now: float) -> None:
+def _plan_visit(world: World, assembly_id: int, now: float) -> None:
     """Set the next visit, skipping any that fell due while the last was unfinished."""
-    assembly = w.assemblies[s]
-    installation = w.installations[assembly.installation]
+    assembly = world.assemblies[assembly_id]
+    installation = world.installations[assembly.installation]
     if installation.risk > 0:
-        assembly.due = max(assembly.due, now)
+        assembly.due = max(assembly.due, now)  # the risk rule chose it as the visit began
         return
-    while assembly.tick_at <= assembly.started or assembly.tick_at < now:
-        if assembly.tick_at > assembly.due:
-            note(w, assembly.tick_at, SKIPPED, s, NONE, INSPECTION, math.nan)
-        assembly.tick += 1
-        assembly.tick_at = snap(time_at(w.segments, installation.calendar, assembly.tick - assembly.lead))
-    assembly.due = assembly.tick_at
+    while assembly.calendar_due <= assembly.started or assembly.calendar_due < now:
+        if assembly.calendar_due > assembly.due:
+            log_event(world, assembly.calendar_due, SKIPPED, assembly_id, NONE, INSPECTION, math.nan)
+        assembly.calendar_number += 1
+        assembly.calendar_due = snap(
+            time_at(world.segments, installation.calendar, assembly.calendar_number - assembly.head_start)
+        )
+    assembly.due = assembly.calendar_due
 
 
 @rule
-def _due_by_risk(w: World, s: int, now: float) -> float:
+def _due_by_risk(world: World, assembly_id: int, now: float) -> float:
     """The part most at risk sets the visit. One that is to be replaced or repaired counts as if it had been."""
-    assembly = w.assemblies[s]
-    installation, due = w.installations[assembly.installation], math.inf
-    for p in range(assembly.first, assembly.last):
-        job = max(w.parts[p].job, w.parts[p].verdict)
-        kept = (
-            0.0
-            if job > REPAIR
-            else 1 - installation.removes
-            if job == REPAIR and not w.parts[p].in_work
-            else 1.0
+    assembly = world.assemblies[assembly_id]
+    installation, due = world.installations[assembly.installation], math.inf
+    for part_id in range(assembly.first, assembly.last):
+        kept = _wear_kept(installation, world.parts[part_id])
+        due = min(
+            due,
+            policy.safe_until(world.segments, world.risks, installation, world.logbooks[part_id], now, kept),
         )
-        due = min(due, policy.safe_until(w.segments, w.risks, installation, w.logbooks[p], now, kept))
     return snap(max(due, now + installation.shortest))
 
 
 @inlined
-def call_crew(w: World, s: int, now: float) -> int:
-    """Put a visit that is due in its crew's logbooks. Gives the crew, if it needs one."""
-    crew = w.jobs[w.assemblies[s].installation, INSPECTION].crew
+def _wear_kept(installation: Installation, part: Part) -> float:
+    """The share of its wear that a part will have left after the work in hand. A repair acts as it begins."""
+    job = max(part.job, part.verdict)
+    if job > REPAIR:
+        return 0.0
+    return 1 - installation.removes if job == REPAIR and not part.in_work else 1.0
+
+
+@inlined
+def request_crew(world: World, assembly_id: int, now: float) -> int:
+    """Count a visit that is due as waiting for its crew. Gives the crew, if it needs one."""
+    crew = world.jobs[world.assemblies[assembly_id].installation, INSPECTION].crew
     if crew != NONE:
-        pools.change(w, crew, now, 0, 1)
-        w.tally[w.pools[crew].row, REQUESTS] += 1
+        pools.update(world, crew, now, 0, 1)
+        world.tally[world.pools[crew].row, REQUESTS] += 1
     return crew
 
 
 @inlined
-def start_visit(w: World, s: int, now: float) -> float:
+def start_visit(world: World, assembly_id: int, now: float) -> float:
     """Read every position that is in service. Gives the time at which the visit ends."""
-    assembly = w.assemblies[s]
-    job = w.jobs[assembly.installation, INSPECTION]
+    assembly = world.assemblies[assembly_id]
+    job = world.jobs[assembly.installation, INSPECTION]
     if job.crew != NONE:
-        pools.change(w, job.crew, now, -1, -1)
-    note(w, now, STARTED, s, NONE, INSPECTION, math.nan)
-    readings, watched = assembly.last - assembly.first - assembly.absent, w.assets[assembly.asset].watched
-    # Listing the parts that need a look, without a branch for each, is much of the engine's speed.
+        pools.update(world, job.crew, now, -1, -1)
+    log_event(world, now, STARTED, assembly_id, NONE, INSPECTION, math.nan)
+    readings, traced = (
+        assembly.last - assembly.first - assembly.out_of_service,
+        world.assets[assembly.asset].traced,
+    )
+    # Most parts are too young to need a reading drawn. Each is written to the list, and the list's end moves on
+    # only if it is needed: avoiding a branch here is much of the engine's speed.
     end_of_list = assembly.first
-    for p in range(assembly.first, assembly.last):
-        w.looked[end_of_list] = p
-        end_of_list += (w.look_from[p] <= now) | watched
-    assembly.looked = end_of_list - assembly.first
+    for part_id in range(assembly.first, assembly.last):
+        world.listed[end_of_list] = part_id
+        end_of_list += (world.read_from[part_id] <= now) | traced
+    assembly.listed = end_of_list - assembly.first
     for place in range(assembly.first, end_of_list):
-        p = w.looked[place]
-        if not (w.parts[p].in_work or w.parts[p].found):
-            _read(w, s, p, now)
+        part_id = world.listed[place]
+        if not (world.parts[part_id].in_work or world.parts[part_id].found):
+            _read(world, assembly_id, part_id, now)
     assembly.visits += 1
     assembly.started = now
-    if w.installations[assembly.installation].risk > 0:
-        assembly.due = _due_by_risk(w, s, now)
-    w.tally[assembly.installation, READINGS] += readings
+    if world.installations[assembly.installation].risk > 0:
+        assembly.due = _due_by_risk(world, assembly_id, now)
+    world.tally[assembly.installation, READINGS] += readings
+    # Negative counts keep the keys of visits apart from those of the parts, which branch from the same key.
     end = pools.finish_time(
-        w, job.crew, now, streams.duration(job.duration, assembly.key, DURATION, -assembly.visits)
+        world, job.crew, now, streams.duration(job.duration, assembly.key, DURATION, -assembly.visits)
     )
-    _start_work(w, s, INSPECTION, job.cost * readings, now, end)
+    _start_work(world, assembly_id, INSPECTION, job.cost * readings, now, end)
     return end
 
 
 @inlined
-def _read(w: World, s: int, p: int, now: float) -> None:
-    assembly, part = w.assemblies[s], w.parts[p]
-    installation = w.installations[assembly.installation]
+def _read(world: World, assembly_id: int, part_id: int, now: float) -> None:
+    assembly, part = world.assemblies[assembly_id], world.parts[part_id]
+    installation = world.installations[assembly.installation]
     level = math.nan
-    if now < w.look_from[p]:
-        note(
-            w,
-            now,
-            READ,
-            s,
-            p,
-            NO_JOB,
-            aging.early_level(w.segments, installation, part, now) if installation.model.has_level else level,
-        )
+    if now < world.read_from[part_id]:  # listed only because its asset is traced
+        if installation.model.has_level:
+            level = aging.level_for_trace(world.segments, installation, part, now)
+        log_event(world, now, READ, assembly_id, part_id, NO_JOB, level)
         return
     if part.failed:
         level = part.limit
     elif installation.model.has_level:
-        level = aging.level_at(w.segments, installation, part, now)
+        level = aging.level_at(world.segments, installation, part, now)
     if installation.imperfect:
-        level = _read_imperfectly(w, s, p, level, now)
+        level = _read_imperfectly(world, assembly_id, part_id, level, now)
     if not part.failed:
         if not math.isnan(level):
-            w.logbooks[p].reading, w.logbooks[p].read_at = level, now
-            jobs.condemn(part, policy.verdict(installation, w.logbooks[p]))
-        note(w, now, READ, s, p, NO_JOB, level)
+            world.logbooks[part_id].reading, world.logbooks[part_id].read_at = level, now
+            jobs.condemn(part, policy.verdict(installation, world.logbooks[part_id]))
+        log_event(world, now, READ, assembly_id, part_id, NO_JOB, level)
     elif not math.isnan(level):
-        jobs.find(assembly, part)
-        note(w, now, FOUND, s, p, NO_JOB, math.nan)
+        jobs.mark_found(assembly, part)
+        log_event(world, now, FOUND, assembly_id, part_id, NO_JOB, math.nan)
 
 
 @rule
-def _read_imperfectly(w: World, s: int, p: int, level: float, now: float) -> float:
+def _read_imperfectly(world: World, assembly_id: int, part_id: int, level: float, now: float) -> float:
     """What the inspector writes down: NaN if nothing was seen."""
-    part, row = w.parts[p], w.assemblies[s].installation
-    installation = w.installations[row]
-    part.looks += 1
+    part, row = world.parts[part_id], world.assemblies[assembly_id].installation
+    installation = world.installations[row]
+    part.imperfect_readings += 1
     if (
         not part.failed
-        and streams.uniform(key_for(part.key, FALSE_CALL, part.looks)) < installation.false_call
+        and streams.uniform(key_for(part.key, FALSE_CALL, part.imperfect_readings)) < installation.false_call
     ):
-        w.tally[row, FALSE_CALLS] += 1
+        world.tally[row, FALSE_CALLS] += 1
         jobs.condemn(part, PREVENTIVE)
-        note(w, now, CALLED, s, p, NO_JOB, math.nan)
-    if streams.uniform(key_for(part.key, DETECTION, part.looks)) < _detection(installation, level):
-        return level + installation.error * streams.normal(key_for(part.key, ERROR, part.looks))
+        log_event(world, now, FALSELY_CALLED, assembly_id, part_id, NO_JOB, math.nan)
+    if streams.uniform(key_for(part.key, DETECTION, part.imperfect_readings)) < _detection(
+        installation, level
+    ):
+        return level + installation.error * streams.normal(key_for(part.key, ERROR, part.imperfect_readings))
     if part.failed:
-        w.tally[row, MISSED] += 1
-        note(w, now, OVERLOOKED, s, p, NO_JOB, math.nan)
+        world.tally[row, MISSED] += 1
+        log_event(world, now, OVERLOOKED, assembly_id, part_id, NO_JOB, math.nan)
     return math.nan
 
 
 @inlined
-def _detection(installation: Record, level: float) -> float:
+def _detection(installation: Installation, level: float) -> float:
     if installation.detection_spread == 0:
         return installation.detection
     score = (
@@ -181,48 +189,57 @@ def _detection(installation: Record, level: float) -> float:
 
 
 @inlined
-def _start_work(w: World, s: int, kind: int, cost: float, now: float, end: float) -> None:
-    assembly = w.assemblies[s]
-    w.tally[assembly.installation, JOBS_DONE + kind] += 1
-    charge(w, assembly.installation, JOB_COST + kind, cost, now)
+def _start_work(world: World, assembly_id: int, kind: JobKind, cost: float, now: float, end: float) -> None:
+    assembly = world.assemblies[assembly_id]
+    world.tally[assembly.installation, JOBS_DONE + kind] += 1
+    charge(world, assembly.installation, JOB_COST + kind, cost, now)
     assembly.working += end > now
-    review(w, s, now)
+    update_cause(world, assembly_id, now)
     if end > now:
-        set_up(w, w.assets[assembly.asset], now)
+        charge_setup(world, world.assets[assembly.asset], now)
 
 
 @inlined
-def _end_work(w: World, s: int, kind: int, took_time: bool, now: float) -> None:
-    note(w, now, FINISHED, s, NONE, kind, math.nan)
+def _end_work(world: World, assembly_id: int, kind: JobKind, took_time: bool, now: float) -> None:
+    log_event(world, now, FINISHED, assembly_id, NONE, kind, math.nan)
     if took_time:
-        w.assemblies[s].working -= 1
-        review(w, s, now)
+        world.assemblies[assembly_id].working -= 1
+        update_cause(world, assembly_id, now)
 
 
 @inlined
-def end_visit(w: World, s: int, now: float) -> float:
+def end_visit(world: World, assembly_id: int, now: float) -> float:
     """Gives the time of the next visit."""
-    _end_work(w, s, INSPECTION, now > w.assemblies[s].started, now)
-    _plan_visit(w, s, now)
-    return w.assemblies[s].due
+    _end_work(world, assembly_id, INSPECTION, now > world.assemblies[assembly_id].started, now)
+    _plan_visit(world, assembly_id, now)
+    return world.assemblies[assembly_id].due
 
 
 @inlined
-def next_wash(w: World, s: int, now: float) -> float:
-    return snap((w.assemblies[s].washes + 1) * w.installations[w.assemblies[s].installation].wash_every)
+def next_wash(world: World, assembly_id: int, now: float) -> float:
+    return snap(
+        (world.assemblies[assembly_id].washes + 1)
+        * world.installations[world.assemblies[assembly_id].installation].wash_every
+    )
 
 
 @rule
-def start_wash(w: World, s: int, now: float) -> float:
+def start_wash(world: World, assembly_id: int, now: float) -> float:
     """Washes keep to their calendar, so their effect is already in the exposure clock."""
-    job = w.jobs[w.assemblies[s].installation, WASH]
-    end = now + snap(job.duration.a)
-    w.assemblies[s].washes += 1
-    note(w, now, STARTED, s, NONE, WASH, math.nan)
-    _start_work(w, s, WASH, job.cost, now, end)
+    job = world.jobs[world.assemblies[assembly_id].installation, WASH]
+    end = now + snap(job.duration.typical)
+    world.assemblies[assembly_id].washes += 1
+    log_event(world, now, STARTED, assembly_id, NONE, WASH, math.nan)
+    _start_work(world, assembly_id, WASH, job.cost, now, end)
     return end
 
 
 @rule
-def end_wash(w: World, s: int, now: float) -> None:
-    _end_work(w, s, WASH, snap(w.jobs[w.assemblies[s].installation, WASH].duration.a) > 0, now)
+def end_wash(world: World, assembly_id: int, now: float) -> None:
+    _end_work(
+        world,
+        assembly_id,
+        WASH,
+        snap(world.jobs[world.assemblies[assembly_id].installation, WASH].duration.typical) > 0,
+        now,
+    )
