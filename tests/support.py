@@ -1,5 +1,8 @@
 """Small scenarios and comparisons that many tests share."""
 
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -80,3 +83,11 @@ def pasted(block):
         model, part={key: value for key, value in block.items() if key != "model"}, asset={"usage": usage}
     )
     return corrofleet.check(scenario).lives.mean_life_hours[0] / scenario.components["part"].model.unit_hours
+
+
+def python(code, **environment):
+    """What this code prints in a new process."""
+    command = [sys.executable, "-c", code]
+    return subprocess.run(
+        command, env=os.environ | environment, capture_output=True, text=True, check=True
+    ).stdout

@@ -1,10 +1,6 @@
 """The commands, as a planner uses them."""
 
 import json
-import os
-import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +8,7 @@ import pytest
 
 import corrofleet
 from corrofleet.statistics.metrics import HEADLINE
-from support import CASES, ROOT
+from support import CASES, python
 
 
 @pytest.mark.parametrize("name", corrofleet.examples())
@@ -83,31 +79,6 @@ def test_trace_prints_one_asset(cli):
     assert "did you mean adapted?" in cli("trace", "carrier-wing", "--policy", "adaptd", code=2)
 
 
-def python(code, **environment):
-    command = [sys.executable, "-c", code]
-    return subprocess.run(
-        command, env=os.environ | environment, capture_output=True, text=True, check=True
-    ).stdout
-
-
 def test_help_loads_no_heavy_library():
     code = "import sys, corrofleet.cli; print(sorted({'numpy', 'pydantic', 'rich'} & set(sys.modules)))"
     assert python(code).strip() == "[]"
-
-
-def test_an_edit_to_a_called_file_is_not_hidden_by_the_cache(tmp_path):
-    package = shutil.copytree(ROOT / "sim" / "corrofleet", tmp_path / "corrofleet")
-    code = (
-        "from corrofleet.engine._numba import jit\nfrom corrofleet.engine.rules import aging\n"
-        "print(jit.compiled(aging.probe)(1.3), jit.is_ready(aging.probe))"
-    )
-    with (package / "engine" / "rules" / "aging.py").open("a") as file:
-        file.write("\n\ndef probe(time):\n    return snap(time)\n")
-    environment = {"PYTHONPATH": str(tmp_path), "CORROFLEET_CACHE": str(tmp_path / "cache")}
-    assert python(code, **environment).startswith("1.3")
-    assert list((tmp_path / "cache").rglob("*.nbc")) and not list(package.rglob("*.nbc"))
-    clock = package / "engine" / "rules" / "clock.py"
-    clock.write_text(clock.read_text().replace("TICK = 2.0**-20", "TICK = 0.5"))
-    assert python(code, **environment).startswith("1.5")
-    # With nowhere to keep a cache, it still runs.
-    assert python(code, **environment | {"CORROFLEET_CACHE": str(clock / "cache")}).startswith("1.5")

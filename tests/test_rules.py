@@ -70,3 +70,32 @@ def test_visits_come_closer_at_the_pace_of_each_phase():
 def test_a_clock_that_stands_still_never_fails_a_part():
     scenario = single(exponential(1), {"inspect_every": "cost-optimal"}, environments={"site": {"factor": 0}})
     assert mean(corrofleet.run(scenario, 2), "availability") == 1
+
+
+@pytest.mark.parametrize("engine", ["compiled", "simpy"])
+@pytest.mark.parametrize(
+    ("cause", "lacking"),
+    [
+        ("down_awaiting_spare", {"spares": {"stock": 0, "lead_time": "100 d"}}),
+        ("down_awaiting_crew", {"corrective": {"crew": "shop"}}),
+    ],
+)
+def test_a_known_failure_beside_a_hidden_one_names_the_cause(tmp_path, engine, cause, lacking):
+    """One of two parts is enough. The first fails at hour 10 and is found at 20; the second at 30 and 40."""
+    (records := tmp_path / "records.csv").write_text(
+        "asset,component,position,date,level\nunit-1,part,1,2027-01-04,90\nunit-1,part,2,2027-01-04,70\n"
+    )
+    scenario = single(
+        lasting(100) | {"time_unit": "h"},
+        {"inspect_every": "20 h"},
+        horizon="50 h",
+        part=lacking,
+        asset={"components": {"part": 2}, "needed": {"part": 1}},
+        crews={"shop": {"shift": {"days": "fri"}}},
+        start="2027-01-04",  # a Monday
+        records=str(records),
+    )
+    result = corrofleet.run(scenario, 2, engine=engine)
+    assert mean(result, cause) == pytest.approx(20 / 50)
+    assert mean(result, "down_undetected") == 0
+    assert mean(result, "apparent_availability") == pytest.approx(1 - 10 / 50)

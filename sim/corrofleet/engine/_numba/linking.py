@@ -9,14 +9,13 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from numba import float64
-from numba.core import compiler, config, types
+from numba.core import compiler, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import cpu_target
 from numba.core.types.functions import Function
 from numba.core.types.misc import VarArg, unliteral
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
-from numba.extending import intrinsic, lower_builtin
+from numba.extending import lower_builtin
 
 
 class _Unbuilt(JITCodeLibrary):
@@ -53,17 +52,4 @@ def register(function: Callable[..., Any], inline: bool) -> None:
     def call(context: Any, builder: Any, typed: Any, values: Any) -> Any:
         result = _translate(function, tuple(typed.args), inline)
         context.add_linking_libs([result.library])
-        if config.BOUNDSCHECK:
-            return context.call_internal(builder, result.fndesc, typed, values)
-        # Without bounds checks a rule cannot raise, so there is no status to pass on.
-        return context.call_internal_no_propagate(builder, result.fndesc, typed, values)[1]
-
-
-@intrinsic
-def sqrt(typing_context: Any, x: Any) -> Any:
-    """The bare instruction. `math.sqrt` may call the C library, so every register is saved around it."""
-
-    def build(context: Any, builder: Any, typed: Any, values: Any) -> Any:
-        return builder.call(builder.module.declare_intrinsic("llvm.sqrt", [values[0].type]), values)
-
-    return signature(float64, float64), build
+        return context.call_internal(builder, result.fndesc, typed, values)

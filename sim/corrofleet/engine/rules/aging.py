@@ -7,7 +7,6 @@ which a path runs: see `clock.wear_at`.
 import math
 
 from corrofleet.engine._numba.jit import inlined, rule
-from corrofleet.engine._numba.linking import sqrt
 from corrofleet.engine.codes import GAMMA, WEIBULL
 from corrofleet.engine.records import Key, Records
 from corrofleet.engine.rules import streams
@@ -242,7 +241,7 @@ def _bridge(
         )
         gap = (top - part.level) * ahead
         if model.noise > 0:
-            gap = _bessel_bridge(key, gap, model.noise * sqrt(step * ahead))
+            gap = _bessel_bridge(key, gap, model.noise * math.sqrt(step * ahead))
         part.wear, part.level = wear, top - gap
     return part.level
 
@@ -252,4 +251,4 @@ def _bessel_bridge(key: Key, mean: float, spread: float) -> float:
     """The gap to the top is a Bessel bridge: the length of a Brownian bridge in three dimensions."""
     along = mean + spread * streams.normal(key)
     across = 2 * streams.exponential(branch(key, 4))
-    return sqrt(along * along + spread * spread * across)
+    return math.sqrt(along * along + spread * spread * across)

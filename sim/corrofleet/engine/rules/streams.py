@@ -14,7 +14,6 @@ from typing import NewType
 import numpy as np
 
 from corrofleet.engine._numba.jit import inlined, rule
-from corrofleet.engine._numba.linking import sqrt
 from corrofleet.engine.codes import EXPONENTIAL_TIME, FIXED_TIME, LOGNORMAL_TIME
 from corrofleet.engine.records import Floats, Key
 from corrofleet.engine.rules.arithmetic import exp
@@ -153,7 +152,7 @@ def upper_root(key: Key, mean_over_shape: float) -> float:
     The usual formula finds the lower root by a subtraction, which loses precision.
     """
     half = normal(key) ** 2 * (0.5 * mean_over_shape)
-    return 1 + half + sqrt(half * (2 + half))
+    return 1 + half + math.sqrt(half * (2 + half))
 
 
 @inlined

@@ -1,0 +1,101 @@
+"""The rules as plain Python. `make test-plain` runs this with NUMBA_DISABLE_JIT=1, and measures their coverage."""
+
+import os
+import pickle
+import subprocess
+import sys
+
+import numba
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+
+import corrofleet
+from corrofleet.engine._numba.handle import handle
+from corrofleet.engine.build.layout import Layout
+from corrofleet.engine.build.plan import Plan
+from corrofleet.engine.rules import jobs
+from strategies import scenarios
+from support import WIENER, exponential, single
+
+COMPILED = """
+import pickle, sys, corrofleet
+answers = [
+    (corrofleet.run(scenario, 2, workers=1).estimates, corrofleet.trace(scenario, engine="compiled"))
+    for scenario in pickle.load(sys.stdin.buffer)
+]
+pickle.dump(answers, sys.stdout.buffer)
+"""
+
+
+def generated():
+    found = []
+    settings(max_examples=40)(given(scenarios())(lambda scenario: found.append(scenario)))()
+    return found
+
+
+def with_records(folder):
+    """Parts that are not new, and inputs that are uncertain, which the generated scenarios lack."""
+    (register := folder / "register.csv").write_text(
+        "asset,type,in service\nA,unit,2025-01-01\nB,unit,2026-06-01\n"
+    )
+    (records := folder / "records.csv").write_text(
+        "asset,component,position,date,level,event\nA,part,1,2026-01-01,0.6,\nA,part,1,2026-09-01,1.1,\n"
+        "B,part,1,2026-12-01,,failed\n"
+    )
+    tables = {"start": "2027-01-01", "register": str(register), "horizon": "3 y"}
+    coated = {"coating": {"life": {"distribution": "exponential", "mean": "1 y"}}}
+    unsure = {"uncertainty": {"sd": {"drift": 0.2}}}
+    weibull = {"type": "weibull", "time_unit": "d", "scale": 400, "shape": 3}
+    visits = {"inspect_every": "90 d"}
+    return [
+        single(
+            WIENER | {"drift_cv": 0.3},
+            visits | {"replace_at": 0.8},
+            part=unsure,
+            records=str(records),
+            **tables,
+        ),
+        single(WIENER, {"inspect_every": {"risk": 0.05}}, part=coated, **tables),
+        single(weibull, visits, **tables),
+        single(weibull, visits, part=coated, **tables),
+    ]
+
+
+@pytest.fixture(scope="module")
+def cases(tmp_path_factory):
+    """Scenarios, each with the estimates and the trace that compiled code gives for it."""
+    assert numba.config.DISABLE_JIT, "run these tests with `make test-plain`"
+    all_scenarios = generated() + with_records(tmp_path_factory.mktemp("tables"))
+    answers = subprocess.run(
+        [sys.executable, "-c", COMPILED],
+        input=pickle.dumps(all_scenarios),
+        env=os.environ | {"NUMBA_DISABLE_JIT": "0"},
+        stdout=subprocess.PIPE,
+        check=True,
+    )
+    return list(zip(all_scenarios, pickle.loads(answers.stdout), strict=True))
+
+
+@pytest.mark.parametrize("engine", ["compiled", "simpy"])
+def test_plain_python_gives_what_compiled_code_gives(cases, engine):
+    for scenario, (estimates, trace) in cases:
+        result = corrofleet.run(scenario, 2, engine=engine, workers=1)
+        pd.testing.assert_frame_equal(result.estimates, estimates, rtol=1e-9, atol=1e-6)
+        pd.testing.assert_frame_equal(corrofleet.trace(scenario, engine=engine), trace, rtol=1e-12, atol=0)
+
+
+@pytest.mark.parametrize("part", [-1, 1])
+def test_an_index_out_of_range_raises(part):
+    world = Layout(Plan(single(exponential(0.01)), "plan")).world()
+    with pytest.raises(IndexError):
+        jobs.retire(handle(world), part, 0.0)
+
+
+def test_a_misspelt_field_raises():
+    world = handle(Layout(Plan(single(exponential(0.01)), "plan")).world())
+    world.parts[0].start.time = 5
+    assert world.parts[0].start.time == np.float64(5)
+    with pytest.raises(AttributeError):
+        world.parts[0].start.tiem = 5
