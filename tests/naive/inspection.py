@@ -1,0 +1,47 @@
+"""What an inspector makes of one part."""
+
+import math
+from statistics import NormalDist
+
+from naive.books import count
+
+
+def chance_seen(detection, level):
+    if not isinstance(detection, dict):
+        return detection
+    if level <= 0:
+        return 0
+    spread = math.log(detection["a90"] / detection["a50"]) / NormalDist().inv_cdf(0.9)
+    return NormalDist(math.log(detection["a50"]), spread).cdf(math.log(level))
+
+
+def inspect(fleet, group):
+    """Read the positions, and say how many. Observed: one known to have failed is not read again."""
+    parts = [part for part in group.parts if not part.in_work() and not part.found]
+    for part in parts:
+        part.finding = read(fleet, part)
+    count(fleet, group, "inspections", len(parts))
+    return len(parts)
+
+
+def read(fleet, part):
+    """The kind of job that the reading calls for, if any."""
+    group, rng = part.group, fleet.rng
+    method, limit = group.spec.get("inspection", {}), group.spec["model"].get("limit")
+    level = limit if part.failed else part.life.level()
+    seen = rng.random() < chance_seen(method.get("detection", 1), level)
+    if part.failed:
+        part.found = seen
+        count(fleet, group, "missed_failures", not seen)
+        return "corrective" if seen else None
+    if rng.random() < method.get("false_call", 0):
+        count(fleet, group, "false_calls")
+        return "preventive"
+    if not seen or level is None:
+        return None
+    part.last_read = rng.normal(level, method.get("error", 0)) / limit
+    if part.last_read >= group.rules.get("replace_at", 1):
+        return "preventive"
+    if "repair" in group.spec and part.last_read >= group.rules.get("repair_at", math.inf):
+        return "repair"
+    return None
