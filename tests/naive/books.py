@@ -19,8 +19,11 @@ def count(fleet, group, what, amount=1):
 
 def pay(fleet, payers, what, amount, span=0):
     """Pay now, or evenly over the coming span."""
+    # Observed: a cost at t years is worth (1 + rate)^-t.
     force = math.log1p(fleet.scenario.get("discount_rate", 0)) / YEAR
-    worth = math.exp(-force * fleet.now) * (-math.expm1(-force * span) / (force * span) if force * span else 1)
+    worth = math.exp(-force * fleet.now) * (
+        -math.expm1(-force * span) / (force * span) if force * span else 1
+    )
     for scope in payers:
         fleet.totals[*scope, f"{what}_cost_per_year"] += amount
         fleet.totals[*scope, "cost_per_year"] += amount
@@ -34,8 +37,15 @@ def cause(fleet, group):
     failed = [part for part in group.parts if part.failed]
     if len(group.parts) - len(failed) >= group.needed:
         return None
+    # Observed: a failure that nobody knows of is undetected, even if its part awaits preventive work.
     waits = [f"down_awaiting_{part.job.state}" for part in failed if part.job and part.found]
     return min(waits, key=CAUSES.index, default="down_undetected")
+
+
+def known_down(fleet, group):
+    """What a logbook shows: it takes a part that has failed unseen to be working."""
+    working = sum(not part.found for part in group.parts)
+    return working < group.needed or cause(fleet, group) == "down_in_work"
 
 
 def book_asset(fleet, asset, span):
@@ -45,6 +55,8 @@ def book_asset(fleet, asset, span):
         return True
     for scope in scopes(asset.groups[0])[:2]:
         fleet.totals[*scope, min(causes.values(), key=CAUSES.index)] += span
+    for scope in {scope for group in causes if known_down(fleet, group) for scope in scopes(group)}:
+        fleet.totals[*scope, "known_down"] += span
     cost = per_hour(asset.spec.get("downtime_cost")) * span
     for group, why in causes.items():
         fleet.totals["component", group.name, why] += span
@@ -57,7 +69,9 @@ def book(fleet, span):
     up = [asset.name for asset in fleet.assets if book_asset(fleet, asset, span)]
     for name, spec in fleet.scenario["assets"].items():
         if "required" in spec:
-            fleet.totals["asset", name, "readiness"] += span / fleet.horizon * (up.count(name) >= spec["required"])
+            fleet.totals["asset", name, "readiness"] += (
+                span / fleet.horizon * (up.count(name) >= spec["required"])
+            )
     for name, stock in fleet.stock.items():
         rate = per_hour(fleet.scenario["components"][name]["spares"].get("holding_cost"))
         pay(fleet, [FLEET, ("component", name)], "holding", stock * rate * span, span)
@@ -79,10 +93,10 @@ def metrics(fleet):
             found[key] *= YEAR / fleet.horizon
     for scope in {scope for group in fleet.groups for scope in scopes(group)}:
         members = {group.asset for group in fleet.groups if scope in scopes(group)}
-        for why in CAUSES:
+        for why in [*CAUSES, "known_down"]:
             found[*scope, why] /= len(members) * fleet.horizon
         found[*scope, "availability"] = 1 - sum(found[*scope, why] for why in CAUSES)
-        found[*scope, "apparent_availability"] = found[*scope, "availability"] + found[*scope, "down_undetected"]
+        found[*scope, "apparent_availability"] = 1 - found[*scope, "known_down"]
     for name, crew in fleet.crews.items():
         found["crew", name, "utilisation"] /= crew["count"] * shift_hours(crew.get("shift"), 0, fleet.horizon)
     return found

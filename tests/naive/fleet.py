@@ -12,7 +12,7 @@ class Fleet:
         self.scenario, self.policy, self.rng = scenario, scenario["policies"][policy], rng
         self.now, self.horizon = 0, hours(scenario["horizon"])
         self.totals = Counter()  # By scope, name and quantity.
-        self.jobs = []  # Waiting or under way, oldest first.
+        self.jobs = []  # Waiting or under way.
         self.deliveries = []  # Time and component.
         self.crews = {
             name: {**crew, "count": self.policy.get("crews", {}).get(name, crew.get("count", 1))}
@@ -81,8 +81,8 @@ class Part:
 class Job:
     """`kind` is a key of the component. `state` goes from "spare" to "crew" to "work"."""
 
-    def __init__(self, kind, group, part):
-        self.kind, self.group, self.part = kind, group, part
+    def __init__(self, kind, group, part, asked):
+        self.kind, self.group, self.part, self.asked = kind, group, part, asked
         self.state, self.has_spare, self.ends = None, False, math.inf
 
     @property

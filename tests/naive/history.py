@@ -1,6 +1,6 @@
 """The passing of time. There is no event queue: everything is looked over to see what comes next."""
 
-from naive.books import book, cause, metrics
+from naive.books import book, known_down, metrics
 from naive.fleet import Fleet
 from naive.rules import STEPS, queue
 from naive.times import hours, next_on_shift
@@ -22,14 +22,22 @@ def next_time(fleet, speeds):
     times += [time for time, _ in fleet.deliveries]
     times += [asset.phase_ends for asset in fleet.assets]
     times += [part.age_limit for part in fleet.parts]
-    times += [time for group in fleet.groups for time in (group.next_visit, group.next_wash, group.washed_until)]
-    times += [next_on_shift(fleet.crews[job.spec["crew"]].get("shift"), fleet.now) for job in queue(fleet, "crew")]
-    times += [fleet.now + (part.life.end - part.life.exposure) / rate for part, rate in speeds.items() if rate]
+    times += [
+        time for group in fleet.groups for time in (group.next_visit, group.next_wash, group.washed_until)
+    ]
+    times += [
+        next_on_shift(fleet.crews[job.spec["crew"]].get("shift"), fleet.now) for job in queue(fleet, "crew")
+    ]
+    times += [
+        fleet.now + (part.life.end - part.life.exposure) / rate for part, rate in speeds.items() if rate
+    ]
     return min((time for time in times if time > fleet.now), default=fleet.horizon)
 
 
 def advance(fleet):
-    speeds = {part: speed(fleet, part.group) for part in fleet.parts if not part.failed and not part.in_work()}
+    speeds = {
+        part: speed(fleet, part.group) for part in fleet.parts if not part.failed and not part.in_work()
+    }
     time = next_time(fleet, speeds)
     book(fleet, time - fleet.now)
     for part, rate in speeds.items():
@@ -42,7 +50,7 @@ def settle(fleet):
         pass
     for asset in fleet.assets:
         # Observed: a failure that nobody knows of does not prolong a spell out of service.
-        if asset.set_up and all(cause(fleet, group) in (None, "down_undetected") for group in asset.groups):
+        if asset.set_up and not any(known_down(fleet, group) for group in asset.groups):
             asset.set_up = False
         if fleet.due(asset.phase_ends):
             asset.phase = (asset.phase + 1) % len(asset.schedule)

@@ -10,7 +10,7 @@ URGENCY = ["repair", "preventive", "corrective"]
 
 
 def request(fleet, kind, group, part=None):
-    job = Job(kind, group, part)
+    job = Job(kind, group, part, fleet.now)
     fleet.jobs.append(job)
     if part:
         part.job = job
@@ -19,10 +19,9 @@ def request(fleet, kind, group, part=None):
 
 def call_for(fleet, kind, part):
     """Ask for work on a part. Observed: a lesser job that waits is raised to it, and keeps its age."""
-    if part.finding == 'corrective':
-        return  # Observed: a part found failed is left to the visit that found it.
     if part.job is None:
-        request(fleet, kind, part.group, part)
+        if part.finding != "corrective":  # Observed: a part found failed is left to the visit that found it.
+            request(fleet, kind, part.group, part)
     elif not part.in_work() and URGENCY.index(kind) > URGENCY.index(part.job.kind):
         part.job.kind = kind
         proceed(fleet, part.job)

@@ -1,4 +1,4 @@
-"""What can happen at one instant. Each step does what is next due, and says whether there was any."""
+"""What can happen at one instant. Each step does one thing that is due, and says whether it found any."""
 
 import math
 
@@ -66,32 +66,41 @@ def take_opportunity(fleet):
 
 
 def queue(fleet, state):
-    return sorted((job for job in fleet.jobs if job.state == state), key=lambda job: job.kind != "corrective")
+    def rank(job):
+        position = job.group.parts.index(job.part) if job.part else -1
+        return job.kind != "corrective", job.asked, fleet.groups.index(job.group), position
+
+    return sorted((job for job in fleet.jobs if job.state == state), key=rank)
 
 
-def hand_out_spares(fleet):
-    issued = False
+def hand_out_spare(fleet):
     for job in queue(fleet, "spare"):
         if fleet.stock[job.group.name]:
             fleet.stock[job.group.name] -= 1
-            job.has_spare = issued = True
+            job.has_spare = True
             proceed(fleet, job)
-    return issued
+            return True
 
 
-def is_free(fleet, name):
-    crew = fleet.crews[name]
-    busy = sum(job.state == "work" and job.spec.get("crew") == name for job in fleet.jobs)
-    return busy < crew["count"] and fleet.due(next_on_shift(crew.get("shift"), fleet.now))
-
-
-def hand_out_crews(fleet):
-    taken = False
-    while job := next((job for job in queue(fleet, "crew") if is_free(fleet, job.spec["crew"])), None):
-        start(fleet, job)
-        taken = True
-    return taken
+def hand_out_crew(fleet):
+    """Observed: crews choose in the scenario's order."""
+    waiting = queue(fleet, "crew")
+    for name, crew in fleet.crews.items():
+        jobs = [job for job in waiting if job.spec["crew"] == name]
+        busy = sum(job.state == "work" and job.spec.get("crew") == name for job in fleet.jobs)
+        if jobs and busy < crew["count"] and fleet.due(next_on_shift(crew.get("shift"), fleet.now)):
+            start(fleet, jobs[0])
+            return True
 
 
 # The manual's order for one instant.
-STEPS = [fail, end_job, deliver, reach_age_limit, visit_or_wash, take_opportunity, hand_out_spares, hand_out_crews]
+STEPS = [
+    fail,
+    end_job,
+    deliver,
+    reach_age_limit,
+    visit_or_wash,
+    take_opportunity,
+    hand_out_spare,
+    hand_out_crew,
+]

@@ -1,6 +1,7 @@
 """Durations, rates and shifts. Time is in hours from midnight on a Monday."""
 
 import math
+from functools import cache
 
 YEAR = 365.25 * 24
 UNITS = {"min": 1 / 60, "h": 1, "d": 24, "w": 168, "mo": YEAR / 12, "y": YEAR}
@@ -8,6 +9,7 @@ DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 INSTANT = 1e-6  # Times closer than this coincide.
 
 
+@cache
 def hours(text):
     if text in (None, "never"):
         return math.inf
@@ -15,6 +17,7 @@ def hours(text):
     return float(number) * UNITS[unit]
 
 
+@cache
 def per_hour(text):
     number, unit = (text or "0/h").split("/")
     return float(number) / UNITS[unit]
