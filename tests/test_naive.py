@@ -1,0 +1,315 @@
+"""The product against a naive simulator that was written from the manual and shares no code with it."""
+
+import numpy as np
+import pytest
+
+import corrofleet
+from naive import simulate
+from support import exponential, lasting
+
+# Ratios of totals, which have no value for one history.
+RATIOS = {"fill_rate", "mean_wait_hours"}
+
+
+def product(scenario, replications):
+    table = corrofleet.run(corrofleet.load(scenario), replications, workers=1).estimates
+    return {(row.scope, row.name, row.metric): row for row in table.itertuples() if row.metric not in RATIOS}
+
+
+class Dice:
+    """Random scenarios in which nothing is left to chance. Odd durations make ties rare."""
+
+    def __init__(self, seed):
+        self.rng = np.random.default_rng(seed)
+
+    def number(self, low, high):
+        return round(float(self.rng.uniform(low, high)), 5)
+
+    def whole(self, low, high):
+        return int(self.rng.integers(low, high + 1))
+
+    def days(self, low, high):
+        return f"{self.number(low, high)} d"
+
+    def pick(self, *options):
+        return options[self.rng.integers(len(options))]
+
+    def some(self, chance=0.5, **keys):
+        return {key: value for key, value in keys.items() if self.rng.random() < chance}
+
+    def job(self, longest):
+        return {
+            "cost": self.number(10, 900),
+            **self.some(0.8, duration=self.days(0.1, longest)),
+            **self.some(0.6, crew=self.pick("line", "shop")),
+        }
+
+    def component(self):
+        exponent, life = self.pick(1, self.number(0.5, 2)), self.number(60, 250)
+        model = {"type": "power-law", "time_unit": "d", "exponent": exponent, "limit": 2}
+        wash = {"cost": 35, "factor": self.pick(0, 0.43), "lasts": self.days(5, 30)}
+        return {
+            "model": {**model, "coefficient": 2 / life**exponent},
+            "failure": self.pick("hidden", "evident"),
+            "inspection": self.job(1),
+            "preventive": self.job(3),
+            "corrective": self.job(6),
+            "repair": {**self.job(2), "removes": self.number(0.2, 0.9)},
+            "washing": {**wash, **self.some(duration=self.days(0.1, 1))},
+            **self.some(
+                material="steel",
+                local_factor=self.number(0.6, 1.5),
+                coating={"life": self.days(5, 60)},
+                spares={"stock": self.whole(0, 3), "lead_time": self.days(3, 50), "holding_cost": "2/d"},
+            ),
+        }
+
+    def asset(self, names):
+        positions = {name: self.whole(1, 3) for name in names}
+        schedule = [{"environment": place, "duration": self.days(20, 120)} for place in ("sea", "land")]
+        count = self.whole(1, 3)
+        return {
+            "count": count,
+            "required": self.whole(1, count),
+            "components": positions,
+            "needed": self.some(**{name: self.whole(1, most) for name, most in positions.items()}),
+            "setup_cost": self.number(50, 500),
+            "downtime_cost": f"{self.number(1, 20)}/h",
+            **self.pick({"environment": "land"}, {"schedule": schedule}),
+        }
+
+    def rules(self):
+        return {
+            **self.some(0.85, inspect_every=self.days(15, 70)),
+            **self.some(replace_after=self.days(50, 200), wash_every=self.days(20, 60)),
+            **self.some(0.3, opportunistic_after=self.days(40, 150)),
+        }
+
+    def thresholds(self):
+        return self.some(
+            replace_at=self.number(0.65, 0.9),
+            repair_at=self.number(0.35, 0.6),
+            opportunistic_at=self.number(0.3, 0.6),
+            stagger=True,
+        )
+
+    def crew(self):
+        shift = {"days": self.pick("mon-fri", "tue-sun"), "hours": self.pick("08:00-17:30", "19:15-06:00")}
+        return {"count": self.whole(1, 3), "cost": "3/h", **self.some(shift=shift)}
+
+    def scenario(self):
+        names = ["skin", "pump", "hinge"][: self.whole(1, 3)]
+        rules = {name: self.rules() for name in names}
+        for own in rules.values():
+            own.update(self.thresholds() if "inspect_every" in own else {})
+        sea = {"steel": self.number(1.5, 3), "default": self.number(1, 2)}
+        return {
+            "horizon": self.days(500, 800),
+            "discount_rate": self.pick(0, 0.07),
+            "environments": {"land": {"factor": self.number(0.6, 1.2)}, "sea": {"factor": sea}},
+            "crews": {"line": self.crew(), "shop": self.crew()},
+            "components": {name: self.component() for name in names},
+            "assets": {"jet": self.asset(names), **self.some(boat=self.asset(names[-2:]))},
+            "policies": {"plan": {"components": rules}},
+        }
+
+
+def exact_differences(scenario):
+    ours = simulate(scenario, "plan", np.random.default_rng(0))
+    return {
+        key: (row.mean, ours[key])
+        for key, row in product(scenario, 2).items()
+        if row.mean != pytest.approx(ours[key], rel=1e-5, abs=1e-7)
+    }
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(40), *(pytest.param(n, marks=pytest.mark.slow) for n in range(40, 120))]
+)
+def test_random_certain_fleets_match(seed):
+    assert exact_differences(Dice(seed).scenario()) == {}
+
+
+def job(cost, duration, crew=None):
+    return {"cost": cost, "duration": duration, **({"crew": crew} if crew else {})}
+
+
+def pumps(policy, part, asset=None, crew=None):
+    """Round numbers, so that events coincide. A pump lasts 30 days."""
+    pump = {
+        "model": lasting(30),
+        "inspection": job(1, "0 h"),
+        "preventive": job(10, "1 d", "shop"),
+        "corrective": job(100, "2 d", "shop"),
+    }
+    boat = {
+        "count": 2,
+        "components": {"pump": 2},
+        "environment": "sea",
+        "setup_cost": 7,
+        "downtime_cost": "1/h",
+    }
+    return {
+        "horizon": "180 d",
+        "environments": {"sea": {"factor": 1}},
+        "crews": {"shop": crew or {}},
+        "components": {"pump": {**pump, **part}},
+        "assets": {"boat": {**boat, **(asset or {})}},
+        "policies": {"plan": policy},
+    }
+
+
+SHELF = {"spares": {"stock": 1, "lead_time": "10 d", "holding_cost": "1/d"}}
+WASH = {"washing": {"cost": 3, "duration": "1 d", "factor": 0.5, "lasts": "15 d"}}
+TIES = {
+    "failure at a visit": pumps({"inspect_every": "10 d"}, {}),
+    "failure at the age limit": pumps({"replace_after": "30 d"}, {"failure": "evident"}),
+    "age limit at a visit": pumps({"inspect_every": "10 d", "replace_after": "20 d"}, {}),
+    "delivery at a visit": pumps({"inspect_every": "10 d", "replace_at": 0.6}, SHELF),
+    "wash at a visit": pumps({"inspect_every": "10 d", "wash_every": "10 d", "stagger": True}, WASH),
+    "visits longer than their interval": pumps(
+        {"inspect_every": "2 d"}, {"inspection": job(1, "3 d", "shop")}
+    ),
+    "visit that ends as the next is due": pumps({"inspect_every": "2 d"}, {"inspection": job(1, "2 d")}),
+    "job that ends with the shift": pumps(
+        {"inspect_every": "1 w"}, {}, crew={"shift": {"days": "mon-fri", "hours": "08:00-16:00"}}
+    ),
+    "the policy's own crews and stock": pumps(
+        {"inspect_every": "10 d", "crews": {"shop": 2}, "stock": {"pump": 3}}, SHELF
+    ),
+}
+
+
+@pytest.mark.parametrize("name", TIES)
+def test_ties_fall_in_the_manuals_order(name):
+    assert exact_differences(TIES[name]) == {}
+
+
+@pytest.mark.parametrize(
+    ("failure", "crew"),
+    [("hidden", {}), ("evident", {"shift": {"days": "mon-tue", "hours": "08:00-16:00"}})],
+    ids=["spare before undetected", "spare before crew"],
+)
+def test_redundant_parts_are_down_for_the_first_cause_that_holds(failure, crew):
+    """The one spare puts the two pumps out of step, so that they wait for different things."""
+    part = {"failure": failure, "spares": {"stock": 1, "lead_time": "41 d"}}
+    scenario = pumps({"inspect_every": "17 d"}, part, {"count": 1, "needed": {"pump": 1}}, crew)
+    assert exact_differences(scenario) == {}
+
+
+def statistical_differences(scenario, histories, replications=2000):
+    rng = np.random.default_rng(1)
+    runs = [simulate(scenario, "plan", rng) for _ in range(histories)]
+    apart = {}
+    for key, row in product(scenario, replications).items():
+        ours = np.array([run[key] for run in runs])
+        # The variance is pooled, since a few histories that miss a rare event show no scatter of their own.
+        squares = histories * ours.var() + (replications - 1) * replications * row.se**2
+        error = np.sqrt(squares / (histories + replications - 2) * (1 / histories + 1 / replications))
+        if abs(row.mean - ours.mean()) > 4 * error + 1e-9 * abs(row.mean):
+            apart[key] = (row.mean, ours.mean(), error)
+    return apart
+
+
+def worn(kind, **parameters):
+    return {"type": kind, "time_unit": "d", "limit": 1, **parameters}
+
+
+def chancy(parts, policy, **asset):
+    """Three ships that share a crew, with a component for each entry."""
+    work = {
+        "inspection": job(20, "3 h", "shop"),
+        "preventive": job(
+            300, {"distribution": "triangular", "min": "2 h", "mode": "5 h", "max": "20 h"}, "shop"
+        ),
+        "corrective": job(900, {"distribution": "exponential", "mean": "16 h"}, "shop"),
+    }
+    ship = {
+        "count": 3,
+        "required": 2,
+        "components": dict.fromkeys(parts, 2),
+        "setup_cost": 150,
+        "downtime_cost": "4/h",
+        "schedule": [{"environment": "port", "duration": "50 d"}, {"environment": "sea", "duration": "35 d"}],
+    }
+    return {
+        "horizon": "1 y",
+        "discount_rate": 0.2,
+        "environments": {"port": {"factor": 0.7}, "sea": {"factor": {"steel": 2.5, "default": 1.5}}},
+        "crews": {"shop": {"cost": "1/h", "shift": {"days": "mon-sat", "hours": "06:00-20:00"}}},
+        "components": {name: {**work, **part} for name, part in parts.items()},
+        "assets": {"ship": {**ship, **asset}},
+        "policies": {"plan": {"inspect_every": "23 d", **policy}},
+    }
+
+
+WIENER = worn("wiener", drift=0.008, sigma=0.04, drift_cv=0.3)
+GAMMA = worn("gamma", shape=0.08, scale=0.1, scale_cv=0.4)
+POWER = worn("power-law", coefficient=0.03, exponent=0.7, coefficient_cv=0.35)
+WEIBULL = {"type": "weibull", "time_unit": "d", "scale": 140, "shape": 2.5}
+REPAIR = {"repair": {**job(80, "4 h", "shop"), "removes": 0.6}}
+COATED = {
+    "coating": {"life": {"distribution": "lognormal", "mean": "30 d", "sd": "15 d"}},
+    "material": "steel",
+}
+STORE = {
+    "spares": {
+        "stock": 1,
+        "lead_time": {"distribution": "exponential", "mean": "20 d"},
+        "holding_cost": "2/d",
+    }
+}
+CHANCY = {
+    "coated, washed and repaired": chancy(
+        {"hull": {"model": WIENER, **COATED, **WASH, **REPAIR}, "tank": {"model": GAMMA, **REPAIR, **STORE}},
+        {"replace_at": 0.8, "repair_at": 0.55, "wash_every": "40 d", "stagger": True},
+    ),
+    "imperfect inspection": chancy(
+        {
+            "hull": {
+                "model": WIENER,
+                "inspection": {"cost": 9, "detection": 0.7, "error": 0.15, "false_call": 0.04},
+            },
+            "fin": {
+                "model": POWER,
+                "inspection": {"detection": {"a50": 0.6, "a90": 1.3}, "error": 0.1},
+                **REPAIR,
+            },
+            "valve": {
+                "model": exponential(0.006),
+                "inspection": {"detection": 0.6, "false_call": 0.05},
+                **STORE,
+            },
+        },
+        {"replace_at": 0.75, "repair_at": 0.5},
+    ),
+    "age limits and opportunities": chancy(
+        {"pump": {"model": WEIBULL, "failure": "evident", **STORE}, "tank": {"model": GAMMA, **COATED}},
+        {"replace_at": 0.8, "opportunistic_at": 0.5, "replace_after": "110 d", "opportunistic_after": "75 d"},
+    ),
+    "curved paths repaired": chancy(
+        {
+            "hull": {"model": worn("wiener", drift=0.0001, sigma=0.003, exponent=2), **REPAIR},
+            "tank": {"model": worn("gamma", shape=1, scale=0.09, exponent=0.5, scale_cv=0.2), **REPAIR},
+        },
+        {"replace_at": 0.85, "repair_at": 0.5},
+    ),
+    "redundant parts": chancy(
+        {"pump": {"model": WEIBULL, **STORE}, "fin": {"model": POWER, "failure": "evident", **WASH}},
+        {"wash_every": "30 d"},
+        components={"pump": 3, "fin": 2},
+        needed={"pump": 2, "fin": 1},
+    ),
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "histories"),
+    [
+        ("coated, washed and repaired", 40),
+        ("imperfect inspection", 40),
+        *(pytest.param(name, 130, marks=pytest.mark.slow) for name in CHANCY),
+    ],
+)
+def test_random_lives_agree_within_four_standard_errors(name, histories):
+    assert statistical_differences(CHANCY[name], histories) == {}
