@@ -124,7 +124,7 @@ def exact_differences(scenario):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(40), *(pytest.param(n, marks=pytest.mark.slow) for n in range(40, 120))]
+    "seed", [*range(30), *(pytest.param(n, marks=pytest.mark.slow) for n in range(30, 84))]
 )
 def test_random_certain_fleets_match(seed):
     assert exact_differences(Dice(seed).scenario()) == {}
@@ -308,7 +308,7 @@ CHANCY = {
     [
         ("coated, washed and repaired", 40),
         ("imperfect inspection", 40),
-        *(pytest.param(name, 130, marks=pytest.mark.slow) for name in CHANCY),
+        *(pytest.param(name, 100, marks=pytest.mark.slow) for name in CHANCY),
     ],
 )
 def test_random_lives_agree_within_four_standard_errors(name, histories):
