@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 from pydantic import (
@@ -41,6 +42,26 @@ class Section(BaseModel):
             if key not in known:
                 raise KeyProblem(key, f"unknown key {quote(key)}; {suggest(key, known)}")
         return data
+
+
+@dataclass(frozen=True)
+class WrittenAs:
+    """Marks a value that is not written as it is held. `scenario.json_schema` defines each form."""
+
+    form: str
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        return {"writtenAs": self.form}
+
+
+@dataclass(frozen=True)
+class ShortFor:
+    """Marks a block that may also be written as the bare value of one of its keys."""
+
+    key: str
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        return {"shortFor": self.key, "anyOf": [handler(schema)]}
 
 
 def _number(value: Any) -> Any:
@@ -84,20 +105,27 @@ Share = Annotated[Number, Field(gt=0, le=1)]
 Probability = Annotated[Number, Field(gt=0, lt=1)]
 Whole = Annotated[int, BeforeValidator(_number)]
 Count = Annotated[Whole, Field(ge=1)]
-Text = Annotated[str, BeforeValidator(_text)]
-Name = Annotated[Text, Field(min_length=1, max_length=200)]
-TimeUnit = Annotated[str, BeforeValidator(units.parse_unit)]
+Text = Annotated[str, BeforeValidator(_text), WrittenAs("Text")]
+Name = Annotated[Text, Field(min_length=1, max_length=200), WrittenAs("Name")]
+TimeUnit = Annotated[str, BeforeValidator(units.parse_unit), WrittenAs("TimeUnit")]
 Duration = Annotated[
-    float, BeforeValidator(_signed(units.parse_duration, zero=True)), PlainSerializer(units.write_duration)
+    float,
+    BeforeValidator(_signed(units.parse_duration, zero=True)),
+    PlainSerializer(units.write_duration),
+    WrittenAs("Duration"),
 ]
 Period = Annotated[
     float,
     BeforeValidator(_signed(units.parse_duration, zero=False)),
     AfterValidator(_at_least_a_second),
     PlainSerializer(units.write_duration),
+    WrittenAs("Period"),
 ]
 Rate = Annotated[
-    float, BeforeValidator(_signed(units.parse_rate, zero=True)), PlainSerializer(units.write_rate)
+    float,
+    BeforeValidator(_signed(units.parse_rate, zero=True)),
+    PlainSerializer(units.write_rate),
+    WrittenAs("Rate"),
 ]
 
 

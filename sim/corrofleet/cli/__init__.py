@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from corrofleet.cli import decide, formulas, measurements, simulate, what_if
+from corrofleet.cli import decide, formulas, measurements, schema, simulate, what_if
 from corrofleet.errors import InputError
 from corrofleet.version import __version__
 
@@ -68,6 +68,7 @@ for command in (
     what_if.sweep,
     what_if.sensitivity,
     decide.report,
+    schema.schema,
 ):
     main.add_command(command)
 

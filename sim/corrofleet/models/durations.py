@@ -12,17 +12,23 @@ from corrofleet.schema import Duration, KeyProblem, Period, Section, branch
 
 
 class ExponentialTime(Section):
-    distribution: Literal["exponential"]
-    mean: Period
+    distribution: Literal["exponential"] = Field(
+        description="With `exponential`, most times are short and a few are very long."
+    )
+    mean: Period = Field(description="The mean time, such as `8 d`.")
 
     def quantile(self, share: Array) -> Array:
         return -self.mean * np.log1p(-share)
 
 
 class LognormalTime(Section):
-    distribution: Literal["lognormal"]
-    mean: Period
-    sd: Duration
+    distribution: Literal["lognormal"] = Field(
+        description="With `lognormal`, times gather near a usual value, with a tail of long ones."
+    )
+    mean: Period = Field(description="The mean time, such as `8 d`.")
+    sd: Duration = Field(
+        description="The standard deviation of the time itself, not of its log, such as `3 d`."
+    )
 
     @property
     def spread(self) -> float:
@@ -37,10 +43,15 @@ class LognormalTime(Section):
 
 
 class TriangularTime(Section):
-    distribution: Literal["triangular"]
-    min: Duration
-    mode: Duration
-    max: Duration
+    distribution: Literal["triangular"] = Field(
+        description="With `triangular`, times lie between a shortest and a longest, and gather at the "
+        "likeliest."
+    )
+    min: Duration = Field(description="The shortest time, such as `2 d`.")
+    mode: Duration = Field(
+        description="The likeliest time, such as `3 d`, which must lie between `min` and `max`."
+    )
+    max: Duration = Field(description="The longest time, such as `10 d`.")
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

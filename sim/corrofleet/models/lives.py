@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
+from pydantic.json_schema import SkipJsonSchema
 from scipy.special import gammainc, log_ndtr, ndtr
 
 from corrofleet.schema import KeyProblem, Name, NonNegative, Number, Positive, Section, TimeUnit
@@ -42,8 +43,16 @@ class LifeModel(Section):
 
     has_level: ClassVar[bool] = False
     type: str
-    time_unit: TimeUnit | None = None
-    clock: Name | None = None
+    time_unit: TimeUnit | None = Field(
+        default=None,
+        description="The unit of time in which the model's parameters are given, such as `d` or `y`. If it is "
+        "left out, give a `clock` instead.",
+    )
+    clock: Name | None = Field(
+        default=None,
+        description="The name of a usage, such as `launches`, that ages the part in place of time and is the "
+        "unit of the parameters. If it is left out, give a `time_unit` instead.",
+    )
 
     @model_validator(mode="after")
     def _one_unit(self) -> Self:
@@ -79,26 +88,49 @@ class LifeModel(Section):
 
 
 class Exponential(LifeModel):
-    type: Literal["exponential"] = "exponential"
-    rate: Positive
+    type: Literal["exponential"] = Field(
+        default="exponential",
+        description="The `exponential` model fails at random, as often when new as when old, and has no level "
+        "to read.",
+    )
+    rate: Positive = Field(
+        description="The failure rate for each unit of exposure, as a plain number: 0.001 gives a mean life "
+        "of 1,000 units."
+    )
 
     def wear_survival(self, wear: Array) -> Array:
         return np.exp(-self.rate * wear)
 
 
 class Weibull(LifeModel):
-    type: Literal["weibull"] = "weibull"
-    scale: Positive
-    shape: Annotated[Number, Field(ge=0.2, le=1000)]
+    type: Literal["weibull"] = Field(
+        default="weibull",
+        description="The `weibull` model has a life that follows a Weibull distribution, and no level to "
+        "read.",
+    )
+    scale: Positive = Field(
+        description="The exposure by which 63% of parts have failed, in the unit of `time_unit` or `clock`."
+    )
+    shape: Annotated[Number, Field(ge=0.2, le=1000)] = Field(
+        description="The Weibull shape, which has no unit: above 1 parts wear out, and below 1 they tend to "
+        "fail early."
+    )
 
     def wear_survival(self, wear: Array) -> Array:
         return np.exp(-((wear / self.scale) ** self.shape))
 
 
 class Lognormal(LifeModel):
-    type: Literal["lognormal"] = "lognormal"
-    log_mean: LogMean
-    log_sd: LogSd
+    type: Literal["lognormal"] = Field(
+        default="lognormal",
+        description="The `lognormal` model has a life that follows a lognormal distribution, and no level to "
+        "read.",
+    )
+    log_mean: LogMean = Field(
+        description="The mean of the natural log of the life, with the life in the unit of `time_unit` or "
+        "`clock`."
+    )
+    log_sd: LogSd = Field(description="The standard deviation of the natural log of the life.")
 
     def wear_survival(self, wear: Array) -> Array:
         return lognormal_survival(wear, self.log_mean, self.log_sd)
@@ -119,12 +151,28 @@ def lognormal_nodes(mean: float, cv: float, blur: float) -> tuple[Array, Array]:
 
 class Gamma(LifeModel):
     has_level: ClassVar[bool] = True
-    type: Literal["gamma"] = "gamma"
-    shape: Positive
-    scale: Positive
-    limit: Positive
-    exponent: Exponent = 1.0
-    scale_cv: Variation = 0.0
+    type: Literal["gamma"] = Field(
+        default="gamma",
+        description="The `gamma` model has a level that rises in random jumps and never falls.",
+    )
+    shape: Positive = Field(
+        description="The gamma shape gained for each unit of exposure, so that the mean level is `shape` × "
+        "`scale` × exposure to the power `exponent`."
+    )
+    scale: Positive = Field(
+        description="The gamma scale, in the level's unit, which sets the size of the jumps."
+    )
+    limit: Positive = Field(description="The damage level at which the part fails, in the level's unit.")
+    exponent: Exponent = Field(
+        default=1.0,
+        description="Damage grows as exposure to this power, so below 1 it slows with age. If it is left out, "
+        "it is 1, and the mean damage grows steadily.",
+    )
+    scale_cv: Variation = Field(
+        default=0.0,
+        description="How much `scale` varies from part to part, as its standard deviation over its mean. If "
+        "it is left out, all parts have the same scale.",
+    )
 
     def scales(self) -> tuple[Array, Array]:
         return lognormal_nodes(self.scale, self.scale_cv, math.sqrt(self.scale / self.limit))
@@ -137,12 +185,29 @@ class Gamma(LifeModel):
 
 class Wiener(LifeModel):
     has_level: ClassVar[bool] = True
-    type: Literal["wiener"] = "wiener"
-    drift: Positive
-    sigma: NonNegative
-    limit: Positive
-    exponent: Exponent = 1.0
-    drift_cv: Variation = 0.0
+    type: Literal["wiener"] = Field(
+        default="wiener",
+        description="The `wiener` model has a level that drifts upward with random ups and downs.",
+    )
+    drift: Positive = Field(
+        description="The mean level after one unit of exposure, in the level's unit; with an `exponent` of 1, "
+        "it is the mean rate of damage."
+    )
+    sigma: NonNegative = Field(
+        description="The standard deviation of the ups and downs after one unit of exposure, in the level's "
+        "unit."
+    )
+    limit: Positive = Field(description="The damage level at which the part fails, in the level's unit.")
+    exponent: Exponent = Field(
+        default=1.0,
+        description="Damage grows as exposure to this power, so below 1 it slows with age. If it is left out, "
+        "it is 1, and the mean damage grows steadily.",
+    )
+    drift_cv: Variation = Field(
+        default=0.0,
+        description="How much `drift` varies from part to part, as its standard deviation over its mean. If "
+        "it is left out, all parts have the same drift.",
+    )
 
     def drifts(self) -> tuple[Array, Array]:
         return lognormal_nodes(self.drift, self.drift_cv, self.sigma / math.sqrt(self.drift * self.limit))
@@ -156,11 +221,22 @@ class Wiener(LifeModel):
 
 class PowerLaw(LifeModel):
     has_level: ClassVar[bool] = True
-    type: Literal["power-law"] = "power-law"
-    coefficient: Positive
-    exponent: Exponent
-    limit: Positive
-    coefficient_cv: Variation = 0.0
+    type: Literal["power-law"] = Field(
+        default="power-law",
+        description="The `power-law` model has a level that follows a smooth curve: `coefficient` × exposure "
+        "to the power `exponent`.",
+    )
+    coefficient: Positive = Field(description="The level after one unit of exposure, in the level's unit.")
+    exponent: Exponent = Field(
+        description="Damage grows as exposure to this power, so below 1 it slows with age, and above 1 it "
+        "speeds up."
+    )
+    limit: Positive = Field(description="The damage level at which the part fails, in the level's unit.")
+    coefficient_cv: Variation = Field(
+        default=0.0,
+        description="How much `coefficient` varies from part to part, as its standard deviation over its "
+        "mean. If it is left out, all parts follow the same curve.",
+    )
 
     def wear_survival(self, wear: Array) -> Array:
         return _steady_survival(wear, self.limit, self.coefficient, self.coefficient_cv)
@@ -170,11 +246,31 @@ class Fatigue(LifeModel):
     """Miner's rule with a life that corrosion shortens by exp(beta × exposure). The level is Miner's sum."""
 
     has_level: ClassVar[bool] = True
-    type: Literal["fatigue"] = "fatigue"
-    usage: Name
-    log_mean: LogMean
-    log_sd: LogSd
-    beta: Number
+    type: Literal["fatigue"] = Field(
+        default="fatigue",
+        description="The `fatigue` model has a life in usage that corrosion shortens; its level is the share "
+        "of that life used up (Miner's sum), with a limit of 1.",
+    )
+    time_unit: TimeUnit | None = Field(
+        default=None,
+        description="The unit of exposure in which `beta` is given, such as `y`. A fatigue model cannot do "
+        "without it, since it takes no `clock`.",
+    )
+    clock: SkipJsonSchema[Name | None] = None  # read only to be refused with a reason
+    usage: Name = Field(
+        description="The name of the asset's usage that loads the part, such as `flight_hours`."
+    )
+    log_mean: LogMean = Field(
+        description="The mean of the natural log of an uncorroded part's life, with the life counted in that "
+        "usage."
+    )
+    log_sd: LogSd = Field(
+        description="The standard deviation of the natural log of an uncorroded part's life."
+    )
+    beta: Annotated[Number, Field(json_schema_extra={"maximum": 0})] = Field(
+        description="How fast corrosion shortens the life, for each `time_unit` of exposure: it is 0 or less, "
+        "and the life is multiplied by exp(`beta` × exposure)."
+    )
 
     @model_validator(mode="after")
     def _corrodes_in_time(self) -> Self:

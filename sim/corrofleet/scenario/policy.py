@@ -7,18 +7,38 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag
 
 from corrofleet.errors import quote, suggest
 from corrofleet.scenario.resources import MOST_UNITS
-from corrofleet.schema import Count, Name, Period, Positive, Probability, Section, Share, Whole, branch
+from corrofleet.schema import (
+    Count,
+    Name,
+    Period,
+    Positive,
+    Probability,
+    Section,
+    Share,
+    Whole,
+    WrittenAs,
+    branch,
+)
 
 _WORDS = ("never", "cost-optimal", "cost-optimal-first-order")
 
 
 class AvailabilityTarget(Section):
-    availability: Probability
+    availability: Probability = Field(
+        description="The share of time for which each position should be working, such as 0.99; the longest "
+        "interval that meets it is used."
+    )
 
 
 class RiskTarget(Section):
-    risk: Probability
-    shortest: Period = 24.0
+    risk: Probability = Field(
+        description="The chance, such as 0.01, that the part most at risk fails before the next visit."
+    )
+    shortest: Period = Field(
+        default=24.0,
+        description="The least time between visits, which holds even where the risk calls for less. If it is "
+        "left out, it is `1 d`.",
+    )
 
 
 def _word(value: str) -> str:
@@ -52,7 +72,7 @@ def _is_never(value: Any) -> bool:
 
 
 # A setting that one component can switch off.
-_Never = Annotated[Word, Tag(branch("never"))]
+_Never = Annotated[Word, WrittenAs("Never"), Tag(branch("never"))]
 _OR_NEVER = Discriminator(lambda value: branch("never" if _is_never(value) else "value"))
 Level = Annotated[Annotated[Share, Tag(branch("value"))] | _Never, _OR_NEVER]
 Age = Annotated[Annotated[Period, Tag(branch("value"))] | _Never, _OR_NEVER]
@@ -61,16 +81,58 @@ Age = Annotated[Annotated[Period, Tag(branch("value"))] | _Never, _OR_NEVER]
 class Rule(Section):
     """What a policy does for one component. A key left out is taken from the policy."""
 
-    inspect_every: Interval | None = None
-    assume_factor: Positive | None = None
-    interval_multiple: Positive | None = None
-    stagger: bool | None = None
-    replace_at: Level | None = None
-    repair_at: Level | None = None
-    replace_after: Age | None = None
-    opportunistic_at: Level | None = None
-    opportunistic_after: Age | None = None
-    wash_every: Age | None = None
+    inspect_every: Interval | None = Field(
+        default=None,
+        description="The time between inspections: a duration such as `6 mo`, a formula such as "
+        "`cost-optimal`, or a target such as `{availability: 0.99}` or `{risk: 0.01}`. If the policy does not "
+        "set it, parts are never inspected.",
+    )
+    assume_factor: Positive | None = Field(
+        default=None,
+        description="The interval is worked out as if the environment's factor were this number, while parts "
+        "still age at the true factor. If the policy does not set it, the true factor is used for both.",
+    )
+    interval_multiple: Positive | None = Field(
+        default=None,
+        description="The interval, whether fixed or from a formula, is multiplied by this number; visits set "
+        "by risk cannot be. If the policy does not set it, it is 1.",
+    )
+    stagger: bool | None = Field(
+        default=None,
+        description="With `true`, the members' first visits are spread evenly over one interval. If the "
+        "policy does not set it, members with no recorded visit are all first due together.",
+    )
+    replace_at: Level | None = Field(
+        default=None,
+        description="A part is replaced when it reads this share of its limit or more, such as 0.7. If the "
+        "policy does not set it, a reading leads to a replacement only at the limit itself.",
+    )
+    repair_at: Level | None = Field(
+        default=None,
+        description="A part is repaired when it reads this share of its limit or more, but less than "
+        "`replace_at`. If the policy does not set it, no part is repaired.",
+    )
+    replace_after: Age | None = Field(
+        default=None,
+        description="A part is replaced this long after it was fitted, such as `8 y`. If the policy does not "
+        "set it, no part is replaced on a fixed age.",
+    )
+    opportunistic_at: Level | None = Field(
+        default=None,
+        description="When a replacement or repair starts on an asset, its parts that last read this share of "
+        "their limit or more are replaced too. If the policy does not set it, no part is taken early for its "
+        "reading.",
+    )
+    opportunistic_after: Age | None = Field(
+        default=None,
+        description="When a replacement or repair starts on an asset, its parts that are at least this old, "
+        "such as `6 y`, are replaced too. If the policy does not set it, no part is taken early for its age.",
+    )
+    wash_every: Age | None = Field(
+        default=None,
+        description="The time between washes, such as `14 d`, for a component that has a `washing` job. If "
+        "the policy does not set it, nothing is washed.",
+    )
 
     def number(self, key: str) -> float:
         """A threshold, age or interval; infinite where it is not set."""
@@ -88,6 +150,18 @@ class Rule(Section):
 
 
 class Policy(Rule):
-    components: dict[Name, Rule] = {}
-    crews: dict[Name, Annotated[Count, Field(le=MOST_UNITS)]] = {}
-    stock: dict[Name, Annotated[Whole, Field(ge=0, le=MOST_UNITS)]] = {}
+    components: dict[Name, Rule] = Field(
+        default={},
+        description="Settings for single components, by name, which override those of the whole policy. A "
+        "component or a key that is left out follows the whole policy.",
+    )
+    crews: dict[Name, Annotated[Count, Field(le=MOST_UNITS)]] = Field(
+        default={},
+        description="This policy's own crew sizes, such as `{shop: 3}`. A crew that is left out keeps its "
+        "`count`.",
+    )
+    stock: dict[Name, Annotated[Whole, Field(ge=0, le=MOST_UNITS)]] = Field(
+        default={},
+        description="This policy's own numbers of spares, by component, such as `{pump: 5}`. A component that "
+        "is left out keeps the `stock` of its `spares`.",
+    )

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field
 
 from corrofleet.errors import quote, suggest
 from corrofleet.models.durations import Time
-from corrofleet.schema import Count, Rate, Section, Whole
+from corrofleet.schema import Count, Rate, Section, Whole, WrittenAs
 from corrofleet.units import DAY
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
@@ -48,8 +48,16 @@ def _hours(value: Any) -> str:
 
 
 class Shift(Section):
-    days: Annotated[list[str], BeforeValidator(_days)] = list(WEEKDAYS)
-    hours: Annotated[str, BeforeValidator(_hours)] = "00:00-24:00"
+    days: Annotated[list[str], BeforeValidator(_days), WrittenAs("Days")] = Field(
+        default=list(WEEKDAYS),
+        description="The days on which a shift begins, such as `mon-fri` or `[mon, wed]`. If it is left out, "
+        "the crew works every day.",
+    )
+    hours: Annotated[str, BeforeValidator(_hours), WrittenAs("Hours")] = Field(
+        default="00:00-24:00",
+        description="The hours of the shift, such as `08:00-17:00`, which may pass midnight. If it is left "
+        "out, the crew works all 24 hours.",
+    )
 
     def windows(self) -> list[tuple[float, float]]:
         """Working hours, counted from the start of Monday. A night shift belongs to the day it begins."""
@@ -64,12 +72,31 @@ def _some(count: Any) -> Any:
 
 
 class Crew(Section):
-    count: Annotated[Count, Field(le=MOST_UNITS), BeforeValidator(_some)] = 1
-    cost: Rate = 0.0
-    shift: Shift | None = None
+    count: Annotated[Count, Field(le=MOST_UNITS), BeforeValidator(_some)] = Field(
+        default=1, description="How many jobs this crew can do at once. If it is left out, it is 1."
+    )
+    cost: Rate = Field(
+        default=0.0,
+        description="The cost of each of the `count`, as a rate such as `90000/y`, paid around the clock "
+        "whether busy, idle or off shift. If it is left out, the crew is free.",
+    )
+    shift: Shift | None = Field(
+        default=None,
+        description="When the crew works, such as `{days: mon-fri, hours: 08:00-17:00}`. If it is left out, "
+        "the crew is always at work.",
+    )
 
 
 class Spares(Section):
-    stock: Annotated[Whole, Field(ge=0, le=MOST_UNITS)]
-    lead_time: Time
-    holding_cost: Rate = 0.0
+    stock: Annotated[Whole, Field(ge=0, le=MOST_UNITS)] = Field(
+        description="How many spares are on the shelf at the start."
+    )
+    lead_time: Time = Field(
+        description="How long a spare takes to arrive once it is ordered, such as `60 d`, or a distribution "
+        "of such times."
+    )
+    holding_cost: Rate = Field(
+        default=0.0,
+        description="The cost of each spare on the shelf, as a rate such as `400/y`. If it is left out, "
+        "spares cost nothing to hold.",
+    )

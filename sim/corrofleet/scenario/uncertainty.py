@@ -14,8 +14,15 @@ SIGNED = ("log_mean", "beta", "exponent", "acceleration")
 class Uncertainty(Section):
     """`sd` is that of a parameter's log, or of the parameter itself if it is in `SIGNED`."""
 
-    sd: Annotated[dict[str, NonNegative], Field(min_length=1)]
-    correlation: list[list[Number]] | None = None
+    sd: Annotated[dict[str, NonNegative], Field(min_length=1)] = Field(
+        description="The standard deviation of each unsure parameter, by name: that of its log, so that 0.1 "
+        "is about 10%, but that of the value itself for `exponent`, `log_mean`, `beta` and `acceleration`."
+    )
+    correlation: list[list[Number]] | None = Field(
+        default=None,
+        description="The correlations between those parameters, as a square list of rows in the order of "
+        "`sd`. If it is left out, they are drawn independently.",
+    )
 
     @model_validator(mode="after")
     def _can_be_drawn(self) -> Self:

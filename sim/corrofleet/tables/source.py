@@ -4,10 +4,10 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, SerializationInfo, field_serializer
+from pydantic import BeforeValidator, Field, SerializationInfo, field_serializer
 
 from corrofleet.errors import InputError
-from corrofleet.schema import Section, Text
+from corrofleet.schema import Section, ShortFor, Text, WrittenAs
 from corrofleet.tables.dialect import Advice, Dialect
 from corrofleet.tables.reading import choose_columns, read_table
 from corrofleet.tables.table import Table
@@ -18,16 +18,55 @@ def _listed(value: Any) -> Any:
 
 
 class TableFile(Section):
-    file: Text
-    sheet: Text | None = None
-    dates: Literal["dmy", "mdy"] | None = None
-    decimal: Literal["point", "comma"] | None = None
-    encoding: Text | None = None
-    hidden: Literal["read", "skip"] | None = None
-    columns: dict[Text, Text] = {}
-    ignore: Annotated[list[Text], BeforeValidator(_listed)] = []
-    words: dict[Text, Text] = {}
-    where: dict[Text, Text] = {}
+    file: Text = Field(
+        description="The path of the spreadsheet or text file, which is taken from the scenario's own folder "
+        "unless it is a full path."
+    )
+    sheet: Text | None = Field(
+        default=None,
+        description="The name of the workbook's sheet to read. If it is left out, the sheet that looks most "
+        "like a table is read.",
+    )
+    dates: Literal["dmy", "mdy"] | None = Field(
+        default=None,
+        description="Whether a date such as 03/04/2026 has its day first (`dmy`) or its month first (`mdy`). "
+        "If it is left out, the other dates must settle it.",
+    )
+    decimal: Literal["point", "comma"] | None = Field(
+        default=None,
+        description="Whether the decimal mark is a `point` or a `comma`, which decides what 1,234 means. If "
+        "it is left out, the other numbers must settle it.",
+    )
+    encoding: Text | None = Field(
+        default=None,
+        description="The encoding of a text file, such as `shift_jis`. If it is left out, the file is read as "
+        "UTF-8, UTF-16, GB18030 or Windows-1252, whichever fits.",
+    )
+    hidden: Literal["read", "skip"] | None = Field(
+        default=None,
+        description="Whether to `read` or to `skip` the hidden rows and columns of an xlsx sheet. If it is "
+        "left out, they are read, with a note.",
+    )
+    columns: dict[Text, Text] = Field(
+        default={},
+        description="The heading of the column that has each role, such as `{asset: BuNo}`. A role that is "
+        "left out is looked for by its usual headings.",
+    )
+    ignore: Annotated[list[Text], BeforeValidator(_listed), WrittenAs("Texts")] = Field(
+        default=[],
+        description="The headings of columns that have no bearing on the answer, such as `[Inspector]`. If it "
+        "is left out, an unused column that could change the answer stops the command.",
+    )
+    words: dict[Text, Text] = Field(
+        default={},
+        description="What your own words in the cells mean, such as `{NCF: undamaged, Panel swap: replaced}`. "
+        "If it is left out, only the usual words are understood.",
+    )
+    where: dict[Text, Text] = Field(
+        default={},
+        description="Only the rows with these values under these headings are used, such as `{Site: A}`. If "
+        "it is left out, all rows are used.",
+    )
 
     @field_serializer("file")
     def _in_full(self, file: str, info: SerializationInfo) -> str:
@@ -63,4 +102,4 @@ def _named(value: Any) -> Any:
     return {"file": str(value)} if isinstance(value, str | Path) else value
 
 
-File = Annotated[TableFile, BeforeValidator(_named)]
+File = Annotated[TableFile, BeforeValidator(_named), ShortFor("file")]
