@@ -23,8 +23,8 @@ Deposition = Annotated[Number, Field(ge=0, le=1e5)]
 
 
 def _short_for(key: str) -> BeforeValidator:
-    """Lets `salt: 3.5` stand for `salt: {percent: 3.5}`."""
-    return BeforeValidator(lambda value: value if isinstance(value, dict | Section) else {key: value})
+    """Lets `salt: 3.5` stand for `salt: {percent: 3.5}`. A list is left as it is, to be refused."""
+    return BeforeValidator(lambda value: value if isinstance(value, dict | list | Section) else {key: value})
 
 
 class Currents(Section):
