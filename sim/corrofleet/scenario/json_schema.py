@@ -126,8 +126,9 @@ def _forms() -> dict[str, Node]:
     text = {"type": ["string", "number", "boolean"]}
 
     def or_zero(quantity: Node) -> Node:
-        advice = quantity["patternErrorMessage"]
-        return {"anyOf": [quantity, {"type": "number", "const": 0, "errorMessage": advice}]}
+        """With `anyOf`, an editor would say of a bare number only that it is not a string."""
+        zero = {"const": 0, "errorMessage": quantity["patternErrorMessage"]}
+        return quantity | {"type": ["string", "number"], "if": {"type": "number"}, "then": zero}
 
     return {
         "Date": _text(
@@ -135,6 +136,7 @@ def _forms() -> dict[str, Node]:
         ),
         "Days": {"anyOf": [days, {"type": "array", "items": days, "minItems": 1}]},
         "Duration": or_zero(_text(rf"\+?{number}\s*{unit}|0", time, "6 h", "30 d")),
+        "FileName": {"type": "string", "minLength": 1},
         "Hours": _text(rf"{clock}\s*[-–]\s*{clock}", "Write hours like 08:00-17:00.", "08:00-17:00"),
         "Name": {"type": ["string", "number"], "minLength": 1, "maxLength": 200},
         "Never": {"type": "string", "const": "never"},

@@ -18,7 +18,7 @@ def _listed(value: Any) -> Any:
 
 
 class TableFile(Section):
-    file: Text = Field(
+    file: Annotated[Text, WrittenAs("FileName")] = Field(
         description="The path of the spreadsheet or text file, which is taken from the scenario's own folder "
         "unless it is a full path."
     )
