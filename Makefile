@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-slow test-peers lint
+.PHONY: demo test test-slow test-peers lint docs
 
 demo: .venv/.installed
 	$(BIN)/corrofleet run mixed-fleet --out results/demo --force
@@ -21,6 +21,10 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
+
+# Writes site/index.html, and fails on a broken link or anchor.
+docs: .venv/.installed-dev
+	$(BIN)/python -m mkdocs build --strict
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
