@@ -1,6 +1,7 @@
-"""The figures in docs/performance.md: `python analysis/benchmark.py [engines workers commands scale optimize fit]`.
+"""The figures in docs/background/performance.md.
 
-Run it on an idle machine. Memory is measured on Linux and macOS only.
+Run `python analysis/benchmark.py [engines workers commands scale optimize fit]` on an idle machine.
+Memory is measured on Linux and macOS only.
 """
 
 import os

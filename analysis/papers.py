@@ -1,4 +1,4 @@
-"""Prints the table in docs/validation.md from the five papers' scripts: `python analysis/papers.py`."""
+"""Prints the table in docs/background/validation.md from the five papers' scripts: `python analysis/papers.py`."""
 
 import paper_fatigue
 import paper_intervals

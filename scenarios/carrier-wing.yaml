@@ -1,7 +1,7 @@
 # A wing of carrier fighters that spends half of each year at sea.
 # Question: what does it cost to keep the inspection plan that was worked out for land?
 #
-# Numbers marked "published" come from the papers listed in docs/models.md. All others are made up.
+# Numbers marked "published" come from the papers listed in docs/background/models.md. All others are made up.
 format: 1
 name: Carrier wing
 horizon: 20 y

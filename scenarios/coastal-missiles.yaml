@@ -1,7 +1,7 @@
 # Coastal missiles that cycle through transport, depot storage and duty at a site by the sea.
 # Question: inspect more often, or replace pitted brackets sooner?
 #
-# The cycle and the Wiener model of pit depth are published (see docs/models.md), and so is the
+# The cycle and the Wiener model of pit depth are published (see docs/background/models.md), and so is the
 # exponent 0.45. The papers give no other values: every other number here is made up.
 format: 1
 name: Coastal missiles

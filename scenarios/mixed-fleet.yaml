@@ -2,7 +2,7 @@
 # Question: which way of planning inspections serves the whole fleet best?
 #
 # The parts are those of carrier-wing, coastal-missiles and rudders, which explain them.
-# Numbers marked "published" come from the papers listed in docs/models.md. All others are made up.
+# Numbers marked "published" come from the papers listed in docs/background/models.md. All others are made up.
 format: 1
 name: Mixed fleet
 horizon: 20 y

@@ -1,7 +1,7 @@
 # Rudder plates on underwater vehicles launched at 27, 30 and 33 m/s. Each launch ages them.
 # Question: is a yearly inspection enough, at each of the speeds?
 #
-# Published (see docs/models.md): the three speeds, the Arrhenius form, and an exponent of 1.986 to 1.989.
+# Published (see docs/background/models.md): the three speeds, the Arrhenius form, and an exponent of 1.986 to 1.989.
 # The paper prints no amplitude and no costs: every other number here is made up.
 format: 1
 name: Rudders

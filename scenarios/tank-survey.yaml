@@ -1,6 +1,6 @@
 # Twelve refuellers at two depots. Every two years the wall of each tank is measured at three points, in inches.
 # Question: which plates need work soon, and is a survey every two years the right plan?
-# docs/surveys.md works through it. The workbook is read as it was kept; nothing in it was tidied.
+# docs/tutorial/surveys.md works through it. The workbook is read as it was kept; nothing in it was tidied.
 #
 # Every number here and in the workbook is made up.
 format: 1

@@ -1,5 +1,6 @@
 # Ten patrol aircraft that are not new: a register gives their ages, and records give their pit depths.
-# Question: which panels need work soon, and which policy is best from here on? docs/tutorial.md works through it.
+# Question: which panels need work soon, and which policy is best from here on?
+# docs/tutorial/first-decision.md works through it.
 #
 # Every number here and in the two tables is made up.
 format: 1
