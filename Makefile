@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-slow test-peers lint
+.PHONY: demo test test-slow test-plain test-peers lint docs
 
 demo: .venv/.installed
 	$(BIN)/corrofleet run mixed-fleet --out results/demo --force
@@ -12,6 +12,11 @@ test: .venv/.installed-dev
 test-slow: .venv/.installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 -m slow
 
+# The rules as plain Python, where an index out of range raises and their branches can be counted.
+test-plain: .venv/.installed-dev
+	NUMBA_DISABLE_JIT=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 tests/plain tests/test_rules.py \
+		--cov=sim/corrofleet/engine/rules --cov-branch --cov-report=term-missing --cov-fail-under=97
+
 # lifelines holds pandas back, so it has an environment of its own. The table readers are tried there too.
 test-peers: .venv-peers/.installed
 	.venv-peers/bin/pytest -q tests/peers tests/test_fit_faults.py tests/test_record_faults.py
@@ -21,6 +26,10 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
+
+# Writes site/index.html, and fails on a broken link or anchor.
+docs: .venv/.installed-dev
+	$(BIN)/python -m mkdocs build --strict
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -18,14 +18,14 @@ _SPELLINGS = {
     "mo": "mo month months 月 个月",
     "y": "y yr yrs year years 年",
 }
-_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+UNIT_OF_WORD = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _UNIT_HELP = "use min, h, d, w, mo or y"
 
 
 def find_unit(word: str) -> str | None:
     """The short name of a unit of time, or None if the word is not one."""
-    return _UNITS.get(word.strip().casefold())
+    return UNIT_OF_WORD.get(word.strip().casefold())
 
 
 def parse_unit(word: object) -> str:

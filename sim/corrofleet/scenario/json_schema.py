@@ -117,7 +117,7 @@ def _text(pattern: str, advice: str, *examples: str) -> Node:
 
 def _forms() -> dict[str, Node]:
     """What each `WrittenAs` stands for."""
-    number, unit = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", _any_of(units._UNITS)
+    number, unit = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", _any_of(units.UNIT_OF_WORD)
     time = "Write a number and a unit (min, h, d, w, mo or y), such as 30 d."
     rate = "Write an amount for each unit of time, such as 50/h or 300/y."
     day, clock = _any_of(WEEKDAYS) + r"[^,–-]*", r"\d\d?(?::[0-5]\d)?"
