@@ -99,3 +99,11 @@ def test_a_known_failure_beside_a_hidden_one_names_the_cause(tmp_path, engine, c
     assert mean(result, cause) == pytest.approx(20 / 50)
     assert mean(result, "down_undetected") == 0
     assert mean(result, "apparent_availability") == pytest.approx(1 - 10 / 50)
+
+
+@pytest.mark.parametrize("duration", ["0 h", "1 min"])
+def test_a_repair_is_no_opportunity_to_replace_its_own_part(duration):
+    rule = {"inspect_every": "60 d", "repair_at": 0.5, "opportunistic_at": 0.4}
+    part = {"repair": {"removes": 0.2, "duration": duration}}
+    trace = corrofleet.trace(single(lasting(100), rule, horizon="61 d", part=part))
+    assert days(trace, "started", "repair") == [60] and days(trace, "started", "preventive") == []

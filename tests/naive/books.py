@@ -19,7 +19,7 @@ def count(fleet, group, what, amount=1):
 
 def pay(fleet, payers, what, amount, span=0):
     """Pay now, or evenly over the coming span."""
-    # Observed: a cost at t years is worth (1 + rate)^-t.
+    # A cost at t years is worth (1 + rate)^-t.
     force = math.log1p(fleet.scenario.get("discount_rate", 0)) / YEAR
     worth = math.exp(-force * fleet.now) * (
         -math.expm1(-force * span) / (force * span) if force * span else 1
@@ -37,7 +37,7 @@ def cause(fleet, group):
     failed = [part for part in group.parts if part.failed]
     if len(group.parts) - len(failed) >= group.needed:
         return None
-    # Observed: a failure that nobody knows of is undetected, even if its part awaits preventive work.
+    # A failure that nobody knows of is undetected, even if its part awaits preventive work.
     waits = [f"down_awaiting_{part.job.state}" for part in failed if part.job and part.found]
     return min(waits, key=CAUSES.index, default="down_undetected")
 

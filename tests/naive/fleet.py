@@ -54,7 +54,7 @@ class Group:
         self.needed = asset.spec.get("needed", {}).get(name, positions)
         self.visit_every = hours(self.rules.get("inspect_every"))
         self.wash_every = hours(self.rules.get("wash_every")) if "washing" in self.spec else math.inf
-        # Observed: member i of n makes its first visit at i/n of the interval.
+        # Member i of n makes its first visit at i/n of the interval.
         share = asset.number / asset.spec.get("count", 1) if self.rules.get("stagger") else 1
         self.next_visit, self.next_wash = share * self.visit_every, self.wash_every
         self.washed_until = 0
@@ -72,6 +72,7 @@ class Part:
         self.job = None
         self.finding = None  # The work that a visit under way will ask for.
         self.last_read = -math.inf  # As a share of the limit.
+        self.repair_began = None
         self.age_limit = fleet.now + hours(self.group.rules.get("replace_after"))
 
     def in_work(self):

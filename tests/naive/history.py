@@ -49,7 +49,7 @@ def settle(fleet):
     while any(step(fleet) for step in STEPS):
         pass
     for asset in fleet.assets:
-        # Observed: a failure that nobody knows of does not prolong a spell out of service.
+        # A failure that nobody knows of does not prolong a spell out of service.
         if asset.set_up and not any(known_down(fleet, group) for group in asset.groups):
             asset.set_up = False
         if fleet.due(asset.phase_ends):

@@ -16,7 +16,7 @@ def chance_seen(detection, level):
 
 
 def inspect(fleet, group):
-    """Read the positions, and say how many. Observed: one known to have failed is not read again."""
+    """Read the positions, and say how many. One known to have failed is not read again."""
     parts = [part for part in group.parts if not part.in_work() and not part.found]
     for part in parts:
         part.finding = read(fleet, part)

@@ -18,9 +18,9 @@ def request(fleet, kind, group, part=None):
 
 
 def call_for(fleet, kind, part):
-    """Ask for work on a part. Observed: a lesser job that waits is raised to it, and keeps its age."""
+    """Ask for work on a part. A lesser job that waits is raised to it, and keeps its age."""
     if part.job is None:
-        if part.finding != "corrective":  # Observed: a part found failed is left to the visit that found it.
+        if part.finding != "corrective":  # A part found failed is left to the visit that found it.
             request(fleet, kind, part.group, part)
     elif not part.in_work() and URGENCY.index(kind) > URGENCY.index(part.job.kind):
         part.job.kind = kind
@@ -50,8 +50,10 @@ def start(fleet, job):
     paid_for = 1
     if job.kind == "inspection":
         paid_for = inspect(fleet, group)
+    if job.kind == "repair":
+        part.repair_began = fleet.now
     if job.kind == "washing":
-        group.washed_until = fleet.now + hours(job.spec["lasts"])  # Observed: from the start of the wash.
+        group.washed_until = fleet.now + hours(job.spec["lasts"])
     count(fleet, group, COUNTED_AS.get(job.kind, job.kind))
     pay(fleet, scopes(group), job.kind, paid_for * job.spec.get("cost", 0))
     work = draw_hours(fleet.rng, job.spec.get("duration"))
@@ -70,7 +72,7 @@ def finish(fleet, job):
     fleet.jobs.remove(job)
     if job.kind == "repair":
         job.part.life.repair(job.spec["removes"])
-        job.part.last_read *= 1 - job.spec["removes"]  # Observed.
+        job.part.last_read *= 1 - job.spec["removes"]
         job.part.job = None
     elif job.part:
         job.part.renew(fleet)

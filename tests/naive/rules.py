@@ -60,7 +60,8 @@ def take_opportunity(fleet):
             asset.opportunity = False
             for part in (part for group in asset.groups for part in group.parts):
                 old = fleet.due(part.fitted + hours(part.group.rules.get("opportunistic_after")))
-                if old or part.last_read >= part.group.rules.get("opportunistic_at", math.inf):
+                worn = part.last_read >= part.group.rules.get("opportunistic_at", math.inf)
+                if (old or worn) and part.repair_began != fleet.now:
                     call_for(fleet, "preventive", part)
             return True
 
@@ -83,7 +84,6 @@ def hand_out_spare(fleet):
 
 
 def hand_out_crew(fleet):
-    """Observed: crews choose in the scenario's order."""
     waiting = queue(fleet, "crew")
     for name, crew in fleet.crews.items():
         jobs = [job for job in waiting if job.spec["crew"] == name]

@@ -112,11 +112,14 @@ def offer_opportunity(world: World, part_id: int, now: float) -> int:
 @inlined
 def take_opportunity(world: World, part_id: int, now: float) -> bool:
     """Says whether to replace a part while its asset is down anyway."""
-    assembly = world.assemblies[world.parts[part_id].assembly]
+    part, logbook = world.parts[part_id], world.logbooks[part_id]
+    assembly = world.assemblies[part.assembly]
     world.assets[assembly.asset].opportunity_pending = False
-    return policy.wants_opportunity(
-        world.installations[assembly.installation], world.logbooks[part_id], now
-    ) and condemn(world.parts[part_id], PREVENTIVE)
+    # A repair that takes no time is already over, but it is no more a reason to replace its own part than a long one.
+    if part.repairs > 0 and not part.grounds_asset and logbook.start.time == now:
+        return False
+    wanted = policy.wants_opportunity(world.installations[assembly.installation], logbook, now)
+    return wanted and condemn(part, PREVENTIVE)
 
 
 @inlined
