@@ -39,7 +39,7 @@ def decode(data: bytes, name: object, encoding: str | None = None) -> tuple[str,
         raise InputError(f"{quote(encoding)} is not an encoding; try utf-8, gb18030 or cp1252") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{name}, line {line}: not {used} text; save the file as UTF-8") from None
+        raise InputError(f"{name}, line {line}: not {used} text; save the file as UTF-8", line=line) from None
     guess = f"{name} is not Unicode and was read as {used}; if names look wrong, save it as UTF-8."
     # Old Windows tools end a file with Ctrl-Z.
     return text.lstrip("\ufeff").rstrip("\x1a\0"), [] if encoding or used.startswith("utf") else [guess]

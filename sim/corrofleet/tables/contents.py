@@ -34,6 +34,7 @@ class Contents:
     units: dict[str, str] = field(default_factory=dict)
     titles: list[str] = field(default_factory=list)  # text above the headings, and in the footer
     melted: list[str] = field(default_factory=list)  # the headings that CELL stands for
+    is_file: bool = True
 
     @property
     def columns(self) -> list[str]:
@@ -46,9 +47,17 @@ class Contents:
     # Errors and notes
 
     def error(self, row: int, column: str | None, message: str) -> InputError:
-        return InputError(
-            f"{self.name}, row {row}" + (f", column {column}" if column else "") + f": {message}"
-        )
+        place = f"{self.name}, row {row}" + (f", column {column}" if column else "")
+        return InputError(f"{place}: {message}", file=self.file, line=row, key=column or None)
+
+    def fault(self, message: str, column: str | None = None) -> InputError:
+        """An error about the whole table, or a whole column, which the message then names."""
+        heading = None if column in (CELL, HEADING, WHEN, WHICH) else column
+        return InputError(f"{self.name}: {message}", file=self.file, key=heading)
+
+    @property
+    def file(self) -> str | None:
+        return self.name if self.is_file else None
 
     def _error_at(self, place: int, column: str, message: str) -> InputError:
         heading = self.frame[HEADING].iloc[place] if column in (CELL, HEADING, WHEN, WHICH) else column
@@ -71,10 +80,7 @@ class Contents:
             self.note(f"left out {describe_rows(self.rows[unwanted])}: {why}.")
             self.frame = self.frame[~unwanted]
         if self.frame.empty:
-            raise InputError(
-                f"{self.name}: "
-                + (f"every row has {why}" if np.any(unwanted) else "has headings but no rows")
-            )
+            raise self.fault(f"every row has {why}" if np.any(unwanted) else "has headings but no rows")
 
     def label(self, column: str) -> str:
         """A column as a message names it."""

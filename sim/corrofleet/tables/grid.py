@@ -27,9 +27,8 @@ class Grid:
 
 def delimited(text: str, name: str) -> pd.DataFrame:
     if "\0" in text:
-        raise InputError(
-            f"{name}, row {text.count(chr(10), 0, text.index(chr(0))) + 1}: holds a null byte; is this a table?"
-        )
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{name}, row {line}: holds a null byte; is this a table?", line=line)
     if not text.strip():
         raise InputError(f"{name}: the file is empty")
     if stated := re.match(r'"?sep=(.)"?\n', text):
@@ -50,9 +49,13 @@ def delimited(text: str, name: str) -> pd.DataFrame:
         )
     except pd.errors.ParserError as error:
         if match := re.search(r"in line (\d+)", str(error)):
-            raise InputError(f"{name}, row {match[1]}: has more cells than the other rows") from None
-        row = int(match[1]) + 1 if (match := re.search(r"at row (\d+)", str(error))) else "?"
-        raise InputError(f'{name}, row {row}: a quotation mark (") is opened and never closed') from None
+            raise InputError(
+                f"{name}, row {match[1]}: has more cells than the other rows", line=int(match[1])
+            ) from None
+        row = int(match[1]) + 1 if (match := re.search(r"at row (\d+)", str(error))) else None
+        raise InputError(
+            f'{name}, row {row or "?"}: a quotation mark (") is opened and never closed', line=row
+        ) from None
     return grid.set_axis(grid.index + 1)
 
 
