@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from scipy.interpolate import RegularGridInterpolator
 
-from corrofleet.errors import InputError
 from corrofleet.models.lives import Array
 from corrofleet.tables.measures import to_celsius
 from corrofleet.tables.table import Table
@@ -41,7 +40,7 @@ def _numbers(table: Table, column: str) -> Array:
     role = str(table.uses[column]["role"])
     table.use(column, role, heading.unit)
     if role == "salt" and heading.unit and not re.search("%|percent", heading.unit):
-        raise InputError(f"{table.name}: column {column} is in {heading.unit}; give salt in % by mass")
+        raise table.fault(f"column {column} is in {heading.unit}; give salt in % by mass", column)
     values = values * heading.multiple
     return to_celsius(values, heading.unit) if role == "temperature" else values
 
@@ -72,9 +71,7 @@ def air_factor(temperature: float, humidity: float, table: Table | None, notes: 
     )
     if table and grid.isna().any(axis=None):
         wet, heat = grid.isna().stack().idxmax()
-        raise InputError(
-            f"{table.name}: needs a row for every pair of values, and lacks {heat:g} °C at {wet:g}%"
-        )
+        raise table.fault(f"needs a row for every pair of values, and lacks {heat:g} °C at {wet:g}%")
     axes = grid.index.to_numpy(float), grid.columns.to_numpy(float)
     point = _within("humidity", humidity, axes[0], notes), _within("temperature", temperature, axes[1], notes)
     if table is None and point[0] > 70 and point[1] < 25:

@@ -104,7 +104,8 @@ def of_weather(file: WeatherFile, folder: Path) -> Corrosivity:
     if not (weather.whole_year or file.part_year):
         raise InputError(
             f"{file.file} covers {len(weather.months)} of the 12 months; give a whole year, or set "
-            "part_year: true to let it stand for one"
+            "part_year: true to let it stand for one",
+            file=file.file,
         )
     climate = Climate(weather.temperature, weather.humidity, file.chloride, file.so2)
     return of_climate(

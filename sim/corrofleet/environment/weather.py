@@ -38,7 +38,7 @@ class Weather:
 
 def read_weather(path: Path, name: str, dialect: Dialect, unit: str | None = None) -> Weather:
     if not path.is_file():
-        raise InputError(f"{name}: no such file")
+        raise InputError(f"{name}: no such file", file=name)
     return _read(path.absolute(), name, dialect, unit, path.stat().st_mtime_ns, path.stat().st_size)
 
 
@@ -55,12 +55,14 @@ def _read(path: Path, name: str, dialect: Dialect, unit: str | None, *version: i
             f"{name}: its {len(hours):,} hour(s) over {days.sum()} day(s), with means of "
             f"{hours.temperature.mean():.1f} °C "
             f"and {hours.humidity.mean():.0f}%, are too short to stand for a year; give at least four "
-            "weeks, and best a whole year"
+            "weeks, and best a whole year",
+            file=name,
         )
     if len(hours) < 3.5 * days.sum():
         raise InputError(
             f"{name}: has under four readings a day, too few to count wet hours; give hourly weather, "
-            "or the yearly means"
+            "or the yearly means",
+            file=name,
         )
     # In a whole year each month weighs by its length, so that gaps and repeated months do not tilt the mean.
     year = means.mul(MONTH_HOURS, axis=0).sum() / MONTH_HOURS.sum() if len(means) == 12 else hours.mean()

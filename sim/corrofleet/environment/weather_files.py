@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from corrofleet.environment.weather_times import read_moments
-from corrofleet.errors import InputError
 from corrofleet.files import decode, read_bytes
 from corrofleet.models.lives import Array
 from corrofleet.tables import headings, roles, unused
@@ -152,8 +151,8 @@ def _lcd_unit(table: Table) -> str:
         ):
             table.use(column, "unit", note="its size tells °F from °C")
             return "F" if pressure.median() < 100 else "C"
-    raise InputError(
-        f"{table.name}: an LCD file may be in °F or °C, and this one has no pressures to tell by; set "
+    raise table.fault(
+        f"an LCD file may be in °F or °C, and this one has no pressures to tell by; set "
         f"{table.advice.setting('temperature_unit', 'F')}, or C"
     )
 
@@ -189,7 +188,7 @@ def _celsius(table: Table, column: str, given: str | None, hours: Array) -> Arra
     )
     if kind_of(unit) != "temperature":
         if not (unit := _likely_unit(values, hours)):
-            raise InputError(f"{table.name}: cannot tell the unit of column {column}; set {mend}")
+            raise table.fault(f"cannot tell the unit of column {column}; set {mend}", column)
         table.notes.append(
             f"{table.name} does not give the unit of temperature; from the values it was taken as {unit}. "
             f"If it is not, set {mend}."
@@ -199,7 +198,7 @@ def _celsius(table: Table, column: str, given: str | None, hours: Array) -> Arra
     celsius = to_celsius(values, unit)
     coded = (values <= -90) | np.isin(values, [99, 99.9, 999, 999.9, 9999]) | np.isnan(values)
     if np.sum(~coded & ((celsius > 60) | (celsius < -70))) > 0.2 * np.sum(~coded):
-        raise InputError(f"{table.name}: column {column} cannot be weather in {unit}; set {mend}")
+        raise table.fault(f"column {column} cannot be weather in {unit}; set {mend}", column)
     if unit != "°C":
         table.note(f"temperatures were converted from {unit}.")
     table.use(column, "temperature", unit if multiple == 1 else f"{multiple:g} {unit}")
@@ -223,9 +222,7 @@ def _percent(table: Table, column: str) -> Array:
     table.blank_errors(column)
     values, heading = table.numbers(column), table.heading(column)
     if re.search(r"g ?/|kg", heading.unit):
-        raise InputError(
-            f"{table.name}: column {column} is in {heading.unit}; give the relative humidity, in %"
-        )
+        raise table.fault(f"column {column} is in {heading.unit}; give the relative humidity, in %", column)
     values = values * heading.multiple
     real = values[(values >= 0) & (values <= 110)]
     if len(real) and real.max() <= 1.1:

@@ -7,7 +7,6 @@ import pandas as pd
 from scipy.special import fdtrc, stdtrit
 
 from corrofleet.environment.spec import Acceleration
-from corrofleet.errors import InputError
 from corrofleet.fitting import cautions, limits
 from corrofleet.fitting.degradation import points_of
 from corrofleet.fitting.effects import beyond_the_tests
@@ -103,8 +102,8 @@ def fit_accelerated(readings: Readings, options: Options) -> Fit:
         )
     fixed = None if options.exponent in (None, "free") else float(options.exponent or 1)
     if fixed is None and len(steps.rise) == len(steps.starts):
-        raise InputError(
-            f"{readings.table.name}: each item is read once; add --destructive, or fix the exponent with --exponent"
+        raise readings.table.fault(
+            "each item is read once; add --destructive, or fix the exponent with --exponent"
         )
     test = _Test(steps, stresses, asked.model_copy(update={"reference": stresses.min()}), fixed)
     point, (covariance, t) = test.estimate(np.ones(len(stresses), bool)), test.jackknife()
@@ -112,9 +111,8 @@ def fit_accelerated(readings: Readings, options: Options) -> Fit:
     bounds[:, 0] = point
     parameters = parameter_table(dict(zip(_NAMES, [*np.exp(bounds[:3]), bounds[3]], strict=True)))
     if fixed is None and not 0.021 < parameters.value["exponent"] < 11.9:
-        raise InputError(
-            f"{readings.table.name}: no power of time follows these readings; check the start with "
-            "--start-level, or fix --exponent"
+        raise readings.table.fault(
+            "no power of time follows these readings; check the start with --start-level, or fix --exponent"
         )
     own = limits.allowances(readings, steps)
     limit, keys, notes = limits.component_keys(readings, steps, own)

@@ -109,8 +109,8 @@ class Ages:
         ages, clock = columns.ages_of(table, column, self.options, role, self.unit)
         self.unit, self.clock = self.unit or table.uses[column]["unit"] or "", self.clock or clock
         if clock != self.clock and self.installed:
-            raise InputError(
-                f"{table.name}: column {self.column} holds dates, and {column} does not; write them alike"
+            raise table.fault(
+                f"column {self.column} holds dates, and {column} does not; write them alike", column
             )
         if "removed" in table.chosen:  # these are the asset's hours when the part went on and came off
             installed = table.chosen.get("installed") or table.require("installed")
@@ -139,8 +139,8 @@ class Ages:
         by_year = ends.by_year and self.installed.by_year
         spans, clock = columns.spans_of(values - self.installed.values, by_year, self.options)
         if self.clock and clock != self.clock:
-            raise InputError(
-                f"{table.name}: column {column} holds dates, and {self.column} does not; write them alike"
+            raise table.fault(
+                f"column {column} holds dates, and {self.column} does not; write them alike", column
             )
         self.clock = clock
         if role == "entry":
@@ -152,4 +152,4 @@ class Ages:
         try:
             return dates.parse_dates([self.options.as_of], self.table.dialect.dates)[0]
         except cells.BadCell as error:
-            raise InputError(f"--as-of: {error}") from None
+            raise InputError(f"--as-of: {error}", key="as_of") from None

@@ -22,7 +22,8 @@ def _asked_unit(options: Options) -> str:
     unit = known_unit(options.time_unit or "") or ""
     if options.time_unit and kind_of(unit) not in ("time", "usage"):
         raise InputError(
-            f"{quote(options.time_unit)} is not a unit of time; use min, h, d, w, mo or y, or a usage such as cycles"
+            f"{quote(options.time_unit)} is not a unit of time; use min, h, d, w, mo or y, or a usage such as cycles",
+            key="time_unit",
         )
     return unit
 
@@ -40,9 +41,10 @@ def ages_of(
     factor = options.time_scale
     if asked and ages.unit and asked != ages.unit and not by_hand:
         if ages.unit.endswith("hours") and kind_of(asked) == "time" and asked != "h":
-            raise InputError(
-                f"{table.name}: column {column} is in {ages.unit}, which are not a share of the calendar; "
-                "remove --time-unit"
+            raise table.fault(
+                f"column {column} is in {ages.unit}, which are not a share of the calendar; "
+                "remove --time-unit",
+                column,
             )
         factor = ratio(ages.unit, asked) or 1.0
         table.use(column, role, note=f"converted to {asked}" if factor != 1 else f"taken as {asked}")
@@ -55,7 +57,8 @@ def spans_of(spans: Array, by_year: bool, options: Options) -> tuple[Array, Cloc
     """Spans between dates as numbers: days, or years where the file gives only years."""
     if kind_of(unit := _asked_unit(options) or ("y" if by_year else "d")) != "time":
         raise InputError(
-            f"--time-unit {options.time_unit} cannot be worked out from dates; name a column with --time"
+            f"--time-unit {options.time_unit} cannot be worked out from dates; name a column with --time",
+            key="time_unit",
         )
     days = spans / np.timedelta64(1, "D")
     if options.time_scale != 1:
@@ -106,7 +109,7 @@ def repeat_rows(table: Table) -> None:
     """For fits that need a row for each part: write counted rows out."""
     counts = take_counts(table, loosely=False)
     if counts.sum() > _MOST_REPEATED:
-        raise InputError(f"{table.name}: the counts add up to over the limit of {_MOST_REPEATED:,}")
+        raise table.fault(f"the counts add up to over the limit of {_MOST_REPEATED:,}")
     if (counts != 1).any():
         table.frame = table.frame.iloc[np.repeat(np.arange(len(counts)), counts.astype(int))]
         table.skip(False, "a count of zero")

@@ -139,7 +139,7 @@ class Decay:
         limit, keys, notes = limits.component_keys(readings, steps, limits.allowances(readings, steps))
         if limit and limit >= steps.start:
             raise InputError(
-                "--limit must be more than zero, since a strength that decays never reaches zero"
+                "--limit must be more than zero, since a strength that decays never reaches zero", key="limit"
             )
         block, reference, asked = (
             self._block(limit, keys),

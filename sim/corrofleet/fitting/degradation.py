@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corrofleet.errors import InputError
 from corrofleet.fitting import cautions, forms, growth, limits
 from corrofleet.fitting.curve import Curve, drawn, through_one_reading
 from corrofleet.fitting.decay import DECAY, Decay, may_decay
@@ -51,7 +50,7 @@ def fit_growth(readings: Readings, model: str, options: Options) -> Fit:
 def _supported(model: str, readings: Readings, steps: Steps, options: Options) -> Form:
     form = forms.form_of(model, steps, options)
     if obstacle := forms.obstacle(form, steps):
-        raise InputError(f"{readings.table.name}: {obstacle}")
+        raise readings.table.fault(f"{obstacle}")
     return form
 
 
@@ -92,7 +91,7 @@ def _fit(form: Form, readings: Readings, steps: Steps, options: Options) -> Fit:
     else:
         curve = Curve(form, steps, fitted := growth.maximise(form, steps))
         if cause := forms.runaway(fitted):
-            raise InputError(f"{readings.table.name}: {cause}")
+            raise readings.table.fault(f"{cause}")
         (parameters, covariance), curves, predicted = (
             curve.estimates(),
             curve.curves(times),

@@ -71,9 +71,10 @@ def fit_hit_miss(table: Table, options: Options) -> Fit:
         lambda word: f"should be 1 for a hit or 0 for a miss; or set {table.advice.word(word, 'hit')}",
     )
     if parse(response).name in ("miss", "missed") and not table.meanings(["hit", "miss"]):
-        raise InputError(
-            f"{table.name}: column {response} may mark the misses; say so with "
-            f"{table.advice.word('1', 'miss')} and {table.advice.word('0', 'hit')}"
+        raise table.fault(
+            f"column {response} may mark the misses; say so with "
+            f"{table.advice.word('1', 'miss')} and {table.advice.word('0', 'hit')}",
+            response,
         )
     hits = outcomes == "hit"
     table.use(
@@ -90,8 +91,8 @@ def fit_hit_miss(table: Table, options: Options) -> Fit:
         or sizes[~hits].max() <= sizes[hits].min()
         or sizes[hits].mean() <= sizes[~hits].mean()
     ):
-        raise InputError(
-            f"{table.name}: a curve needs hits and misses that overlap in size, with more hits among larger flaws"
+        raise table.fault(
+            "a curve needs hits and misses that overlap in size, with more hits among larger flaws"
         )
     forth, back = (np.log, np.exp) if options.log_size else (np.asarray, np.asarray)
     x = forth(sizes)
@@ -131,7 +132,8 @@ def fit_hit_miss(table: Table, options: Options) -> Fit:
 def fit_signal(table: Table, options: Options) -> Fit:
     if options.threshold is None:
         raise InputError(
-            "a detection curve from signals needs the signal that counts as a find; set --threshold"
+            "a detection curve from signals needs the signal that counts as a find; set --threshold",
+            key="threshold",
         )
     sizes, column, response = _columns(table, options)
     signals, threshold = table.needed(response), options.threshold
@@ -142,7 +144,7 @@ def fit_signal(table: Table, options: Options) -> Fit:
     below, above = signals <= floor, signals >= ceiling
     seen, x = ~below & ~above, np.log(sizes)
     if seen.sum() < 3 or np.ptp(x[seen]) == 0 or (line := np.polyfit(x[seen], signals[seen], 1))[0] <= 0:
-        raise InputError(f"{table.name}: a curve needs three or more signals that rise with size")
+        raise table.fault("a curve needs three or more signals that rise with size")
     for option, end in (("floor", signals.min()), ("ceiling", signals.max())):
         if getattr(options, option) is None and np.sum(signals == end) > 1:
             table.notes.append(
@@ -201,9 +203,7 @@ def _result(
     a50, a90, bound = parameters.value[["a50", "a90", "a90_95"]]
     warnings = loose_warnings(parameters, ["a50", "a90"])
     if fitted.on_bounds:
-        raise InputError(
-            f"{table.name}: no curve fits these flaws best; they need sizes on both sides of its rise"
-        )
+        raise table.fault("no curve fits these flaws best; they need sizes on both sides of its rise")
     unit = table.units.get(axes[0], "")
     axes = (f"{parse(axes[0]).words.capitalize()} ({unit})" if unit else axes[0], axes[1])
     if fitted.count < enough:

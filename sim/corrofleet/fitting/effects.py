@@ -122,9 +122,11 @@ def read_stress(table: Table, options: Options, unaged: Any = False) -> tuple[Ar
         reference=round(target, 9),
     )
     if len(np.unique(values)) < 2 or law.absolute(values.min()) <= 0:
-        raise InputError(f"{table.name}: column {column} needs two or more stresses, all above absolute zero")
+        raise table.fault(f"column {column} needs two or more stresses, all above absolute zero", column)
     if law.absolute(target) <= 0:
-        raise InputError(f"--at-stress must be above absolute zero, got {options.at_stress:g}")
+        raise InputError(
+            f"--at-stress must be above absolute zero, got {options.at_stress:g}", key="at_stress"
+        )
     note = (
         "taken to be in °C"
         if is_heat and not unit
@@ -160,13 +162,12 @@ def effects_of(
     """`paces` is a rough rate for each group. The reference is the mildest, unless the user names one."""
     groups = [str(name) for name in paces.sort_index().sort_values(kind="stable").index if name != ""]
     if groups and not 2 <= len(groups) <= _MOST_GROUPS:
-        raise InputError(
-            f"{table.name}: --group needs from 2 to {_MOST_GROUPS} groups, and there are {len(groups)}"
-        )
+        raise table.fault(f"--group needs from 2 to {_MOST_GROUPS} groups, and there are {len(groups)}")
     if options.reference is not None:
         if not (first := [name for name in groups if plain(name) == plain(options.reference)]):
             raise InputError(
-                f"--reference: there is no group {quote(options.reference)}; {suggest(options.reference, groups)}"
+                f"--reference: there is no group {quote(options.reference)}; {suggest(options.reference, groups)}",
+                key="reference",
             )
         groups = first + [name for name in groups if name not in first]
     if law is None:

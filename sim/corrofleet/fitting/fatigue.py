@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtri, fdtr, stdtr, stdtrit
 
-from corrofleet.errors import InputError
 from corrofleet.fitting.columns import Clock, ages_of, counts_rows, repeat_rows, time_label
 from corrofleet.fitting.effects import names_an_effect
 from corrofleet.fitting.options import Options
@@ -67,8 +66,8 @@ def _groups(table: Table, data: pd.DataFrame) -> pd.DataFrame:
     for name, own in groups.groupby("group"):
         if own.time.iloc[0] != 0 or len(own) < 2 or own.specimens.min() < 2:
             where = f" for {name}" if name != "" else ""
-            raise InputError(
-                f"{table.name}: needs uncorroded lives (time 0) and corroded ones{where}, two or more at each time"
+            raise table.fault(
+                f"needs uncorroded lives (time 0) and corroded ones{where}, two or more at each time"
             )
     # C is the ratio of lognormal means, not of medians.
     means = np.exp(groups.log_mean + groups.log_sd**2 / 2)

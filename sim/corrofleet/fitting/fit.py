@@ -54,8 +54,8 @@ def fit(data: Source, model: str = "auto", **options: Any) -> Fit:
     result = _fit(table, model, chosen)
     for role, column in table.chosen.items():
         if column in table.order and column not in table.uses:
-            raise InputError(
-                f"{table.name}: this fit has no use for {table.advice.column(role, column)}; remove it"
+            raise table.fault(
+                f"this fit has no use for {table.advice.column(role, column)}; remove it", column
             )
     uses = [*table.column_uses(), *result.columns]
     return vetted(replace(result, warnings=list(dict.fromkeys(table.notes + result.warnings)), columns=uses))
@@ -66,7 +66,7 @@ def _dialect(options: dict[str, Any]) -> Dialect:
 
     def pairs(key: str) -> Pairs:
         if not isinstance(given := options.pop(key, None) or {}, Mapping):
-            raise InputError(f"{key} must be a dictionary")
+            raise InputError(f"{key} must be a dictionary", key=key)
         return tuple((str(name), str(value)) for name, value in given.items())
 
     ignore = options.pop("ignore", None) or ()
@@ -90,7 +90,7 @@ def _choose(table: Table, model: str, options: Options) -> None:
         table.chosen["stress"] = table.require("stress")
     for key, needs in (("at_stress", "stress"), ("law", "stress"), ("reference", "group")):
         if is_given(getattr(options, key)) and needs not in table.chosen and not getattr(options, needs):
-            raise InputError(f"{flag(key)} goes with {flag(needs)}, which names the column; add it")
+            raise InputError(f"{flag(key)} goes with {flag(needs)}, which names the column; add it", key=key)
 
 
 def _fit(table: Table, model: str, options: Options) -> Fit:

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from corrofleet.errors import InputError
 from corrofleet.fitting import growth
 from corrofleet.fitting.growth import Form
 from corrofleet.fitting.likelihood import Likelihood
@@ -78,9 +77,7 @@ def choose(readings: Readings, steps: Steps, options: Options) -> tuple[Form, pd
     ranking = rank(forms, steps)
     if ranking.aic.isna().all():
         if obstacle(forms[0], steps):
-            raise InputError(
-                f"{readings.table.name}: too few readings to compare models; name one with --model"
-            )
+            raise readings.table.fault("too few readings to compare models; name one with --model")
         notes.append("There are too few readings to compare models, so the simplest was fitted.")
     return forms[ranking.index[0]], ranking.reset_index(drop=True)
 

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from corrofleet.errors import InputError
 from corrofleet.fitting import effects
 from corrofleet.fitting.options import Options
 from corrofleet.tables import roles, unused
@@ -44,8 +43,8 @@ def take_items(table: Table, layout: Layout) -> list[str]:
         (len(found) > 1 and "asset" in found.values())
         or (roles.rank(kinds[0], "item") is None and len(found) > 1)
     ):
-        raise InputError(
-            f"{table.name}: holds several components; choose one with {unused.one_value(table, kinds[0])}"
+        raise table.fault(
+            f"holds several components; choose one with {unused.one_value(table, kinds[0])}", kinds[0]
         )
     if not found and layout == "times across":
         spare = [

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from corrofleet.errors import InputError, quote
+from corrofleet.errors import quote
 from corrofleet.fitting import columns, effects, statuses
 from corrofleet.fitting.ages import Ages
 from corrofleet.fitting.columns import Clock
@@ -185,9 +185,7 @@ def _unmarked_failures(table: Table, rows: pd.DataFrame, ages: Ages, options: Op
         "time before)"
     )
     if tallied and bare["count"].max() > 1:
-        raise InputError(
-            f"{table.name}: failures are counted by time, but when did they happen? Set {choices}"
-        )
+        raise table.fault(f"failures are counted by time, but when did they happen? Set {choices}")
     if not ages.last_good or (rows.status == FOUND_FAILED).any() or (rows.status == BETWEEN).any():
         return "at"
     if not (rows.good == 0).any() and len(spanned):
@@ -247,7 +245,7 @@ def _gathered(
 ) -> Lifetimes:
     """Like rows are added up, so that counted and repeated rows give the very same fit."""
     if rows.empty:
-        raise InputError(f"{table.name}: holds no lifetimes")
+        raise table.fault("holds no lifetimes")
     keys = ["group", "stress", "low", "high", "entry"]
     rows = rows.groupby(keys, as_index=False)["count"].sum()
     watched = (np.where(np.isfinite(rows.high), (rows.low + rows.high) / 2, rows.low) - rows.entry) * rows[
@@ -259,9 +257,7 @@ def _gathered(
     )
     if found.groups and (failures == 0).any():
         name = failures.index[failures == 0][0]
-        raise InputError(
-            f"{table.name}: nothing has failed in {quote(name)}, so it has no factor; leave out its rows"
-        )
+        raise table.fault(f"nothing has failed in {quote(name)}, so it has no factor; leave out its rows")
     group = rows.group.map({name: place for place, name in enumerate(found.groups or [""])})
     values = (rows[key].to_numpy(float) for key in ("low", "high", "entry", "count", "stress"))
     return Lifetimes(*values, group.to_numpy(int), found)  # type: ignore[call-arg]

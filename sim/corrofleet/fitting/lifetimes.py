@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from corrofleet.errors import InputError
 from corrofleet.fitting.columns import time_label
 from corrofleet.fitting.effects import beyond_the_tests
 from corrofleet.fitting.life_data import LifeData, Lifetimes
@@ -18,12 +17,12 @@ _MOST_SPANS = 1500  # for Turnbull's estimate, whose work grows as their square
 
 
 def fit_lifetimes(found: LifeData, model: str, options: Options) -> Fit:
-    data, name, details = found.lives, found.table.name, {}
+    data, details = found.lives, {}
     failures = int(data.count[data.failed].sum())
     if not failures:
         bound = -np.log(0.05) / max(data.count @ (data.low - data.entry), 1e-300)
-        raise InputError(
-            f"{name}: nothing has failed, so no life can be fitted; a constant rate is below {bound:.3g} "
+        raise found.table.fault(
+            f"nothing has failed, so no life can be fitted; a constant rate is below {bound:.3g} "
             "with 95% confidence"
         )
     try:
@@ -33,7 +32,7 @@ def fit_lifetimes(found: LifeData, model: str, options: Options) -> Fit:
         else:
             fitted = maximise(law := Law("weibull" if model == "auto" else model, options.shape), data)
     except NoMaximum as cause:
-        raise InputError(f"{name}: no best fit exists (the likelihood has no maximum): {cause}") from None
+        raise found.table.fault(f"no best fit exists (the likelihood has no maximum): {cause}") from None
     effects, count = data.effects, np.inf if law.known_spread else failures
     own, spent = [key for key in fitted.names if key not in effects.factors], 1 + len(effects.names)
     units = np.array([1 / effects.width if key == "acceleration" else 1 for key in own])

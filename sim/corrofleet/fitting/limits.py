@@ -29,9 +29,11 @@ def allowances(readings: Readings, steps: Steps) -> pd.DataFrame:
     if (allowance <= 0).any():
         if np.isnan(own.minimum[item := allowance.idxmin()]) and readings.limit is not None:
             start = steps.start if readings.nominal is None else own.nominal[item]
-            raise InputError(f"--limit {readings.limit:g} is not beyond the starting level, {start:g}")
-        raise InputError(
-            f"{readings.table.name}: the minimum thickness of {readings.items[item]} is not below its nominal"
+            raise InputError(
+                f"--limit {readings.limit:g} is not beyond the starting level, {start:g}", key="limit"
+            )
+        raise readings.table.fault(
+            f"the minimum thickness of {readings.items[item]} is not below its nominal"
         )
     return own.assign(allowance=allowance)[["nominal", "minimum", "allowance"]]
 

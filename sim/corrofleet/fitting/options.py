@@ -88,11 +88,11 @@ class Options:
         try:
             (number,), (typed,) = cells.parse_numbers([given], ".", None)
         except cells.BadCell as error:
-            raise InputError(f"{flag(key)}: {error}") from None
+            raise InputError(f"{flag(key)}: {error}", key=key) from None
         factor = ratio(unit_name(typed), unit) if typed else 1.0
         if factor is None or not math.isfinite(number):
             where = f"the readings are in {unit}" if unit else "the readings have no unit; set --unit"
-            raise InputError(f"{flag(key)} {quote(given)} cannot be used: {where}")
+            raise InputError(f"{flag(key)} {quote(given)} cannot be used: {where}", key=key)
         return float(number * factor)
 
 
@@ -106,20 +106,22 @@ def is_given(value: Any) -> bool:
 
 def checked(model: str, given: dict[str, Any]) -> Options:
     if model not in _OPTIONS:
-        raise InputError(f"there is no model {quote(model)}; {suggest(model, _OPTIONS)}")
+        raise InputError(f"there is no model {quote(model)}; {suggest(model, _OPTIONS)}", key="model")
     given = {key: value for key, value in given.items() if is_given(value)}
     for key, value in given.items():
         if key not in _OPTIONS[model].split():
-            raise InputError(f"{flag(key)} does not apply to the {model} model; remove it")
+            raise InputError(f"{flag(key)} does not apply to the {model} model; remove it", key=key)
         if isinstance(value, float) and not math.isfinite(value):
-            raise InputError(f"{flag(key)} must be a finite number, got {value}")
+            raise InputError(f"{flag(key)} must be a finite number, got {value}", key=key)
         if value not in _CHOICES[key] if key in _CHOICES else False:
-            raise InputError(f"{flag(key)} must be {' or '.join(_CHOICES[key])}, got {quote(value)}")
+            raise InputError(f"{flag(key)} must be {' or '.join(_CHOICES[key])}, got {quote(value)}", key=key)
     if given.get("exponent", "free") != "free":
         try:
             given["exponent"] = float(given["exponent"])
         except ValueError:
-            raise InputError(f"--exponent must be a number or free, got {quote(given['exponent'])}") from None
+            raise InputError(
+                f"--exponent must be a number or free, got {quote(given['exponent'])}", key="exponent"
+            ) from None
     options = Options(**given)
     exponent = options.exponent if isinstance(options.exponent, float) else 1
     if not (
@@ -128,7 +130,9 @@ def checked(model: str, given: dict[str, Any]) -> Options:
     ):
         raise InputError("--exponent must be from 0.02 to 50, and --time-scale and --predict more than zero")
     if options.shape is not None and not 0.2 <= options.shape <= 1000:
-        raise InputError(f"--shape must be from 0.2 to 1000, got {options.shape:g}")
+        raise InputError(f"--shape must be from 0.2 to 1000, got {options.shape:g}", key="shape")
     if options.nominal is not None and options.start_level is not None:
-        raise InputError("--nominal and --start-level both give the reading of a new part; use one")
+        raise InputError(
+            "--nominal and --start-level both give the reading of a new part; use one", key="nominal"
+        )
     return options

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from corrofleet.errors import InputError, quote
+from corrofleet.errors import quote
 from corrofleet.fitting import columns, effects, items
 from corrofleet.fitting.columns import Clock, time_label
 from corrofleet.fitting.doubts import settle_readings
@@ -245,7 +245,7 @@ def _first_readings_as_nominal(table: Table, frame: pd.DataFrame) -> pd.DataFram
 def _aged(table: Table, frame: pd.DataFrame, destructive: bool) -> tuple[pd.DataFrame, bool]:
     """Time from when each item was new or, if any lacks that date, from each one's first reading."""
     if frame.empty:
-        raise InputError(f"{table.name}: holds no readings")
+        raise table.fault("holds no readings")
     if frame.born.notna().all():
         return frame.assign(time=frame.time - frame.born), False
     if destructive:

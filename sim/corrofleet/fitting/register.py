@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 from pydantic import ValidationError
 
-from corrofleet.errors import InputError
 from corrofleet.fitting import effects
 from corrofleet.fitting.options import Options
 from corrofleet.models.lives import Array
@@ -47,8 +46,8 @@ def read_register(table: Table, options: Options) -> Register | None:
         register.chosen["group"] = register.match(options.group) or register.require("base")
         groups = effects.read_groups(register)[rows]
     elif (base := register.find("base")) and register.varies(base) and "group" not in table.chosen:
-        raise InputError(
-            f"{register.name}: column {base} names several bases, whose paces may differ; add --group base"
+        raise register.fault(
+            f"column {base} names several bases, whose paces may differ; add --group base", base
         )
     table.notes += register.notes
     return Register(in_service, groups, register.column_uses("register"))

@@ -5,7 +5,6 @@ import re
 import numpy as np
 import pandas as pd
 
-from corrofleet.errors import InputError
 from corrofleet.models.lives import Array
 from corrofleet.tables import cells, roles
 from corrofleet.tables.headings import parse, squeeze
@@ -74,8 +73,8 @@ def read_statuses(table: Table, column: str) -> Array:
         word = words[unknown.argmax()]
         options = f"{table.advice.word(word, FAILED)} or {table.advice.word(word, WORKING)}"
         if word in {*cells.YES, *cells.NO}:
-            raise InputError(
-                f"{table.name}: column {column} does not say whether {word} means failed or working; set {options}"
+            raise table.fault(
+                f"column {column} does not say whether {word} means failed or working; set {options}", column
             )
         mend = (
             f"say what it means with {options}"

@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from corrofleet.errors import InputError
 from corrofleet.fitting.effects import Effects
 from corrofleet.fitting.likelihood import Values
 from corrofleet.fitting.readings import Readings
@@ -117,9 +116,9 @@ def make_steps(readings: Readings, straight: bool) -> Steps:
             "; with one date for each item, give a column of dates in service, or --register"
             * readings.ageless
         )
-        raise InputError(f"{table.name}: there is no reading after time zero{mend}")
+        raise table.fault(f"there is no reading after time zero{mend}")
     if not rise[kept].any():
-        raise InputError(f"{table.name}: the readings never change, so there is no growth to fit")
+        raise table.fault("the readings never change, so there is no growth to fit")
     sign, span = _direction(readings, rise, first, kept), float(until.max())
     if sign < 0 and readings.nominal is None:
         table.notes.append(f"The signal falls, so damage is taken as the fall from {start:.6g}.")
@@ -153,8 +152,8 @@ def _require_a_start(readings: Readings, frame: pd.DataFrame, start: float, know
         own - own.groupby(conditions).transform("mean") for own in (frame.time, abs(frame.level - start))
     )
     if time @ distance < 0:
-        raise InputError(
-            f"{readings.table.name}: the readings fall with time, and none is of a new sample; give the level of a "
+        raise readings.table.fault(
+            "the readings fall with time, and none is of a new sample; give the level of a "
             "new one with --start-level"
         )
 
@@ -164,8 +163,8 @@ def _direction(readings: Readings, rise: Array, first: Array, kept: Array) -> fl
     if total * later.sum() < 0 and len(later) > 1:
         is_clear = len(later) > 3 and abs(later.mean()) > 3 * later.std() / np.sqrt(len(later))
         if is_clear or (total * later <= 0).all():
-            raise InputError(
-                f"{table.name}: the readings move back toward their assumed start; give the level of a new part "
+            raise table.fault(
+                "the readings move back toward their assumed start; give the level of a new part "
                 "with --start-level, or --nominal for a thickness"
             )
     sign = -1.0 if total < 0 else 1.0
@@ -173,8 +172,8 @@ def _direction(readings: Readings, rise: Array, first: Array, kept: Array) -> fl
         row = readings.frame.row.to_numpy()[(sign * rise * kept).argmax()]
         raise table.error(row, None, "this reading jumps against the run of all the others; check it")
     if readings.nominal is not None and sign != (-1 if readings.start else 1):
-        raise InputError(
-            f"{table.name}: the readings rise, though with a nominal they are what is left. If they are what is "
+        raise table.fault(
+            f"the readings rise, though with a nominal they are what is left. If they are what is "
             f"lost, name them with {table.advice.column('loss')}"
         )
     if sign < 0 and readings.sense == "loss":

@@ -49,10 +49,8 @@ def history(scenario: ResolvedScenario, installation: Installation) -> tuple[pd.
     own = rows_of(records, installation.group, installation.component_name)
     own = own.assign(time=_hours(scenario, own.date))
     if (early := own.time < own.part.map(installed)).any():
-        raise InputError(
-            f"{scenario.records and scenario.records.file}, row {own.row[early].iloc[0]}: dated "
-            "before its asset entered service"
-        )
+        file, row = scenario.records.file if scenario.records else None, own.row[early].iloc[0]
+        raise InputError(f"{file}, row {row}: dated before its asset entered service", file=file, line=row)
     renewed = own[own.event == "replaced"].groupby("part").time.max()
     installed.update(renewed)
     return installed, own[~(own.time <= own.part.map(renewed))].sort_values(["part", "time"])

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corrofleet.errors import InputError
 from corrofleet.scenario.spec import Component
 from corrofleet.tables import levels, roles, walls
 from corrofleet.tables.contents import BLANK, describe_rows
@@ -59,7 +58,7 @@ def as_levels(
             _everywhere(rows, limits <= 0), found.beside["minimum"][0], "is not below the nominal thickness"
         )
     if limits.notna().any() and component.model.type == "fatigue":
-        raise InputError(f"{table.name}: {name} fails by Miner's sum, so it can have no limit of its own")
+        raise table.fault(f"{name} fails by Miner's sum, so it can have no limit of its own")
     return pd.DataFrame(
         {
             "level": level.mask(found.undamaged[rows], 0.0),
@@ -103,7 +102,7 @@ def check_sense(table: Table, name: str, component: Component, readings: pd.Data
                 "thickness when new"
             )
         if len(steps) > 1 and roles.sense(column) is None and not {"loss", "thickness"} & table.chosen.keys():
-            raise InputError(f"{table.name}: the readings of {name} {cause}")
+            raise table.fault(f"the readings of {name} {cause}")
         table.note(f"the readings of {name} {cause}.")
     if (readings.level >= readings.limit).all():
         table.note(

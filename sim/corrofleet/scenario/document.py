@@ -14,7 +14,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 from ruamel.yaml.reader import ReaderError
 
-from corrofleet.errors import InputError, quote
+from corrofleet.errors import InputError, quote, reworded, within
 
 MOST_BYTES = 2_000_000
 MOST_VALUES = 200_000
@@ -32,21 +32,29 @@ class Document:
     changes: Mapping[Keys, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     table_notes: tuple[str, ...] = ()
+    file: str | None = None
 
     def place(self, keys: Keys) -> str:
         """Where a key stands, as an error message begins."""
         dotted = ".".join(map(str, keys))
-        if any(keys[: len(changed)] == changed or self._added(keys, changed) for changed in self.changes):
+        if self._was_set(keys):
             return f"{self.name}, --set {dotted}"
-        known = next((keys[:n] for n in range(len(keys), -1, -1) if keys[:n] in self.lines), None)
-        line = "" if known is None else f", line {self.lines[known]}"
-        return f"{self.name}{line}" + (f", {dotted}" if keys else "")
+        line = self._line(keys)
+        return self.name + (f", line {line}" if line else "") + (f", {dotted}" if keys else "")
+
+    def _line(self, keys: Keys) -> int | None:
+        """Of the key, or of the nearest block around it that is written."""
+        return next((self.lines[keys[:n]] for n in range(len(keys), -1, -1) if keys[:n] in self.lines), None)
+
+    def _was_set(self, keys: Keys) -> bool:
+        return any(keys[: len(changed)] == changed or self._added(keys, changed) for changed in self.changes)
 
     def _added(self, keys: Keys, changed: Keys) -> bool:
         return changed[: len(keys)] == keys and keys not in self.lines
 
     def error(self, keys: Keys, message: str) -> InputError:
-        return InputError(f"{self.place(keys)}: {message}")
+        line, dotted = None if self._was_set(keys) else self._line(keys), ".".join(map(str, keys))
+        return InputError(f"{self.place(keys)}: {message}", file=self.file, line=line, key=dotted or None)
 
     @contextmanager
     def blame(self, keys: Keys) -> Iterator[None]:
@@ -54,13 +62,15 @@ class Document:
         try:
             yield
         except InputError as error:
-            raise self.error(keys, str(error)) from None
+            outer = self.error(keys, str(error))
+            raise reworded(error if error.file else outer, str(outer)) from None
 
     def changed(self, changes: Mapping[str, Any]) -> "Document":
         """A copy with values set by dotted key. None removes the key."""
         data, made = copy.deepcopy(self.data), dict(self.changes)
         for dotted, value in changes.items():
-            made[_set(data, dotted, copy.deepcopy(value))] = value
+            with within(file=self.file, key=dotted):
+                made[_set(data, dotted, copy.deepcopy(value))] = value
         return replace(self, data=data, changes=made)
 
 
@@ -105,10 +115,14 @@ def parse(text: str, name: str, folder: Path = Path()) -> Document:
             root = yaml.compose(_plain_spaces(text))
         data = None if root is None else reader.read(root, ())
     except MarkedYAMLError as error:
-        raise InputError(_syntax_message(name, error)) from None
+        raise InputError(
+            _syntax_message(name, error), line=(error.problem_mark or error.context_mark).line + 1
+        ) from None
     except ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
-        raise InputError(f"{name}, line {line}: holds a control character; is this a text file?") from None
+        raise InputError(
+            f"{name}, line {line}: holds a control character; is this a text file?", line=line
+        ) from None
     except (YAMLError, AssertionError) as error:
         raise InputError(f"{name}: not valid YAML: {error}") from None
     except RecursionError:
@@ -195,4 +209,6 @@ class _Reader:
             raise self._error(node, f"nested deeper than the limit of {MOST_DEPTH} levels")
 
     def _error(self, node: Node, message: str) -> InputError:
-        return InputError(f"{self.name}, line {node.start_mark.line + 1}: {message}")
+        return InputError(
+            f"{self.name}, line {node.start_mark.line + 1}: {message}", line=node.start_mark.line + 1
+        )

@@ -19,7 +19,7 @@ def new(example: str, file: str | os.PathLike[str], *, force: bool = False) -> P
     """Copy an example, comments and all, to a file to edit. Any tables it names are copied beside it."""
     shipped = examples()
     if example not in shipped:
-        raise InputError(f"there is no example {quote(example)}; {suggest(example, shipped)}")
+        raise InputError(f"there is no example {quote(example)}; {suggest(example, shipped)}", key="example")
     tables = {
         path.name: path.read_bytes()
         for path in shipped[example].parent.glob(f"{example}-*")

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from corrofleet.errors import InputError, quote, suggest
+from corrofleet.errors import InputError, quote, reworded, suggest
 from corrofleet.scenario.document import Document, Keys
 from corrofleet.schema import KeyProblem, branch
 
@@ -12,13 +12,14 @@ _MOST_REPORTED = 10
 
 
 def explain(document: Document, error: ValidationError) -> InputError:
-    lines = [_explain(document, problem) for problem in error.errors()]
-    if (more := len(lines) - _MOST_REPORTED) > 0:
-        lines[_MOST_REPORTED:] = [f"and {more} more"]
-    return InputError("\n".join(lines))
+    faults = [_explain(document, problem) for problem in error.errors(include_url=False)[:_MOST_REPORTED]]
+    lines = list(map(str, faults))
+    if (more := error.error_count() - _MOST_REPORTED) > 0:
+        lines.append(f"and {more} more")
+    return reworded(faults[0], "\n".join(lines))
 
 
-def _explain(document: Document, problem: Any) -> str:
+def _explain(document: Document, problem: Any) -> InputError:
     keys, context = _keys(document.data, problem["loc"]), problem.get("ctx", {})
     kind, value = problem["type"], problem["input"]
     if kind == "value_error":
@@ -44,7 +45,7 @@ def _explain(document: Document, problem: Any) -> str:
         message = f"{quote(value)} is not a number; write digits and a decimal point only, like 1250.5"
     else:
         message = f"{problem['msg'].replace('Input should', 'must')}, got {quote(value)}"
-    return f"{document.place(keys)}: {message}"
+    return document.error(keys, message)
 
 
 def _choices(listed: str) -> list[str]:

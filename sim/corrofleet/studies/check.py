@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from corrofleet.engine.build.plan import Plan
-from corrofleet.errors import InputError
+from corrofleet.errors import InputError, reworded
 from corrofleet.jsonable import records
 from corrofleet.prognosis.condition import record_warnings
 from corrofleet.prognosis.remaining_life import RemainingLife
@@ -68,7 +68,7 @@ def check(scenario: ScenarioSource) -> Check:
         try:
             check_plans(scenario.with_changes(changes))
         except InputError as error:
-            raise InputError(str(error).replace("--set", f"variant {name},")) from None
+            raise reworded(error, str(error).replace("--set", f"variant {name},")) from None
     rows = [
         (
             installation.asset_name,

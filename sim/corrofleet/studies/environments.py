@@ -57,7 +57,9 @@ def environments(
     given = {key: value for key, value in given.items() if value is not None}
     if isinstance(source, Scenario):
         if given:
-            raise InputError(f"{next(iter(given))} does not apply to a scenario; set it in the file")
+            raise InputError(
+                f"{next(iter(given))} does not apply to a scenario; set it in the file", key=next(iter(given))
+            )
         scenario = resolved(source)
         return _tabulate(scenario.places, f"{scenario.name} has {len(scenario.places)} environment(s).")
     data = (

@@ -60,7 +60,7 @@ def forecast(
     """Remaining lives if nothing is replaced. `charts` names parts to draw, as asset/component/position."""
     scenario = resolved(scenario)
     if not 0 < risk < 1:
-        raise InputError(f"risk must be between 0 and 1, such as 0.05, got {quote(risk)}")
+        raise InputError(f"risk must be between 0 and 1, such as 0.05, got {quote(risk)}", key="risk")
     if records is not None:
         scenario = scenario.with_changes(
             {"records": other_records(scenario.to_dict().get("records"), Path(records))}
@@ -163,7 +163,8 @@ def _charts(plan: Plan, parts: pd.DataFrame, wanted: Sequence[str]) -> tuple[pd.
     for name in wanted:
         if name not in parts.index:
             raise InputError(
-                f"there is no listed part with a level named {quote(name)}; {suggest(name, parts.index[:5000])}"
+                f"there is no listed part with a level named {quote(name)}; {suggest(name, parts.index[:5000])}",
+                key="charts",
             )
     fans, readings = [pd.DataFrame({"part": []})], [pd.DataFrame({"part": []})]
     for name in wanted or parts.index[parts.action != "failed"][:_CHARTS]:

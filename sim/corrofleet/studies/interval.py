@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from corrofleet.answer import Answer
-from corrofleet.errors import InputError, quote
+from corrofleet.errors import InputError, quote, within
 from corrofleet.intervals import age, renewal
 from corrofleet.intervals.condition import TooFine
 from corrofleet.intervals.predict import best_on_condition, predict, renewal_of
@@ -74,10 +74,13 @@ def interval(
         ("replace_at", replace_at),
     ):
         if share is not None and not 0 < share < 1:
-            raise InputError(f"{name} must be between 0 and 1, such as 0.9, got {quote(share)}")
-    request = Request(availability, reliability, replace_at, None if every is None else parse_duration(every))
+            raise InputError(f"{name} must be between 0 and 1, such as 0.9, got {quote(share)}", key=name)
+    with within(key="every"):
+        request = Request(
+            availability, reliability, replace_at, None if every is None else parse_duration(every)
+        )
     if request.every is not None and request.every <= 0:
-        raise InputError(f"every must be more than zero, got {quote(every)}")
+        raise InputError(f"every must be more than zero, got {quote(every)}", key="every")
     rows, costs, factors = [], [], []
     for installation in installations(scenario):
         for stay in {(stay.environment, stay.speed, stay.load): stay for stay in installation.stays}.values():

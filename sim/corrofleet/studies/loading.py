@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from corrofleet.environment.place import columns_of
-from corrofleet.errors import InputError, quote, suggest
+from corrofleet.errors import InputError, quote, suggest, within
 from corrofleet.files import decode, read_bytes
 from corrofleet.prognosis.attach import attach_tables, other_records
 from corrofleet.scenario.checks import check_scenario, check_size
@@ -42,8 +42,10 @@ def read_document(source: ScenarioSource) -> Document:
     else:
         path = _find(Path(source))
         name = os.fspath(source)
-        text, notes = decode(read_bytes(path, MOST_BYTES), name)
-        document = replace(parse(text, name, path.absolute().parent), notes=tuple(notes))
+        with within(file=name):
+            text, notes = decode(read_bytes(path, MOST_BYTES), name)
+            document = parse(text, name, path.absolute().parent)
+        document = replace(document, file=name, notes=(*notes, *document.notes))
     if not isinstance(document.data, dict):
         raise document.error((), "holds no scenario; `corrofleet new carrier-wing FILE` writes one to edit")
     return document
@@ -67,7 +69,9 @@ def _find(path: Path) -> Path:
     if str(path) in shipped and not os.path.isfile(path):
         return shipped[str(path)]
     if not os.path.exists(path):
-        raise InputError(f"{path}: no such file or shipped example; {suggest(path.stem, shipped)}")
+        raise InputError(
+            f"{path}: no such file or shipped example; {suggest(path.stem, shipped)}", file=str(path)
+        )
     return path
 
 

@@ -90,7 +90,8 @@ def optimize(
     scenario = resolved(scenario)
     if min_availability is not None and not 0 < min_availability < 1:
         raise InputError(
-            f"min_availability must be between 0 and 1, such as 0.98, got {quote(min_availability)}"
+            f"min_availability must be between 0 and 1, such as 0.98, got {quote(min_availability)}",
+            key="min_availability",
         )
     policy, progress, target = (
         require_policy(scenario, policy),
@@ -168,7 +169,8 @@ def _set_up(plan: Plan, crews: bool, spares: bool, add_rules: bool, simulate: An
     }
     if (crews and not scenario.crews) or (spares and not any(kind == "stock" for kind, _ in counts)):
         raise InputError(
-            f"{scenario.name} has no {'crews' if crews and not scenario.crews else 'spares'} to size"
+            f"{scenario.name} has no {'crews' if crews and not scenario.crews else 'spares'} to size",
+            key="crews" if crews and not scenario.crews else "spares",
         )
     if not variables and not counts:
         raise InputError(

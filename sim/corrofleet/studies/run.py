@@ -7,7 +7,7 @@ from typing import Any
 
 from corrofleet.engine.custom import CustomPolicy
 from corrofleet.engine.state import Table
-from corrofleet.errors import InputError, quote, suggest
+from corrofleet.errors import InputError, quote, suggest, within
 from corrofleet.execution.batch import ENGINES, Batch, Experiment
 from corrofleet.execution.checkpoint import Checkpoint
 from corrofleet.execution.progress import Progress
@@ -50,10 +50,9 @@ def run(
     compute = _compute(workers, progress, scheduler, checkpoint)
     if precision is None:
         return summarise(experiment, compute.batch(experiment, range(replications)))
-    wanted, cap = (
-        parse_precision(precision),
-        whole("max_replications", max_replications, 2, MOST_REPLICATIONS),
-    )
+    with within(key="precision"):
+        wanted = parse_precision(precision)
+    cap = whole("max_replications", max_replications, 2, MOST_REPLICATIONS)
     cap = min(cap, int(MOST_EVENTS / experiment.events))
     batch = compute.batch(experiment, range(min(replications, cap)))
     while (known := reached(Estimator(experiment, batch))) > wanted and (done := batch.values.count) < cap:
@@ -97,27 +96,30 @@ def prepare(
 ) -> Experiment[Metrics]:
     whole("replications", replications, 1, MOST_REPLICATIONS)
     if engine not in ENGINES:
-        raise InputError(f"there is no engine {quote(engine)}; {suggest(engine, ENGINES)}")
+        raise InputError(f"there is no engine {quote(engine)}; {suggest(engine, ENGINES)}", key="engine")
     require_past_records(scenario)
     for name in custom or {}:
-        require_policy(scenario, name)
+        require_policy(scenario, name, "custom")
     experiment = Experiment(scenario, whole("seed", seed, 0, 2**64), engine, custom or {}, Metrics)
     if (events := experiment.events * replications) > MOST_EVENTS:
         raise InputError(
             f"{replications:,} replications come to about {events:.2g} events, over the limit of "
-            f"{MOST_EVENTS:.0e}; use at most {int(MOST_EVENTS / experiment.events):,}"
+            f"{MOST_EVENTS:.0e}; use at most {int(MOST_EVENTS / experiment.events):,}",
+            key="replications",
         )
     return experiment
 
 
-def require_policy(scenario: ResolvedScenario, name: str | None) -> str:
+def require_policy(scenario: ResolvedScenario, name: str | None, key: str = "policy") -> str:
     """The policy of this name, or the first."""
     if name is not None and name not in scenario.policies:
-        raise InputError(f"there is no policy {quote(name)}; {suggest(name, scenario.policies)}")
+        raise InputError(f"there is no policy {quote(name)}; {suggest(name, scenario.policies)}", key=key)
     return next(iter(scenario.policies)) if name is None else name
 
 
 def whole(name: str, value: int, least: int, most: int) -> int:
     if not isinstance(value, Integral) or not least <= value <= most:
-        raise InputError(f"{name} must be a whole number from {least} to {most:,}, got {quote(value)}")
+        raise InputError(
+            f"{name} must be a whole number from {least} to {most:,}, got {quote(value)}", key=name
+        )
     return int(value)

@@ -64,9 +64,9 @@ def sensitivity(
     """Move each input by ± `change`, or those in `ranges` to their two ends. `sobol` is the base sample size."""
     scenario = resolved(scenario)
     if not 0 < change < 1:
-        raise InputError(f"change must be between 0 and 1, such as 0.2, got {quote(change)}")
+        raise InputError(f"change must be between 0 and 1, such as 0.2, got {quote(change)}", key="change")
     if whole("sobol", sobol, 0, 4096) & (sobol - 1) or 0 < sobol < 8:
-        raise InputError(f"sobol must be a power of two from 8, such as 128, got {sobol}")
+        raise InputError(f"sobol must be a power of two from 8, such as 128, got {sobol}", key="sobol")
     policy, progress = require_policy(scenario, policy), progress or Progress()
     alone = scenario.with_changes({"policies": {policy: scenario.to_dict()["policies"][policy]}})
     inputs = (
@@ -138,7 +138,7 @@ def _shown(value: Any) -> str:
 
 def _between(key: str, ends: Sequence[Any]) -> InputRange:
     if len(ends) != 2 or not (found := quantities.in_one_unit(list(ends))):
-        raise InputError(f"{key} needs a low and a high number, such as {key}=2,6")
+        raise InputError(f"{key} needs a low and a high number, such as {key}=2,6", key="ranges")
     (low, high), unit = found
     step = round if key.endswith((".count", ".stock")) else float
     return lambda share: quantities.write(step(low + share * (high - low)), unit)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from corrofleet.answer import Answer
-from corrofleet.errors import InputError, quote, suggest
+from corrofleet.errors import InputError, quote, reworded, suggest
 from corrofleet.execution.moments import Moments
 from corrofleet.execution.progress import Progress
 from corrofleet.jsonable import nested, records
@@ -114,7 +114,9 @@ def sweep(
 
 def _grid(vary: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
     if not 0 < (count := math.prod(map(len, vary.values()))) <= MOST_POINTS:
-        raise InputError(f"a sweep takes from 1 to {MOST_POINTS:,} points, and this one has {count:,}")
+        raise InputError(
+            f"a sweep takes from 1 to {MOST_POINTS:,} points, and this one has {count:,}", key="vary"
+        )
     lists = (
         [value.item() if isinstance(value, np.generic) else value for value in values]
         for values in vary.values()
@@ -124,12 +126,14 @@ def _grid(vary: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
 
 def _variants(scenario: ResolvedScenario, names: Sequence[str], vary: object) -> list[dict[str, Any]]:
     if vary:
-        raise InputError("give --vary or --variant, not both")
+        raise InputError("give --vary or --variant, not both", key="variants")
     if not scenario.variants:
         raise InputError(f"{scenario.name} has no variants; add some, or use --vary KEY=1,2,4")
     for name in names:
         if name not in scenario.variants:
-            raise InputError(f"there is no variant {quote(name)}; {suggest(name, scenario.variants)}")
+            raise InputError(
+                f"there is no variant {quote(name)}; {suggest(name, scenario.variants)}", key="variants"
+            )
     return [{"variant": name} for name in [BASE, *(names or scenario.variants)]]
 
 
@@ -139,8 +143,8 @@ def _case(scenario: ResolvedScenario, point: dict[str, Any], varied: bool) -> Sc
         case = scenario.with_changes(point if varied else scenario.variants.get(point["variant"], {}))
         check_plans(case)
     except InputError as error:
-        raise InputError(
-            str(error).replace("--set", "--vary" if varied else f"variant {point.get('variant')},")
+        raise reworded(
+            error, str(error).replace("--set", "--vary" if varied else f"variant {point.get('variant')},")
         ) from None
     return case
 

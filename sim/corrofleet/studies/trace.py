@@ -29,7 +29,9 @@ def trace(
     require_past_records(scenario)
     plan = Plan(scenario, require_policy(scenario, policy), custom)
     if asset is not None and asset not in plan.asset_names:
-        raise InputError(f"there is no asset {quote(asset)}; {suggest(asset, plan.asset_names[:5000])}")
+        raise InputError(
+            f"there is no asset {quote(asset)}; {suggest(asset, plan.asset_names[:5000])}", key="asset"
+        )
     watched = range(len(plan.asset_names)) if asset is None else [plan.asset_names.index(asset)]
     seed, replication = whole("seed", seed, 0, 2**64), whole("replication", replication, 0, MOST_REPLICATIONS)
     announce_compiling(engine, progress or Progress())

@@ -80,7 +80,9 @@ def validate(
     if scenario is not None:
         return _own_fleet(resolved(scenario), policy, options)
     if policy:
-        raise InputError("a policy can be validated only with its scenario; name the scenario too")
+        raise InputError(
+            "a policy can be validated only with its scenario; name the scenario too", key="policy"
+        )
     rows = []
     for check in formula_checks():
         estimate = run(check.scenario, **options).summary.loc["plan", check.metric] * check.scale

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corrofleet.errors import InputError
 from corrofleet.tables import cells, roles, walls
 from corrofleet.tables.contents import CELL, HEADING, UNDAMAGED
 from corrofleet.tables.conversion import LEVELS, in_one_unit, unit_column
@@ -47,8 +46,8 @@ def name_level(table: Table) -> None:
         len(named := {table.chosen[role] for role in ("level", "loss", "thickness") if role in table.chosen})
         > 1
     ):
-        raise InputError(
-            f"{table.name}: only one column can hold the readings, and {' and '.join(sorted(named))} are both named"
+        raise table.fault(
+            f"only one column can hold the readings, and {' and '.join(sorted(named))} are both named"
         )
     if named:
         table.chosen["level"] = named.pop()
@@ -112,10 +111,11 @@ def _measured(table: Table, column: str, is_level: bool = False) -> tuple[Any, A
     if doubtful := [
         name for name, head in heads.items() if head.multiple > 1 and re.search(r"[^\W\d] ?[x×*] ?10", name)
     ]:
-        raise InputError(
-            f"{table.name}: the heading {doubtful[0]} could mean that the cells are to be multiplied, or "
+        raise table.fault(
+            f"the heading {doubtful[0]} could mean that the cells are to be multiplied, or "
             "that they have "
-            "been; write it as (0.01 mm) or (100 mm) is written"
+            "been; write it as (0.01 mm) or (100 mm) is written",
+            doubtful[0],
         )
     if beside := unit_column(table, LEVELS):
         listed = pd.Series(table.texts(beside)).map(unit_name).to_numpy(object)

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from corrofleet.errors import InputError, quote, suggest
+from corrofleet.errors import InputError, quote, suggest, within
 from corrofleet.files import decode, read_bytes
 from corrofleet.tables import cells, furniture, workbook
 from corrofleet.tables.contents import MARKS, describe_rows
@@ -32,15 +32,21 @@ def read_table(
 ) -> Table:
     """With `sections`, the file may hold other tables beside the longest, as weather files do."""
     if dialect.dates not in (None, "dmy", "mdy") or dialect.decimal not in MARKS:
-        raise InputError("dates must be dmy or mdy, and decimal must be point or comma")
+        raise InputError(
+            "dates must be dmy or mdy, and decimal must be point or comma",
+            key="dates" if dialect.decimal in MARKS else "decimal",
+        )
     if dialect.hidden not in (None, "read", "skip"):
-        raise InputError(f"hidden must be read or skip, got {quote(dialect.hidden)}")
+        raise InputError(f"hidden must be read or skip, got {quote(dialect.hidden)}", key="hidden")
     if isinstance(source, pd.DataFrame):
         frame = source.astype(object).where(source.notna(), "").rename(columns=str)
-        table = Table(name or "table", frame.set_axis(range(1, len(frame) + 1)), dialect, advice)
+        table = Table(
+            name or "table", frame.set_axis(range(1, len(frame) + 1)), dialect, advice, is_file=False
+        )
     else:
         name = name or os.fspath(source)
-        grids, notes = _grids(Path(source), name, dialect)
+        with within(file=name):
+            grids, notes = _grids(Path(source), name, dialect)
         table = Table(name, pd.DataFrame(), dialect, advice, notes)
         grid = _choose_sheet(table, grids)
         places = take_header(table, grid.cells, sections)
@@ -55,7 +61,7 @@ def choose_columns(table: Table, known: Collection[str]) -> None:
     """Look up the columns that the user named. `known` are the roles that this kind of table has."""
     for role, heading in table.dialect.columns:
         if (key := plain(role).replace(" ", "_").replace("-", "_")) not in known:
-            raise InputError(f"{table.name}: no column here can be the {quote(role)}; {suggest(role, known)}")
+            raise table.fault(f"no column here can be the {quote(role)}; {suggest(role, known)}")
         table.chosen[key] = table.named(heading)
 
 
@@ -78,8 +84,8 @@ def _choose_sheet(table: Table, grids: list[Grid]) -> Grid:
 
     best, *others = sorted(grids, key=merit, reverse=True)
     if others and merit(best) == merit(others[0]):
-        raise InputError(
-            f"{table.name}: the sheets {quote(best.title)} and {quote(others[0].title)} both hold a table; "
+        raise table.fault(
+            f"the sheets {quote(best.title)} and {quote(others[0].title)} both hold a table; "
             f"choose with {table.advice.setting('sheet', 'NAME')}"
         )
     titles = [quote(grid.title) + " (hidden)" * grid.hidden for grid in (best, *others)]
@@ -124,8 +130,9 @@ def _keep(table: Table, column: str, wanted: str) -> None:
         with np.errstate(invalid="ignore"), suppress(InputError, ValueError):  # 10 is also 10.0
             kept |= table.numbers(column) == float(wanted.replace(",", "."))
     if not kept.any():
-        raise InputError(
-            f"{table.name}: no row has {quote(wanted)} in column {column}; "
-            f"{suggest(wanted, np.unique(table.texts(column)))}"
+        raise table.fault(
+            f"no row has {quote(wanted)} in column {column}; "
+            f"{suggest(wanted, np.unique(table.texts(column)))}",
+            column,
         )
     table.frame = table.frame[kept]

@@ -6,7 +6,7 @@ Every column that a reader takes is written down in `uses`, so that an answer ca
 import re
 from dataclasses import dataclass, field
 
-from corrofleet.errors import InputError, quote, suggest
+from corrofleet.errors import quote, suggest
 from corrofleet.tables import cells, headings, roles
 from corrofleet.tables.contents import CELL, HEADING, WHEN, WHICH, Contents
 from corrofleet.tables.headings import plain, squeeze
@@ -37,7 +37,7 @@ class Table(Contents):
 
     def named(self, name: str) -> str:
         if (column := self.match(name)) is None:
-            raise InputError(f"{self.name}: there is no column {quote(name)}; {suggest(name, self.columns)}")
+            raise self.fault(f"there is no column {quote(name)}; {suggest(name, self.columns)}", name)
         return column
 
     def hinted(self, role: str) -> list[str]:
@@ -63,8 +63,8 @@ class Table(Contents):
     def require(self, role: str, column: str | None = None) -> str:
         """Take the role's column. `column` is one that the caller has found for it another way."""
         if (column := column or self.find(role)) is None:
-            raise InputError(
-                f"{self.name}: cannot tell which column holds the {_spaced(role)}; name it with "
+            raise self.fault(
+                f"cannot tell which column holds the {_spaced(role)}; name it with "
                 f"{self.advice.column(role)}. The columns are {', '.join((self.order or self.columns)[:20])}"
             )
         return self.use(column, role)
@@ -94,7 +94,7 @@ class Table(Contents):
 
     def only(self, found: list[str], doubt: str) -> str:
         if any(not self.frame[found[0]].equals(self.frame[other]) for other in found[1:]):
-            raise InputError(f"{self.name}: the columns {' and '.join(found[:6])} could each {doubt}")
+            raise self.fault(f"the columns {' and '.join(found[:6])} could each {doubt}", found[0])
         return found[0]
 
     def column_uses(self, purpose: str | None = None) -> list[ColumnUse]:
@@ -117,9 +117,7 @@ class Table(Contents):
             re.match(r"(log|log10|lg|ln)\b", self.heading(column).words)
             and column not in self.chosen.values()
         ):
-            raise InputError(
-                f"{self.name}: column {column} seems to hold logarithms; give the values themselves"
-            )
+            raise self.fault(f"column {column} seems to hold logarithms; give the values themselves", column)
 
 
 def _spaced(role: str) -> str:

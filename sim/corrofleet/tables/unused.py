@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
-from corrofleet.errors import InputError
 from corrofleet.tables import cells, events, roles
 from corrofleet.tables.contents import describe_rows
 from corrofleet.tables.measures import kind_of
@@ -40,9 +39,10 @@ def settle(table: Table, *tests: Test) -> None:
     for column in table.free:
         if doubts := [doubt for test in tests if (doubt := test(table, column))]:
             could_be, mends = (dict.fromkeys(words) for words in zip(*doubts, strict=True))
-            raise InputError(
-                f"{table.name}: column {column} is not used, but {', or '.join(could_be)}. Use it with "
-                f"{' or '.join(mends)}; or, if it has no bearing, set it aside with {table.advice.ignore(column)}"
+            raise table.fault(
+                f"column {column} is not used, but {', or '.join(could_be)}. Use it with "
+                f"{' or '.join(mends)}; or, if it has no bearing, set it aside with {table.advice.ignore(column)}",
+                column,
             )
 
 

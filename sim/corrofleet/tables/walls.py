@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corrofleet.errors import InputError
 from corrofleet.tables import furniture, roles
 from corrofleet.tables.headings import parse
 from corrofleet.tables.table import Table
@@ -44,9 +43,10 @@ def _require_a_threshold(table: Table, minimum: str, level: str | None) -> None:
         if re.match(r"(avg|average|mean|max)", parse(c).words)
     ]
     if "minimum" not in table.chosen and _MEASURED_LEAST.fullmatch(parse(minimum).words) and siblings:
-        raise InputError(
-            f"{table.name}: column {minimum} could be the least that was measured, or the least that is allowed; "
-            f"say which with {table.advice.column('level', minimum)} or {table.advice.column('minimum', minimum)}"
+        raise table.fault(
+            f"column {minimum} could be the least that was measured, or the least that is allowed; "
+            f"say which with {table.advice.column('level', minimum)} or {table.advice.column('minimum', minimum)}",
+            minimum,
         )
 
 
@@ -65,9 +65,10 @@ def require_steady(table: Table, frame: pd.DataFrame, parts: Any) -> None:
         role = str(use["role"])
         is_guessed = role in ("nominal", "minimum", "limit") and role not in table.chosen
         if is_guessed and (frame[role].groupby(np.asarray(parts)).nunique() > 2).mean() > 0.5:
-            raise InputError(
-                f"{table.name}: column {column} changes from reading to reading, so it may not be the {role}. "
-                f"If it is, say so with {table.advice.column(role, column)}; if not, {table.advice.ignore(column)}"
+            raise table.fault(
+                f"column {column} changes from reading to reading, so it may not be the {role}. "
+                f"If it is, say so with {table.advice.column(role, column)}; if not, {table.advice.ignore(column)}",
+                column,
             )
 
 

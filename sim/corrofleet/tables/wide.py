@@ -7,7 +7,6 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from corrofleet.errors import InputError
 from corrofleet.tables import cells, dates, furniture, roles
 from corrofleet.tables.contents import CELL, HEADING, WHEN
 from corrofleet.tables.headings import parse, squeeze
@@ -113,7 +112,7 @@ def _items_across(table: Table, wide: str | None, clock: str | None, names: set[
     shared = (clock if by_time else level) or table.columns[0]
     columns = [column for column in columns if column != shared]
     if not columns:
-        raise InputError(f"{table.name}: there is no column of numbers beside {shared}")
+        raise table.fault(f"there is no column of numbers beside {shared}")
     for column in [c for c in columns if furniture.sums_up(table, c, [o for o in columns if o != c])]:
         table.note(f"left out column {column}: a total, a mean or the like.")
         columns.remove(column)
@@ -221,7 +220,7 @@ def _melt(table: Table, columns: list[str]) -> None:
     grid = table.frame[columns].to_numpy(object)
     down, across = np.nonzero(grid != "")
     if not len(down):
-        raise InputError(f"{table.name}: holds no readings")
+        raise table.fault("holds no readings")
     if blanks := grid.size - len(down):
         table.note(f"{blanks:,} empty cell(s) hold no reading.")
     table.frame = table.frame.drop(columns=columns).iloc[down]
