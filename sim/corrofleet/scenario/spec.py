@@ -1,6 +1,7 @@
 """The scenario format. Durations are held in hours and rates per hour."""
 
 import datetime
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
@@ -104,7 +105,8 @@ class Phase(Section):
 
 def _unlike(names: list[str]) -> list[str]:
     keys = [squeeze(name) or name for name in names]
-    if twice := [name for name, key in zip(names, keys, strict=True) if keys.count(key) > 1]:
+    counts = Counter(keys)
+    if twice := [name for name, key in zip(names, keys, strict=True) if counts[key] > 1]:
         raise ValueError(f"the position {quote(twice[-1])} is named twice; give each its own name")
     return names
 
