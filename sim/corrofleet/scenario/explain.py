@@ -41,11 +41,14 @@ def _explain(document: Document, problem: Any) -> InputError:
         message = f"expected a block of `key: value` pairs, got {quote(value)}"
     elif kind == "too_short":
         message = "is empty; give at least one entry"
+    elif kind == "int_parsing" and "," in value:
+        message = f"{quote(value)} holds a comma; write digits only, like 1250"
     elif kind == "float_parsing":
         message = f"{quote(value)} is not a number; write digits and a decimal point only, like 1250.5"
     else:
         message = f"{problem['msg'].replace('Input should', 'must')}, got {quote(value)}"
-    return document.error(keys, message)
+    doubts = (doubt for place, doubt in document.commas.items() if place[: len(keys)] == keys[: len(place)])
+    return document.error(keys, f"{message} ({doubt})" if (doubt := next(doubts, None)) else message)
 
 
 def _choices(listed: str) -> list[str]:

@@ -8,6 +8,7 @@ import numpy as np
 from corrofleet import units
 from corrofleet.errors import InputError, quote
 from corrofleet.scenario.document import parse_value
+from corrofleet.scenario.names import setting_holds_text
 
 _QUANTITY = re.compile(r"([-+]?[\d.]+(?:[eE][-+]?\d+)?)\s*(/?\s*[^\W\d]+)")
 
@@ -49,14 +50,14 @@ def scaled(value: Any, multiple: float) -> Any:
     return write(found[0] * multiple, found[1]) if (found := measure(value)) else value
 
 
-def parse_values(text: str, name: str) -> list[Any]:
-    """A list, or a range written FROM:TO:COUNT.
+def parse_values(text: str, name: str, dotted: str = "") -> list[Any]:
+    """A list, or a range written FROM:TO:COUNT, of values for a dotted key.
 
     >>> parse_values("1,2,4", "--vary"), parse_values("30d:90d:3", "--vary")
     ([1, 2, 4], ['30 d', '60 d', '90 d'])
     """
     if not (match := re.fullmatch(r"([^:,{]+):([^:,]+):([^:,]+)", text)):
-        return parse_value(f"[{text}]", name)
+        return parse_value(f"[{text}]", name, lambda keys: setting_holds_text(dotted, keys[1:]))
     *ends, count = (parse_value(word, name) for word in match.groups())
     if not (found := in_one_unit(ends)) or not isinstance(count, int) or not 2 <= count <= 1000:
         raise InputError(

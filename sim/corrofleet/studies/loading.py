@@ -14,6 +14,7 @@ from corrofleet.prognosis.attach import attach_tables, other_records
 from corrofleet.scenario.checks import check_scenario, check_size
 from corrofleet.scenario.document import MOST_BYTES, Document, parse
 from corrofleet.scenario.examples import examples
+from corrofleet.scenario.names import holds_text
 from corrofleet.scenario.places import resolve_places
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import Scenario, as_written, document_of
@@ -44,7 +45,7 @@ def read_document(source: ScenarioSource) -> Document:
         name = os.fspath(source)
         with within(file=name):
             text, notes = decode(read_bytes(path, MOST_BYTES), name)
-            document = parse(text, name, path.absolute().parent)
+            document = parse(text, name, path.absolute().parent, holds_text)
         document = replace(document, file=name, notes=(*notes, *document.notes))
     if not isinstance(document.data, dict):
         raise document.error((), "holds no scenario; `corrofleet new carrier-wing FILE` writes one to edit")
