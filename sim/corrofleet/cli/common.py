@@ -109,10 +109,10 @@ def split_setting(
 
 
 def settings(texts: Iterable[str]) -> dict[str, Any]:
-    from corrofleet.scenario.document import parse_value
+    from corrofleet.scenario.names import parse_setting
 
     pairs = [split_setting("--set", text) for text in texts]
-    return {key: parse_value(value, f"--set {key}") for key, value in pairs}
+    return {key: parse_setting(key, value) for key, value in pairs}
 
 
 def load(source: str, changes: Iterable[str]) -> "ResolvedScenario":

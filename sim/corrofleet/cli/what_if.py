@@ -44,7 +44,7 @@ def _lists(texts: list[str]) -> dict[str, list[Any]]:
     from corrofleet.scenario.quantities import parse_values
 
     pairs = [common.split_setting("--vary", text) for text in texts]
-    return {key: parse_values(values, f"--vary {key}") for key, values in pairs}
+    return {key: parse_values(values, f"--vary {key}", key) for key, values in pairs}
 
 
 @click.command()
