@@ -15,7 +15,15 @@ RESULTS_FORMAT = 1
 class Answer:
     """Tables, with a conclusion in plain words and anything to beware of.
 
-    `columns` says how each column of the user's tables was read: its file, heading, role, unit and a note.
+    Attributes
+    ----------
+    verdict : str
+        The conclusion in plain words.
+    warnings : list of str
+        Anything to beware of.
+    columns : list of dict
+        How each column of the user's tables was read: its `file`, `heading`, `role`, `unit`, `note` and
+        `table`.
     """
 
     kind: ClassVar[str]

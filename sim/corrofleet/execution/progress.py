@@ -2,13 +2,35 @@
 
 
 class Progress:
-    """Hears how a run is going. This one says nothing."""
+    """Hears how a study is going, and says nothing.
+
+    To show progress, pass a study a subclass that overrides `advance` and perhaps `compiling`. It has no
+    attributes.
+
+    Examples
+    --------
+    >>> import corrofleet
+    >>> class Counter(corrofleet.Progress):
+    ...     def advance(self, done, total):
+    ...         self.share = done / total
+    >>> result = corrofleet.run("rudders", replications=2, progress=(counter := Counter()))
+    >>> counter.share
+    1.0
+    """
 
     def compiling(self) -> None:
         """The engine is about to be compiled, which happens once after installing."""
 
     def advance(self, done: int, total: int) -> None:
-        """So many replications are done."""
+        """Hear that more of the work is done.
+
+        Parameters
+        ----------
+        done
+            The steps finished so far. In `run`, a step is a replication.
+        total
+            The steps now planned. It may grow, as it does when a precision is asked for.
+        """
 
     def stage(self, number: int, count: int) -> "Progress":
         """For one of several runs of about equal size."""

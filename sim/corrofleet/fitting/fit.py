@@ -1,6 +1,7 @@
 """One entry for every kind of fit."""
 
-from collections.abc import Mapping
+import datetime
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -39,11 +40,169 @@ _SHORTCUTS = (
 _OTHER_FITS = {"fatigue": fit_fatigue, "hit-miss": fit_hit_miss, "signal": fit_signal}
 
 
-def fit(data: Source, model: str = "auto", **options: Any) -> Fit:
-    """Fit a model to a file or a pandas table. The options are those of `corrofleet fit`, with _ for -.
+def fit(
+    data: Source,
+    model: str = "auto",
+    *,
+    time: str | None = None,
+    value: str | None = None,
+    item: str | None = None,
+    count: str | None = None,
+    register: Source | Mapping[str, Any] | None = None,
+    wide: str | None = None,
+    time_unit: str | None = None,
+    time_scale: float | None = None,
+    unit: str | None = None,
+    limit: float | str | None = None,
+    start_level: float | str | None = None,
+    nominal: float | str | None = None,
+    exponent: float | str | None = None,
+    drift_varies: bool = False,
+    measurement_error: bool = False,
+    destructive: bool = False,
+    predict: Sequence[float] = (),
+    stress: str | None = None,
+    at_stress: float | None = None,
+    law: str | None = None,
+    group: str | None = None,
+    reference: str | None = None,
+    status: str | None = None,
+    last_good: str | None = None,
+    entry: str | None = None,
+    failed: str | None = None,
+    as_of: str | datetime.date | None = None,
+    shape: float | None = None,
+    size: str | None = None,
+    log_size: bool = False,
+    threshold: float | None = None,
+    floor: float | None = None,
+    ceiling: float | None = None,
+    sheet: str | None = None,
+    dates: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    hidden: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    ignore: str | Sequence[str] | None = None,
+    words: Mapping[str, str] | None = None,
+    where: Mapping[str, Any] | None = None,
+) -> Fit:
+    """Fit a model to readings of damage, to lifetimes, or to trials of an inspection method.
 
-    `columns`, `words` and `where` are dictionaries, and `ignore` is a list.
+    Columns are found from their headings, so most tables need few of these arguments. One that the model has
+    no use for raises `InputError`. A level may be a number in the readings' unit, or text with a unit of its
+    own such as `"60 mil"`.
+
+    Parameters
+    ----------
+    data
+        The path of a CSV, TSV or xlsx file, or a pandas table.
+    model
+        For readings, `"wiener"`, `"gamma"`, `"power-law"` or `"accelerated"`. For lifetimes, `"exponential"`,
+        `"weibull"`, `"lognormal"` or `"fatigue"`. For detection, `"hit-miss"` or `"signal"`. `"auto"` tells
+        readings from lifetimes, and chooses among their models.
+    time
+        The heading of the column of times or dates.
+    value
+        The heading of the column of readings, lives or responses.
+    item
+        The heading of the column that names the item, or several headings with commas between.
+    count
+        The heading of the column that says how many parts a row stands for.
+    register
+        A table of each asset's date in service and base: a path, a pandas table, or a dictionary laid out as
+        a scenario's `register`.
+    wide
+        For a table with a column for each item, whether its cells hold `"levels"` or `"times"`.
+    time_unit
+        The unit of time to fit in, such as `"d"`, or a usage such as `"cycles"`.
+    time_scale
+        A number to multiply the times by.
+    unit
+        The unit of level to fit in, such as `"mm"`.
+    limit
+        The level at which a part has failed.
+    start_level
+        The level of a new part.
+    nominal
+        The thickness of a new part, where the readings are what is left of it.
+    exponent
+        The power of time that damage grows with, or `"free"` to fit it.
+    drift_varies
+        Whether each item has a rate of its own, in a Wiener or gamma model.
+    measurement_error
+        Whether the readings have errors, in a Wiener model.
+    destructive
+        Whether each reading is of a different sample.
+    predict
+        Times at which to predict the level, in the fit's unit of time.
+    stress
+        The heading of the column of stresses in an accelerated test.
+    at_stress
+        The stress in service to predict for, in °C if it is a temperature.
+    law
+        How stress sets the pace, `"arrhenius"` (the default) or `"power"`.
+    group
+        The heading of a column of bases or other groups, each of which gets a factor.
+    reference
+        The group whose factor is 1; by default, the mildest.
+    status
+        The heading of the column that says whether a part failed or was still working.
+    last_good
+        The heading of the column that says when a failed part was last seen working.
+    entry
+        The heading of the column of each part's age when watching began.
+    failed
+        When a failure with no last good time happened: `"at"` its time, at any time `"by"` then, or
+        `"since-last"`, which is since the time before it in the table.
+    as_of
+        The date on which parts with no date of removal were last in service.
+    shape
+        The Weibull shape, if it is known.
+    size
+        The heading of the column of flaw sizes.
+    log_size
+        Whether to fit hits and misses against the logarithm of size.
+    threshold
+        The signal that counts as a find.
+    floor
+        The lowest signal that the instrument shows.
+    ceiling
+        The highest signal that the instrument shows.
+    sheet
+        The sheet of a workbook to read; by default, the one that looks most like a table.
+    dates
+        Whether a date such as 03/04/2025 is `"dmy"` or `"mdy"`, where the file does not show it.
+    decimal
+        The decimal mark, `"point"` or `"comma"`, where the file does not show it.
+    encoding
+        The encoding of a text file, such as `"gb18030"`; by default, it is detected.
+    hidden
+        Whether to `"read"` or `"skip"` a sheet's hidden rows and columns.
+    columns
+        The heading of the column that has each role, such as `{"time": "Days out"}`.
+    ignore
+        The headings of columns to set aside.
+    words
+        What the table's own words mean, such as `{"U/S": "failed"}`.
+    where
+        The value that a row must have under each of these headings to be read.
+
+    Returns
+    -------
+    Fit
+        The parameters with 95% intervals, and the YAML to paste into a scenario.
+
+    Examples
+    --------
+    >>> import corrofleet
+    >>> import pandas as pd
+    >>> lives = pd.DataFrame({"hours": [400, 500, 600, 1000], "status": ["failed"] * 3 + ["working"]})
+    >>> fitted = corrofleet.fit(lives, "exponential")
+    >>> round(float(fitted.parameters.value["rate"]), 4)  # three failures in 2,500 hours
+    0.0012
     """
+    options = {key: given for key, given in locals().items() if key not in ("data", "model")}
     dialect = _dialect(options)
     chosen = checked(model, options)
     named = tuple((role, getattr(chosen, role)) for role in COLUMNS if getattr(chosen, role))

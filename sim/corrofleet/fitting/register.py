@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 from pydantic import ValidationError
 
+from corrofleet.errors import InputError
 from corrofleet.fitting import effects
 from corrofleet.fitting.options import Options
 from corrofleet.models.lives import Array
@@ -62,4 +63,5 @@ def _register_table(source: Any) -> Table:
     try:
         return TableFile.model_validate(source).read(Path(), ("asset", "type", "base", "in_service"))
     except ValidationError as error:
-        raise explain(Document("--register", source), error) from None
+        fault = explain(Document("--register", source), error)
+        raise InputError(str(fault), key="register") from None

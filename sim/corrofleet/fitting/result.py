@@ -18,10 +18,41 @@ NORMAL_95 = 1.96  # standard errors either side of an estimate, for 95%
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Answer):
-    """`parameters` is indexed by name, with 95% intervals. `block` holds the keys to paste under a component.
+    """The outcome of `fit`.
 
-    Where `obstacles` is not empty, those keys are not yet fit to paste, and it says what to do about it.
-    `environments` holds each group's factor, as a scenario writes it.
+    Attributes
+    ----------
+    verdict : str
+        The conclusion in plain words.
+    warnings : list of str
+        Anything to beware of.
+    model : str
+        The model that was fitted.
+    parameters : pandas.DataFrame
+        A row for each parameter, indexed by `name`: its `value`, and the `low` and `high` ends of a 95%
+        interval.
+    log_likelihood : float
+        The logarithm of the likelihood at its maximum, or NaN where the method has none.
+    aic : float
+        Akaike's information criterion, or NaN. Among fits to the same data, lower is better.
+    block : dict
+        The keys to paste under a component of a scenario.
+    details : dict of pandas.DataFrame
+        Further tables by name, which depend on the model: such as `ranking` of the models tried, `life`,
+        `predictions`, and the groups' `factors`.
+    points : pandas.DataFrame
+        The data as plotted: `series`, `x`, `y` and `residual`, and for some fits `path`.
+    curves : pandas.DataFrame
+        The fitted curves: `series`, `x` and `y`, and for some fits `low` and `high`.
+    axes : tuple of str
+        What `x` and `y` are, with their units.
+    environments : dict
+        Each group's factor, as a scenario writes it.
+    obstacles : list of str
+        Why `block` is not yet fit to paste, and what to do about it. It is empty if nothing is in the way.
+    columns : list of dict
+        How each column of the user's tables was read: its `file`, `heading`, `role`, `unit`, `note` and
+        `table`.
     """
 
     kind: ClassVar[str] = "fit"
@@ -39,10 +70,12 @@ class Fit(Answer):
 
     @property
     def yaml(self) -> str:
+        """The keys to paste under a component, as YAML."""
         return to_yaml(self.block)
 
     @property
     def environments_yaml(self) -> str:
+        """The groups' factors as YAML, or nothing if there are no groups."""
         return to_yaml({"environments": self.environments}) if self.environments else ""
 
     def tables(self) -> dict[str, pd.DataFrame]:

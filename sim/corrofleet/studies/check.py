@@ -32,7 +32,21 @@ _SETTINGS = (
 
 @dataclass(frozen=True, eq=False)
 class Check:
-    """The mean life of each part in each environment, and the interval each policy gives it."""
+    """The outcome of `check`.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        The scenario that was checked.
+    lives : pandas.DataFrame
+        A row for each `asset`, `component` and `environment`, with its `factor` and `mean_life_hours`.
+    intervals : pandas.DataFrame
+        A row for each `policy`, `asset`, `component` and `environment`, with the rule in force there:
+        `interval_hours`, `risk`, `stagger`, `replace_at`, `repair_at`, `opportunistic_at`,
+        `replace_after_hours`, `opportunistic_after_hours` and `wash_every_hours`.
+    warnings : list of str
+        What is allowed but may be a slip.
+    """
 
     scenario: ResolvedScenario
     lives: pd.DataFrame
@@ -61,7 +75,29 @@ def check_plans(scenario: ResolvedScenario) -> list[Plan]:
 
 
 def check(scenario: ScenarioSource) -> Check:
-    """Work out lives and intervals, and raise whatever a run would."""
+    """Work out what a scenario means without simulating it.
+
+    It raises the `InputError` that a run of the scenario, or of any of its variants, would raise about it.
+
+    Parameters
+    ----------
+    scenario
+        A scenario, the path of its YAML file, the name of a shipped example, or a dictionary laid out as the
+        file is.
+
+    Returns
+    -------
+    Check
+        An object with the `scenario`, its `warnings` and two tables. `lives` gives the `factor` and
+        `mean_life_hours` of each `asset`, `component` and `environment`, and `intervals` is laid out as in
+        `Result`.
+
+    Examples
+    --------
+    >>> import corrofleet
+    >>> list(corrofleet.check("rudders").lives.columns)
+    ['asset', 'component', 'environment', 'factor', 'mean_life_hours']
+    """
     scenario = resolved(scenario)
     plans = check_plans(scenario)
     for name, changes in scenario.variants.items():

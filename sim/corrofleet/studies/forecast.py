@@ -34,7 +34,34 @@ _SOON = 30
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast(Answer):
-    """`parts` is the work list, worst first. `fans` and `history` hold the charted parts' levels."""
+    """The outcome of `forecast`. Days are counted from the scenario's start.
+
+    Attributes
+    ----------
+    verdict : str
+        The conclusion in plain words.
+    warnings : list of str
+        Anything to beware of.
+    scenario : Scenario
+        The scenario that was studied.
+    policy : str
+        The policy that set the next visits.
+    due_risk : float
+        The chance of failure at which a part falls due.
+    parts : pandas.DataFrame
+        The work list, worst first, with a row for each `asset`, `component` and `position`. It gives any
+        `action`, the `due_date` and `due_days`; the `level`, `limit`, `unit` and date `last_read`; the
+        remaining life as `median_days`, with 95% between `low_days` and `high_days`; `next_visit_days`, the
+        `risk` of failing by then, and the chance of having `failed_already`.
+    fans : pandas.DataFrame
+        The level to come of each charted `part` by `day`: `low`, `lower_quartile`, `median`, `upper_quartile`
+        and `high`, with its `limit` and `unit`.
+    history : pandas.DataFrame
+        The past readings of each charted `part`: `day` and `level`.
+    columns : list of dict
+        How each column of the user's tables was read: its `file`, `heading`, `role`, `unit`, `note` and
+        `table`.
+    """
 
     kind: ClassVar[str] = "forecast"
     scenario: Scenario
@@ -57,7 +84,36 @@ def forecast(
     risk: float = 0.05,
     charts: Sequence[str] = (),
 ) -> Forecast:
-    """Remaining lives if nothing is replaced. `charts` names parts to draw, as asset/component/position."""
+    """Give each part's remaining life and due date, from its age and its readings.
+
+    Lives are counted from the scenario's start, and suppose that nothing is replaced.
+
+    Parameters
+    ----------
+    scenario
+        A scenario, the path of its YAML file, the name of a shipped example, or a dictionary laid out as the
+        file is.
+    records
+        The path of a table of readings, failures and replacements, to use in place of the scenario's.
+    policy
+        The policy that sets the next visits and the levels to act at; by default, the first.
+    risk
+        The chance of failure at which a part falls due.
+    charts
+        The parts to chart, each written `"asset/component/position"`; by default, the worst six.
+
+    Returns
+    -------
+    Forecast
+        The work list, worst first.
+
+    Examples
+    --------
+    >>> import corrofleet
+    >>> parts = corrofleet.forecast("todays-fleet", risk=0.1).parts
+    >>> parts.due_days.is_monotonic_increasing
+    True
+    """
     scenario = resolved(scenario)
     if not 0 < risk < 1:
         raise InputError(f"risk must be between 0 and 1, such as 0.05, got {quote(risk)}", key="risk")

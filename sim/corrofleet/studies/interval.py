@@ -32,7 +32,30 @@ _CAVEAT = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Intervals(Answer):
-    """`intervals` has a row for each part and rule; `costs` and `factors` hold the curves."""
+    """The outcome of `interval`.
+
+    Attributes
+    ----------
+    verdict : str
+        The conclusion in plain words.
+    warnings : list of str
+        Anything to beware of.
+    scenario : Scenario
+        The scenario that was studied.
+    intervals : pandas.DataFrame
+        A row for each `asset`, `component`, `environment` and `rule`, with `factor`, `mean_life_hours`,
+        `interval_hours`, `cost_per_hour`, `availability`, the `excess` cost as a share of the optimum's, and
+        a `note` where a rule gives no interval.
+    costs : pandas.DataFrame
+        The curve of `cost_per_hour` against `interval_hours` for each `asset`, `component` and `environment`.
+    factors : pandas.DataFrame
+        How the intervals of each `asset` and `component` vary with the environment's `factor`:
+        `cost_optimal_hours`, `first_order_hours`, and the `availability_hours` that give the stated
+        `availability`.
+    columns : list of dict
+        How each column of the user's tables was read: its `file`, `heading`, `role`, `unit`, `note` and
+        `table`.
+    """
 
     kind: ClassVar[str] = "interval"
     scenario: Scenario
@@ -64,8 +87,37 @@ def interval(
     replace_at: float | None = None,
     every: str | None = None,
 ) -> Intervals:
-    """The cost optimum, the published shortcut and the best replacement age, and on request the interval for an
-    `availability` or `reliability`, and the outcome of inspecting `every` so often or with `replace_at`.
+    """Work out inspection intervals by formula, for each part in each environment.
+
+    It gives the interval with the least cost, the published shortcut to it and, where it applies, the best
+    age to replace at. Figures are for one position in the long run, with perfect and instant inspections.
+
+    Parameters
+    ----------
+    scenario
+        A scenario, the path of its YAML file, the name of a shipped example, or a dictionary laid out as the
+        file is.
+    availability
+        A share such as 0.99. The interval that gives this availability is added.
+    reliability
+        A share such as 0.9. The age that a new part reaches with this probability is added.
+    replace_at
+        A share of the limit, such as 0.8. The outcome of replacing any part found past it is added.
+    every
+        A duration such as `"90 d"`. The outcome of inspecting this often is added.
+
+    Returns
+    -------
+    Intervals
+        The interval in hours, cost an hour and availability under each rule.
+
+    Examples
+    --------
+    >>> import corrofleet
+    >>> life = {"type": "exponential", "time_unit": "d", "rate": 0.002}
+    >>> part = corrofleet.single_part(life, inspection_cost=100, replacement_cost=1000, downtime_cost="50/h")
+    >>> corrofleet.interval(part).verdict
+    'Inspect every 9.192 d for the least cost. The published shortcut costs 5.7% more than the optimum.'
     """
     scenario = resolved(scenario)
     for name, share in (
@@ -115,7 +167,40 @@ def single_part(
     factor: float = 1.0,
     usage: str | None = None,
 ) -> Scenario:
-    """A scenario of one part, for `interval`. `model` is written as in a scenario; `usage` is the rate it names."""
+    """Make a scenario of one part over 20 years, to give to `interval`.
+
+    The component is named `part`, its asset `unit`, its environment `site` and its one policy `plan`.
+
+    Parameters
+    ----------
+    model
+        The life model, as a scenario writes it under `model`.
+    inspection_cost
+        The cost of one inspection.
+    replacement_cost
+        The cost of replacing a part that has failed.
+    downtime_cost
+        The cost of being down, as a rate such as `"500/h"`.
+    preventive_cost
+        The cost of replacing a part before it fails.
+    factor
+        How many times as fast the part ages here as where the model was fitted.
+    usage
+        The rate of the usage that the model names, such as `"200/y"`, if it names one.
+
+    Returns
+    -------
+    Scenario
+        The scenario, ready for any study.
+
+    Examples
+    --------
+    >>> import corrofleet
+    >>> life = {"type": "exponential", "time_unit": "d", "rate": 0.002}
+    >>> part = corrofleet.single_part(life, inspection_cost=100, replacement_cost=1000, downtime_cost="50/h")
+    >>> part.components["part"].inspection.cost
+    100.0
+    """
     costs = {"inspection": inspection_cost, "corrective": replacement_cost, "preventive": preventive_cost}
     used = model.get("usage") or model.get("clock")
     asset = {"components": {"part": 1}, "environment": "site", "downtime_cost": downtime_cost}

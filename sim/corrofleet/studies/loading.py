@@ -23,11 +23,25 @@ ScenarioSource = Scenario | str | os.PathLike[str] | Mapping[str, Any]
 
 
 def load(source: ScenarioSource, changes: Mapping[str, Any] | None = None) -> ResolvedScenario:
-    """Read a scenario from a file, a shipped example or a dictionary.
+    """Read and check a scenario, with any tables that it names.
 
-    `changes` sets values by dotted key, as `--set` does.
+    Parameters
+    ----------
+    source
+        A scenario, the path of its YAML file, the name of a shipped example, or a dictionary laid out as the
+        file is. A file's tables are looked for beside it, and a dictionary's in the working folder.
+    changes
+        Values to set by dotted key, as `--set` does. A value of None removes its key.
 
-    >>> load("carrier-wing", {"horizon": "5 y"}).to_dict()["horizon"]
+    Returns
+    -------
+    Scenario
+        The scenario, ready for any study.
+
+    Examples
+    --------
+    >>> import corrofleet
+    >>> corrofleet.load("carrier-wing", {"horizon": "5 y"}).to_dict()["horizon"]
     '5 y'
     """
     return build(read_document(source).changed(changes or {}))
@@ -35,11 +49,12 @@ def load(source: ScenarioSource, changes: Mapping[str, Any] | None = None) -> Re
 
 def read_document(source: ScenarioSource) -> Document:
     if isinstance(source, Scenario):
-        return document_of(source)
+        document = document_of(source)
+        return replace(document, folder=document.folder.absolute())
     if not isinstance(source, Mapping | str | os.PathLike):
         raise InputError(f"a scenario is a file, an example's name or a dictionary, got {quote(source)}")
     if isinstance(source, Mapping):
-        document = Document("scenario", copy.deepcopy(dict(source)))
+        document = Document("scenario", copy.deepcopy(dict(source)), folder=Path.cwd())
     else:
         path = _find(Path(source))
         name = os.fspath(source)

@@ -1,6 +1,7 @@
 """Finding the cheapest policy, and checking it on random numbers that the search never saw."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -8,8 +9,10 @@ import pandas as pd
 
 from corrofleet.answer import Answer
 from corrofleet.engine.build.plan import Plan
+from corrofleet.engine.custom import CustomPolicy
 from corrofleet.engine.state import Table
 from corrofleet.errors import InputError, quote
+from corrofleet.execution.checkpoint import Checkpoint
 from corrofleet.execution.moments import Moments
 from corrofleet.execution.progress import Progress
 from corrofleet.jsonable import records
@@ -21,7 +24,7 @@ from corrofleet.statistics.metrics import HEADLINE
 from corrofleet.statistics.verdict import Estimate, money, points
 from corrofleet.studies.loading import ScenarioSource, resolved
 from corrofleet.studies.result import STATISTICS, Result
-from corrofleet.studies.run import prepare, require_policy, run, sample, whole
+from corrofleet.studies.run import prepare, require_policy, run, run_options, sample, stopping_rule, whole
 from corrofleet.studies.search import Point, Search, enough_replications
 from corrofleet.studies.variables import variables_for
 from corrofleet.units import show_number
@@ -32,7 +35,35 @@ _MOST_PRICE = 1e5
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Optimum(Answer):
-    """`comparison` is a fresh run of the scenario's policies and the winner, which is there called `name`."""
+    """The outcome of `optimize`.
+
+    Attributes
+    ----------
+    verdict : str
+        The conclusion in plain words.
+    warnings : list of str
+        Anything to beware of.
+    name : str
+        The winner's name in `comparison`.
+    policy : dict
+        The winner, as a scenario writes a policy.
+    min_availability : float or None
+        The least availability that was asked for.
+    feasible : bool
+        Whether the search found a policy that meets it. If not, the winner is the most available one.
+    seed : int
+        The seed of the search. The final run uses the next one.
+    comparison : Result
+        The final run of the scenario's policies and the winner.
+    savings : pandas.DataFrame
+        The winner's advantage `against` each policy in each `metric`, with `mean`, `se`, `low` and `high`. A
+        positive figure is cost saved a year, or availability gained.
+    front : pandas.DataFrame
+        The trade between `availability` and `cost_per_year`, with each `policy` as YAML.
+    columns : list of dict
+        How each column of the user's tables was read: its `file`, `heading`, `role`, `unit`, `note` and
+        `table`.
+    """
 
     kind: ClassVar[str] = "optimize"
     name: str
@@ -46,10 +77,12 @@ class Optimum(Answer):
 
     @property
     def scenario(self) -> Scenario:
+        """The scenario with the winner added to its policies."""
         return self.comparison.scenario
 
     @property
     def yaml(self) -> str:
+        """The winner, to paste under `policies` in a scenario."""
         return to_yaml({self.name: self.policy})
 
     def completed(self) -> Self:
@@ -84,9 +117,72 @@ def optimize(
     replications: int = 2000,
     seed: int = 1,
     progress: Progress | None = None,
-    **options: Any,
+    engine: str = "compiled",
+    workers: int | None = None,
+    precision: float | str | None = None,
+    max_replications: int = 100_000,
+    custom: Mapping[str, CustomPolicy] | None = None,
+    scheduler: str | None = None,
+    checkpoint: Checkpoint | None = None,
 ) -> Optimum:
-    """Search from `policy` for the least cost. `replications` is for the final run; `options` are those of `run`."""
+    """Search for the policy with the least cost a year.
+
+    The winner is then compared with the scenario's own policies in a final run, on random numbers that the
+    search never saw.
+
+    Parameters
+    ----------
+    scenario
+        A scenario, the path of its YAML file, the name of a shipped example, or a dictionary laid out as the
+        file is.
+    policy
+        The policy to start from; by default, the first.
+    min_availability
+        The least availability that is acceptable, as a share such as 0.98.
+    crews
+        Whether to search the size of each crew too.
+    spares
+        Whether to search the stock of each spare too.
+    keep_rules
+        Whether to tune only the rules that the policy has, and add none.
+    replications
+        How many histories to simulate in the final run. The search chooses its own number.
+    seed
+        The seed of the random numbers. The same seed gives the same figures.
+    progress
+        An object that is told how far the work has gone.
+    engine
+        The engine of the final run, `"compiled"` or `"simpy"`. The search always uses the compiled one.
+    workers
+        How many cores to use; by default, all of them. It changes no figure.
+    precision
+        The precision that the final run is to reach, as in `run`.
+    max_replications
+        The most replications that `precision` may ask for.
+    custom
+        Python objects that make the decisions of the named policies in the final run. The search does not use
+        them.
+    scheduler
+        The address of a Dask cluster to run on.
+    checkpoint
+        Where finished work is kept, so that a stopped study can go on.
+
+    Returns
+    -------
+    Optimum
+        The best policy found, what it saves, and what more availability would cost.
+
+    Examples
+    --------
+    >>> import corrofleet
+    >>> life = {"type": "power-law", "time_unit": "d", "coefficient": 1, "exponent": 1, "limit": 100}
+    >>> part = corrofleet.single_part(life, inspection_cost=100, downtime_cost="50/h")
+    >>> part = part.with_changes({"horizon": "1 y", "policies.plan.inspect_every": "30 d"})
+    >>> best = corrofleet.optimize(part, keep_rules=True, replications=10)
+    >>> best.name, list(best.policy)
+    ('optimised', ['inspect_every'])
+    """
+    options = run_options(locals())
     scenario = resolved(scenario)
     if min_availability is not None and not 0 < min_availability < 1:
         raise InputError(
@@ -98,10 +194,12 @@ def optimize(
         progress or Progress(),
         min_availability or 0.0,
     )
-    prepare(scenario, whole("replications", replications, 2, 10**7), seed, "compiled")
+    prepare(scenario, whole("replications", replications, 2, 10**7), seed, engine, custom)
+    _check_final_run(options)
+    compute: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "checkpoint": checkpoint}
 
     def simulate(case: ResolvedScenario, count: int) -> Table:
-        return sample(case, count, seed, progress=progress.quiet(), **options)[:, 0, :2]
+        return sample(case, count, seed, progress=progress.quiet(), **compute)[:, 0, :2]
 
     search = _set_up(Plan(scenario, policy), crews, spares, not keep_rules, simulate)
     progress.advance(0, 5)
@@ -117,7 +215,8 @@ def optimize(
     comparison = run(scenario.with_changes({f"policies.{name}": found}), replications, seed + 1, **options)
     others = {f"front-{n}": search.policy(trial) for n, trial in enumerate(front.values())}
     table = _front_table(
-        run(scenario.with_changes({"policies": others}), replications, seed + 1, **options), others
+        run(scenario.with_changes({"policies": others}), replications, seed + 1, engine=engine, **compute),
+        others,
     )
     warnings = [
         f"{variable.key} for {variable.component} lies on a bound of the search, so the true optimum may be beyond it. "
@@ -140,6 +239,17 @@ def optimize(
         savings,
         table,
     )
+
+
+def _check_final_run(options: dict[str, Any]) -> None:
+    """Before the search, so that its time is not lost."""
+    if options["precision"] is not None:
+        stopping_rule(options["precision"], options["max_replications"])
+    if options["custom"] and options["checkpoint"]:
+        raise InputError(
+            "give custom or checkpoint, not both: a checkpoint cannot tell if Python code has changed",
+            key="checkpoint",
+        )
 
 
 def _set_up(plan: Plan, crews: bool, spares: bool, add_rules: bool, simulate: Any) -> Search:
@@ -167,11 +277,9 @@ def _set_up(plan: Plan, crews: bool, spares: bool, add_rules: bool, simulate: An
         for name, part in scenario.components.items()
         if spares and part.spares and name in rules
     }
-    if (crews and not scenario.crews) or (spares and not any(kind == "stock" for kind, _ in counts)):
-        raise InputError(
-            f"{scenario.name} has no {'crews' if crews and not scenario.crews else 'spares'} to size",
-            key="crews" if crews and not scenario.crews else "spares",
-        )
+    for key, asked, kind in (("crews", crews, "crews"), ("spares", spares, "stock")):
+        if asked and not any(kind == own for own, _ in counts):
+            raise InputError(f"{scenario.name} has no {key} to size", key=key)
     if not variables and not counts:
         raise InputError(
             f"policy {plan.policy} has nothing to search: no interval, level or age could change what happens"

@@ -17,7 +17,52 @@ _SAMPLES_SAVED = 20_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Answer):
-    """Estimates with 95% intervals. `paired` holds each policy less the first, laid out as `estimates` is."""
+    """The outcome of `run`.
+
+    In its tables, `se` is the standard error of `mean`, and `low` and `high` bound a 95% interval.
+    Availability is a share from 0 to 1, and costs are in the scenario's currency.
+
+    Attributes
+    ----------
+    verdict : str
+        The conclusion in plain words.
+    warnings : list of str
+        Anything to beware of.
+    scenario : Scenario
+        The scenario that was studied.
+    replications : int
+        How many histories were simulated under each policy.
+    seed : int
+        The seed of the random numbers.
+    engine : str
+        The engine that was asked for.
+    estimates : pandas.DataFrame
+        A row for each `policy`, `scope` (fleet, asset, component or crew), `name` and `metric`, with `mean`,
+        `se`, `low` and `high`.
+    paired : pandas.DataFrame
+        Each policy less the first, with the columns of `estimates`.
+    timeline : pandas.DataFrame
+        Availability over time: `policy`, `from_year`, `to_year`, `mean`, `low` and `high`.
+    intervals : pandas.DataFrame
+        A row for each `policy`, `asset`, `component` and `environment`, with the rule in force there:
+        `interval_hours`, `risk`, `stagger`, `replace_at`, `repair_at`, `opportunistic_at`,
+        `replace_after_hours`, `opportunistic_after_hours` and `wash_every_hours`.
+    samples : pandas.DataFrame
+        The fleet's figures in each history, indexed by `policy` and `replication`: `availability`,
+        `cost_per_year`, `failures_per_year`, `preventive_per_year` and `inspections_per_year`.
+    years : pandas.DataFrame
+        The spread of one whole year's cost: `policy`, `mean`, `median` and `p90`.
+    best : str or None
+        The policy that is clearly best, if one is.
+    custom : list of str
+        The policies that were decided in Python.
+    events : pandas.DataFrame or None
+        Part of one history, with the columns of `trace` and also `policy` and `limit`. It is None until
+        `completed` fills it in, as saving does.
+    columns : list of dict
+        How each column of the user's tables was read: its `file`, `heading`, `role`, `unit`, `note` and
+        `table`.
+    """
 
     kind: ClassVar[str] = "run"
     scenario: Scenario

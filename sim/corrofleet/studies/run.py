@@ -23,6 +23,7 @@ from corrofleet.studies.summary import summarise
 
 MOST_REPLICATIONS = 10_000_000
 MOST_EVENTS = 1e12
+_PASSED_ON = ("engine", "workers", "precision", "max_replications", "custom", "scheduler", "checkpoint")
 
 
 def run(
@@ -39,20 +40,61 @@ def run(
     checkpoint: Checkpoint | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Simulate every policy on the same random parts.
+    """Compare a scenario's policies by simulation.
 
-    `workers` defaults to all cores and changes no number. `precision` adds replications until each difference from
-    the baseline is known to that share of itself. `custom` hands the decisions of the named policies to Python
-    objects; those policies run on the SimPy engine. `scheduler` is the address of a Dask cluster to run on.
+    Every policy meets the same random parts, so that a difference between two policies is known more closely
+    than either one's own figure.
+
+    Parameters
+    ----------
+    scenario
+        A scenario, the path of its YAML file, the name of a shipped example, or a dictionary laid out as the
+        file is.
+    replications
+        How many histories of the whole fleet to simulate under each policy. With `precision`, this is the
+        number to begin with.
+    seed
+        The seed of the random numbers. The same seed gives the same figures.
+    engine
+        The engine, `"compiled"` or the much slower `"simpy"`. Both follow the same rules.
+    workers
+        How many cores to use; by default, all of them. It changes no figure.
+    precision
+        A share such as 0.01 or `"1%"`. Replications are added until each policy's difference in cost from the
+        first policy is known to within that share of itself.
+    max_replications
+        The most replications that `precision` may ask for.
+    custom
+        Python objects that make the decisions of the named policies. Those policies run on the SimPy engine.
+    scheduler
+        The address of a Dask cluster to run on, such as `"tcp://127.0.0.1:8786"`.
+    checkpoint
+        Where finished replications are kept, so that a stopped run can go on. It cannot be used with
+        `custom`.
+    progress
+        An object that is told how far the work has gone.
+
+    Returns
+    -------
+    Result
+        Availability, cost a year and the other metrics of each policy, with 95% intervals.
+
+    Examples
+    --------
+    >>> import corrofleet
+    >>> result = corrofleet.run("rudders", replications=5)
+    >>> list(result.summary.columns)
+    ['mean', 'se', 'low', 'high']
+    >>> availability = result.summary["mean"].xs("availability", level="metric")
+    >>> list(availability.index) == list(result.scenario.policies)
+    True
     """
     scenario = resolved(scenario)
     experiment = prepare(scenario, replications, seed, engine, custom)
     compute = _compute(workers, progress, scheduler, checkpoint)
     if precision is None:
         return summarise(experiment, compute.batch(experiment, range(replications)))
-    with within(key="precision"):
-        wanted = parse_precision(precision)
-    cap = whole("max_replications", max_replications, 2, MOST_REPLICATIONS)
+    wanted, cap = stopping_rule(precision, max_replications)
     cap = min(cap, int(MOST_EVENTS / experiment.events))
     batch = compute.batch(experiment, range(min(replications, cap)))
     while (known := reached(Estimator(experiment, batch))) > wanted and (done := batch.values.count) < cap:
@@ -66,6 +108,16 @@ def run(
             f"{100 * wanted:g}% asked for."
         )
     return result
+
+
+def run_options(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of a study's arguments that it passes on to `run`."""
+    return {name: arguments[name] for name in _PASSED_ON}
+
+
+def stopping_rule(precision: float | str, max_replications: int) -> tuple[float, int]:
+    with within(key="precision"):
+        return parse_precision(precision), whole("max_replications", max_replications, 2, MOST_REPLICATIONS)
 
 
 def sample(scenario: ResolvedScenario, replications: int, seed: int, **options: Any) -> Table:

@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from corrofleet.answer import Answer
+from corrofleet.engine.custom import CustomPolicy
 from corrofleet.errors import InputError, quote
+from corrofleet.execution.checkpoint import Checkpoint
 from corrofleet.execution.moments import Moments
 from corrofleet.execution.progress import Progress
 from corrofleet.jsonable import records
@@ -17,7 +19,7 @@ from corrofleet.scenario.fleet import installations
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import Scenario
 from corrofleet.studies.loading import ScenarioSource, resolved
-from corrofleet.studies.run import require_policy, run, whole
+from corrofleet.studies.run import require_policy, run, run_options, whole
 
 METRICS = ["cost_per_year", "availability"]
 InputRange = Callable[[float], Any]  # an input's value, from its low end at 0 to its high end at 1
@@ -28,7 +30,35 @@ _MODEL_KEYS = ("rate", "scale", "drift", "sigma", "coefficient", "limit", "beta"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sensitivity(Answer):
-    """`effects` has the change in each metric with one input at its low or high end, the largest first."""
+    """The outcome of `sensitivity`.
+
+    Attributes
+    ----------
+    verdict : str
+        The conclusion in plain words.
+    warnings : list of str
+        Anything to beware of.
+    scenario : Scenario
+        The scenario that was studied.
+    policy : str
+        The policy that was studied.
+    replications : int
+        How many histories were simulated at each end of each input.
+    seed : int
+        The seed of the random numbers.
+    base : dict
+        The `cost_per_year` and `availability` with no input moved.
+    effects : pandas.DataFrame
+        A row for each `input` and `metric`. `at_low` and `at_high` are the changes in the metric at the
+        input's `low_value` and `high_value`, `margin` is their 95% margin of error, and `swing` is the range
+        that they span with the base.
+    sobol : pandas.DataFrame
+        Shares of the variance by `input` and `metric`: `first_order`, `first_order_margin`, `total` and
+        `total_margin`. It is empty unless asked for.
+    columns : list of dict
+        How each column of the user's tables was read: its `file`, `heading`, `role`, `unit`, `note` and
+        `table`.
+    """
 
     kind: ClassVar[str] = "sensitivity"
     scenario: Scenario
@@ -59,9 +89,66 @@ def sensitivity(
     replications: int = 200,
     seed: int = 1,
     progress: Progress | None = None,
-    **options: Any,
+    engine: str = "compiled",
+    workers: int | None = None,
+    precision: float | str | None = None,
+    max_replications: int = 100_000,
+    custom: Mapping[str, CustomPolicy] | None = None,
+    scheduler: str | None = None,
+    checkpoint: Checkpoint | None = None,
 ) -> Sensitivity:
-    """Move each input by ± `change`, or those in `ranges` to their two ends. `sobol` is the base sample size."""
+    """Find which inputs move cost and availability most.
+
+    Each input is moved to its low and its high end while the rest stay as they are.
+
+    Parameters
+    ----------
+    scenario
+        A scenario, the path of its YAML file, the name of a shipped example, or a dictionary laid out as the
+        file is.
+    policy
+        The policy to study; by default, the first.
+    change
+        The share by which each input is moved either way.
+    ranges
+        A low and a high value for each dotted key, such as `{"horizon": ["5 y", "20 y"]}`. Only these inputs
+        are then studied.
+    sobol
+        The base sample size for Sobol indices, a power of two from 8 to 4,096; or 0 for none.
+    replications
+        How many histories to simulate at each end of each input.
+    seed
+        The seed of the random numbers. The same seed gives the same figures.
+    progress
+        An object that is told how far the work has gone.
+    engine
+        The engine, `"compiled"` or `"simpy"`.
+    workers
+        How many cores to use; by default, all of them. It changes no figure.
+    precision
+        The precision that each run is to reach, as in `run`.
+    max_replications
+        The most replications that `precision` may ask for in one run.
+    custom
+        Python objects that make the decisions of the named policies, as in `run`.
+    scheduler
+        The address of a Dask cluster to run on.
+    checkpoint
+        Where finished work is kept, so that a stopped study can go on.
+
+    Returns
+    -------
+    Sensitivity
+        The effect of each input, the largest first.
+
+    Examples
+    --------
+    >>> import corrofleet
+    >>> answer = corrofleet.sensitivity("rudders", ranges={"horizon": ["5 y", "10 y"]}, replications=2)
+    >>> list(answer.effects.metric)
+    ['cost_per_year', 'availability']
+    """
+    options = run_options(locals())
     scenario = resolved(scenario)
     if not 0 < change < 1:
         raise InputError(f"change must be between 0 and 1, such as 0.2, got {quote(change)}", key="change")
@@ -84,7 +171,7 @@ def sensitivity(
 
     base, rows = outcome({}, stage=progress.stage(0, len(inputs) + 1)), []
     for number, (key, value_at) in enumerate(inputs.items(), 1):
-        low, high = (Moments.of(outcome({key: value_at(end)}) - base) for end in (0, 1))
+        low, high = (_paired(outcome({key: value_at(end)}), base) for end in (0, 1))
         rows += [
             (
                 key,
@@ -126,6 +213,11 @@ def sensitivity(
             )
     means = dict(zip(METRICS, base.mean(axis=0).tolist(), strict=True))
     return Sensitivity(verdict, warnings, scenario, policy, replications, seed, means, effects, indices)
+
+
+def _paired(changed: np.ndarray, base: np.ndarray) -> Moments:
+    """With a precision to reach, runs differ in length, and only the replications that both have pair up."""
+    return Moments.of(changed[: len(base)] - base[: len(changed)])
 
 
 def _shown(value: Any) -> str:

@@ -11,7 +11,9 @@ import numpy as np
 import pandas as pd
 
 from corrofleet.answer import Answer
+from corrofleet.engine.custom import CustomPolicy
 from corrofleet.errors import InputError, quote, reworded, suggest
+from corrofleet.execution.checkpoint import Checkpoint
 from corrofleet.execution.moments import Moments
 from corrofleet.execution.progress import Progress
 from corrofleet.jsonable import nested, records
@@ -22,7 +24,7 @@ from corrofleet.statistics.metrics import HEADLINE
 from corrofleet.studies.check import check_plans
 from corrofleet.studies.loading import ScenarioSource, resolved
 from corrofleet.studies.result import STATISTICS, Result
-from corrofleet.studies.run import run
+from corrofleet.studies.run import run, run_options
 
 MOST_POINTS = 1000
 _REFINEMENTS = 4
@@ -32,7 +34,38 @@ BASE = "as it is"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sweep(Answer):
-    """`values` holds what was set at each point. `changes` is each point less the first, paired by replication."""
+    """The outcome of `sweep`. Points are numbered from 0, and `low` and `high` bound a 95% interval.
+
+    Attributes
+    ----------
+    verdict : str
+        The conclusion in plain words.
+    warnings : list of str
+        Anything to beware of.
+    scenario : Scenario
+        The scenario that was studied.
+    replications : int
+        How many histories were simulated at each point, at the least.
+    seed : int
+        The seed of the random numbers.
+    values : list of dict
+        What was set at each point.
+    points : pandas.DataFrame
+        A row for each `point`, with its `label`, the policy that is `best` there, whether that lead is
+        `clear`, and its `verdict`.
+    estimates : pandas.DataFrame
+        The whole fleet's figures by `point`, `policy` and `metric`, with `mean`, `se`, `low` and `high`.
+    differences : pandas.DataFrame
+        Each policy less the first at the same point, with the columns of `estimates`.
+    changes : pandas.DataFrame
+        Each point less the first under the same policy, with the columns of `estimates`.
+    switches : pandas.DataFrame
+        Where the best policy changes: along which `key`, at what setting of the `others`, `from_policy`,
+        `to_policy`, between `from_value` and `to_value`, and at `about` what value.
+    columns : list of dict
+        How each column of the user's tables was read: its `file`, `heading`, `role`, `unit`, `note` and
+        `table`.
+    """
 
     kind: ClassVar[str] = "sweep"
     scenario: Scenario
@@ -70,9 +103,63 @@ def sweep(
     replications: int = 300,
     seed: int = 1,
     progress: Progress | None = None,
-    **options: Any,
+    engine: str = "compiled",
+    workers: int | None = None,
+    precision: float | str | None = None,
+    max_replications: int = 100_000,
+    custom: Mapping[str, CustomPolicy] | None = None,
+    scheduler: str | None = None,
+    checkpoint: Checkpoint | None = None,
 ) -> Sweep:
-    """Run every combination of the values in `vary`, or else the scenario's variants. `options` are those of `run`."""
+    """Compare the policies again and again as something in the scenario changes.
+
+    Every point meets the same random parts. Where the best policy changes along the first key, further runs
+    find the value at which it does.
+
+    Parameters
+    ----------
+    scenario
+        A scenario, the path of its YAML file, the name of a shipped example, or a dictionary laid out as the
+        file is.
+    vary
+        The values to try for each dotted key. Every combination is run, up to 1,000 points.
+    variants
+        The names of the scenario's variants to run beside the scenario as it is. With neither this nor
+        `vary`, all of them are run.
+    replications
+        How many histories to simulate at each point.
+    seed
+        The seed of the random numbers. The same seed gives the same figures.
+    progress
+        An object that is told how far the work has gone.
+    engine
+        The engine, `"compiled"` or `"simpy"`.
+    workers
+        How many cores to use; by default, all of them. It changes no figure.
+    precision
+        The precision that each run is to reach, as in `run`.
+    max_replications
+        The most replications that `precision` may ask for in one run.
+    custom
+        Python objects that make the decisions of the named policies, as in `run`.
+    scheduler
+        The address of a Dask cluster to run on.
+    checkpoint
+        Where finished work is kept, so that a stopped study can go on.
+
+    Returns
+    -------
+    Sweep
+        The estimates and the best policy at each point.
+
+    Examples
+    --------
+    >>> import corrofleet
+    >>> answer = corrofleet.sweep("rudders", {"discount_rate": [0, 0.05]}, replications=2)
+    >>> answer.values
+    [{'discount_rate': 0}, {'discount_rate': 0.05}]
+    """
+    options = run_options(locals())
     scenario = resolved(scenario)
     values = _grid(vary) if vary and not variants else _variants(scenario, variants, vary)
     cases = [_case(scenario, point, bool(vary)) for point in values]
@@ -155,7 +242,9 @@ def _tables(number: int, result: Result, first: pd.DataFrame) -> list[pd.DataFra
     )
     rows = []
     for policy in [name for name in result.scenario.policies if name in first.index]:
-        gap = Moments.of((result.samples.loc[policy] - first.loc[policy]).to_numpy())
+        # With a precision to reach, points differ in length, and only the replications that both have pair up.
+        own, base = result.samples.loc[policy].align(first.loc[policy], join="inner")
+        gap = Moments.of((own - base).to_numpy())
         rows += [
             (policy, *row)
             for row in zip(

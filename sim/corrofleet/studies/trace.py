@@ -24,7 +24,43 @@ def trace(
     custom: CustomPolicy | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """The events behind one replication of `run` with the same seed, for the whole fleet or one asset."""
+    """List the events of one history, in order.
+
+    It is the same history that `run` simulates with that seed and replication.
+
+    Parameters
+    ----------
+    scenario
+        A scenario, the path of its YAML file, the name of a shipped example, or a dictionary laid out as the
+        file is.
+    policy
+        The policy to follow; by default, the first.
+    seed
+        The seed of the random numbers. The same seed gives the same figures.
+    replication
+        The number of the history, counted from 0.
+    asset
+        The name of one asset to list; by default, the whole fleet is listed.
+    engine
+        The engine, `"simpy"` or `"compiled"`.
+    custom
+        A Python object that makes this policy's decisions.
+    progress
+        An object that is told how far the work has gone.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each event: the `day` since the start, the `asset`, `component` and `position`, the `event`,
+        its `detail` (the job, or why the asset is down), and any `level` of damage in the model's unit.
+
+    Examples
+    --------
+    >>> import corrofleet
+    >>> events = corrofleet.trace("rudders", engine="compiled")
+    >>> list(events.columns)
+    ['day', 'asset', 'component', 'position', 'event', 'detail', 'level']
+    """
     scenario = resolved(scenario)
     require_past_records(scenario)
     plan = Plan(scenario, require_policy(scenario, policy), custom)

@@ -35,7 +35,34 @@ _MOST_BIAS = 0.02
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Validation(Answer):
-    """`checks` sets formula beside simulation. For a scenario, `curves` does so over a range of intervals."""
+    """The outcome of `validate`.
+
+    Attributes
+    ----------
+    verdict : str
+        The conclusion in plain words.
+    warnings : list of str
+        Anything to beware of.
+    scenario : Scenario or None
+        The scenario that was studied, or None for the built-in checks.
+    replications : int
+        How many histories were simulated for each check.
+    seed : int
+        The seed of the random numbers.
+    checks : pandas.DataFrame
+        A row for each check: its `name`, the `formula` and `simulated` figures, the latter's `se`, the
+        `tolerance`, and whether it `agrees`.
+    curves : pandas.DataFrame
+        For a scenario, a row for each `component` and `multiple` of its intervals, with
+        `shortest_interval_hours`. The fleet's cost a year is given by `formula`, and by simulation as `mean`,
+        `se`, `low` and `high`; `change_mean`, `change_low` and `change_high` are against the multiple 1. The
+        component's availability is in `formula_availability`, `availability` and `availability_se`.
+    assumptions : list of str
+        The formulas' assumptions that the scenario breaks.
+    columns : list of dict
+        How each column of the user's tables was read: its `file`, `heading`, `role`, `unit`, `note` and
+        `table`.
+    """
 
     kind: ClassVar[str] = "validate"
     scenario: Scenario | None
@@ -47,6 +74,7 @@ class Validation(Answer):
 
     @property
     def agrees(self) -> bool:
+        """Whether every check agrees."""
         return bool(self.checks.agrees.all())
 
     def to_dict(self) -> dict[str, Any]:
@@ -69,7 +97,37 @@ def validate(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> Validation:
-    """Run the built-in checks, or try the formula's intervals (or those of `policy`) on a scenario."""
+    """Test the formulas against simulation.
+
+    Parameters
+    ----------
+    scenario
+        A scenario, the path of its YAML file, the name of a shipped example, or a dictionary laid out as the
+        file is. Without one, the built-in checks are run.
+    policy
+        A policy whose intervals are to be tried in place of the formula's.
+    replications
+        How many histories to simulate for each check, from 10.
+    seed
+        The seed of the random numbers. The same seed gives the same figures.
+    workers
+        How many cores to use; by default, all of them. It changes no figure.
+    progress
+        An object that is told how far the work has gone.
+
+    Returns
+    -------
+    Validation
+        Each formula's figure beside the simulated one, and whether they agree.
+
+    Examples
+    --------
+    >>> import corrofleet
+    >>> life = {"type": "exponential", "time_unit": "d", "rate": 0.002}
+    >>> part = corrofleet.single_part(life, inspection_cost=100, replacement_cost=1000, downtime_cost="50/h")
+    >>> list(corrofleet.validate(part, replications=10).checks.name)
+    ['cost a year, whole fleet', 'availability, part']
+    """
     whole("replications", replications, 10, 1_000_000)
     options: dict[str, Any] = {
         "replications": replications,
