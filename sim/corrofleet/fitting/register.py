@@ -47,8 +47,8 @@ def read_register(table: Table, options: Options) -> Register | None:
         register.chosen["group"] = register.match(options.group) or register.require("base")
         groups = effects.read_groups(register)[rows]
     elif (base := register.find("base")) and register.varies(base) and "group" not in table.chosen:
-        raise InputError(
-            f"{register.name}: column {base} names several bases, whose paces may differ; add --group base"
+        raise register.fault(
+            f"column {base} names several bases, whose paces may differ; add --group base", base
         )
     table.notes += register.notes
     return Register(in_service, groups, register.column_uses("register"))
@@ -63,4 +63,5 @@ def _register_table(source: Any) -> Table:
     try:
         return TableFile.model_validate(source).read(Path(), ("asset", "type", "base", "in_service"))
     except ValidationError as error:
-        raise explain(Document("--register", source), error) from None
+        fault = explain(Document("--register", source), error)
+        raise InputError(str(fault), key="register") from None

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from corrofleet.environment.place import columns_of
-from corrofleet.errors import InputError, quote, suggest
+from corrofleet.errors import InputError, quote, suggest, within
 from corrofleet.files import decode, read_bytes
 from corrofleet.prognosis.attach import attach_tables, other_records
 from corrofleet.scenario.checks import check_scenario, check_size
 from corrofleet.scenario.document import MOST_BYTES, Document, parse
 from corrofleet.scenario.examples import examples
+from corrofleet.scenario.names import holds_text
 from corrofleet.scenario.places import resolve_places
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import Scenario, as_written, document_of
@@ -22,11 +23,25 @@ ScenarioSource = Scenario | str | os.PathLike[str] | Mapping[str, Any]
 
 
 def load(source: ScenarioSource, changes: Mapping[str, Any] | None = None) -> ResolvedScenario:
-    """Read a scenario from a file, a shipped example or a dictionary.
+    """Read and check a scenario, with any tables that it names.
 
-    `changes` sets values by dotted key, as `--set` does.
+    Parameters
+    ----------
+    source
+        A scenario, the path of its YAML file, the name of a shipped example, or a dictionary laid out as the
+        file is. A file's tables are looked for beside it, and a dictionary's in the working folder.
+    changes
+        Values to set by dotted key, as `--set` does. A value of None removes its key.
 
-    >>> load("carrier-wing", {"horizon": "5 y"}).to_dict()["horizon"]
+    Returns
+    -------
+    Scenario
+        The scenario, ready for any study.
+
+    Examples
+    --------
+    >>> import corrofleet
+    >>> corrofleet.load("carrier-wing", {"horizon": "5 y"}).to_dict()["horizon"]
     '5 y'
     """
     return build(read_document(source).changed(changes or {}))
@@ -34,16 +49,19 @@ def load(source: ScenarioSource, changes: Mapping[str, Any] | None = None) -> Re
 
 def read_document(source: ScenarioSource) -> Document:
     if isinstance(source, Scenario):
-        return document_of(source)
+        document = document_of(source)
+        return replace(document, folder=document.folder.absolute())
     if not isinstance(source, Mapping | str | os.PathLike):
         raise InputError(f"a scenario is a file, an example's name or a dictionary, got {quote(source)}")
     if isinstance(source, Mapping):
-        document = Document("scenario", copy.deepcopy(dict(source)))
+        document = Document("scenario", copy.deepcopy(dict(source)), folder=Path.cwd())
     else:
         path = _find(Path(source))
         name = os.fspath(source)
-        text, notes = decode(read_bytes(path, MOST_BYTES), name)
-        document = replace(parse(text, name, path.absolute().parent), notes=tuple(notes))
+        with within(file=name):
+            text, notes = decode(read_bytes(path, MOST_BYTES), name)
+            document = parse(text, name, path.absolute().parent, holds_text)
+        document = replace(document, file=name, notes=(*notes, *document.notes))
     if not isinstance(document.data, dict):
         raise document.error((), "holds no scenario; `corrofleet new carrier-wing FILE` writes one to edit")
     return document
@@ -67,7 +85,9 @@ def _find(path: Path) -> Path:
     if str(path) in shipped and not os.path.isfile(path):
         return shipped[str(path)]
     if not os.path.exists(path):
-        raise InputError(f"{path}: no such file or shipped example; {suggest(path.stem, shipped)}")
+        raise InputError(
+            f"{path}: no such file or shipped example; {suggest(path.stem, shipped)}", file=str(path)
+        )
     return path
 
 
