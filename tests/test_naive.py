@@ -124,7 +124,7 @@ def exact_differences(scenario):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(30), *(pytest.param(n, marks=pytest.mark.slow) for n in range(30, 84))]
+    "seed", [*range(30), 307, *(pytest.param(n, marks=pytest.mark.slow) for n in range(30, 84))]
 )
 def test_random_certain_fleets_match(seed):
     assert exact_differences(Dice(seed).scenario()) == {}

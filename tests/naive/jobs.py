@@ -19,9 +19,10 @@ def request(fleet, kind, group, part=None):
 
 def call_for(fleet, kind, part):
     """Ask for work on a part. A lesser job that waits is raised to it, and keeps its age."""
+    if kind == "preventive" and part.finding in ("preventive", "corrective"):
+        return  # The visit under way will ask for its replacement.
     if part.job is None:
-        if part.finding != "corrective":  # A part found failed is left to the visit that found it.
-            request(fleet, kind, part.group, part)
+        request(fleet, kind, part.group, part)
     elif not part.in_work() and URGENCY.index(kind) > URGENCY.index(part.job.kind):
         part.job.kind = kind
         proceed(fleet, part.job)

@@ -243,9 +243,8 @@ class Search:
             )
             if extra is None or outcome.assured < min(target, exact.assured):
                 return False
-            return float(extra.mean) <= np.clip(
-                extra.margin, _NEGLIGIBLE * exact.cost, _MOST_FOR_ROUNDING * exact.cost
-            )
+            allowed = np.clip(extra.margin, _NEGLIGIBLE * exact.cost, _MOST_FOR_ROUNDING * exact.cost)
+            return bool(extra.mean <= allowed)
 
         for variable in self.variables:
             key = (variable.component, variable.key)
