@@ -56,7 +56,7 @@ class Metal:
         return None if high in (0, math.inf) else (low + high) / 2
 
     def factor(self, ratio: float, exponent: float | None = None) -> float:
-        """A ratio of losses becomes a clock speed only through the root of the exponent."""
+        """Loss grows as time to the power n, so a ratio of losses is a clock speed of that ratio to the power 1/n."""
         return ratio ** (1 / (exponent or self.exponent))
 
 

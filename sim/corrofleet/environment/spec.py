@@ -130,7 +130,7 @@ class WeatherFile(TableFile):
 
 
 class Condition(Section):
-    """`factor` multiplies whatever the one other source gives."""
+    """A source of severity, such as a category or a climate. `factor` multiplies what that source gives."""
 
     sources: ClassVar[tuple[str, ...]] = ("currents", "air", "salt", "sea_distance", "iso")
     factor: Factor = Field(
@@ -287,5 +287,5 @@ class Acceleration(Section):
 
 
 def stress_factor(laws: list[Acceleration], environment: Environment, exponent: float) -> float:
-    """A ratio of amplitudes becomes a clock speed only through the root of the exponent."""
+    """Damage grows as time to the power n, so a ratio of amplitudes is a clock speed of that ratio to the power 1/n."""
     return math.exp(min(sum(law.log_multiple(environment) for law in laws) / exponent, 200))

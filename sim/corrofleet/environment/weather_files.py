@@ -206,7 +206,10 @@ def _celsius(table: Table, column: str, given: str | None, hours: Array) -> Arra
 
 
 def _likely_unit(values: Array, hours: Array) -> str:
-    """Nothing, where the values swing more in a day than weather does, as tenths of a degree would."""
+    """The unit that the temperatures suggest.
+
+    There is none if they swing more in a day than weather does, as they would in tenths of a degree.
+    """
     real = (values > -90) & (values < 900) & ~np.isin(values, [99, 99.9])
     days = pd.Series(values[real]).groupby(hours[real].astype("datetime64[D]"))
     hot, kelvin = np.mean(values[real] > 57) if real.any() else 0, np.sum(values[real] > 200) > real.sum() / 2

@@ -43,7 +43,7 @@ class Curve:
         return {key: name for key, name in names.items() if key in self.fitted.values}
 
     def freedom(self, key: str) -> tuple[int, int]:
-        """The observations that a parameter rests on, and how many of them went on the mean."""
+        """How many observations a parameter rests on, and how many degrees of freedom the mean has used."""
         effects = len(self.steps.effects.names)
         if self.form.varies and key not in ("sigma", "scale", "exponent", "error"):
             return len(self.steps.starts), 1 + effects

@@ -61,7 +61,7 @@ def _with_ranking(fit: Fit, ranking: pd.DataFrame) -> Fit:
 
 
 def _are_separate_sites(readings: Readings) -> bool:
-    """One part's damage does not fall back by a fifth, time and again."""
+    """Whether the readings must be of different sites, since one part's damage does not often fall by a fifth."""
     frame = readings.frame
     if not readings.unnamed or readings.ageless or frame.item.nunique() > 1 or readings.destructive:
         return False

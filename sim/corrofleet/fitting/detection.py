@@ -99,7 +99,9 @@ def fit_hit_miss(table: Table, options: Options) -> Fit:
     centre, width, signs = x.mean(), x.std(), np.where(hits, 1, -1)
 
     def anchored(chance: float) -> Likelihood:
-        """The curve, searched by where it passes a chance, so that the profile bounds that size."""
+        """The curve with the size at which it reaches a given chance as a parameter, so that profiling bounds that
+        size.
+        """
 
         def log_likelihood(values: Values) -> float:
             return log_expit(

@@ -133,7 +133,10 @@ def settle_lives(table: Table, rows: pd.DataFrame, ages: Ages, has_status: bool)
 
 
 def _are_labels(values: Array) -> bool:
-    """Rigs 1 to 4 come up about equally often, and sums of money are large. Counts of parts are neither."""
+    """Whether numbers are labels rather than counts of parts.
+
+    Rig numbers occur about equally often, and sums of money are large; counts are neither.
+    """
     distinct, times_seen = np.unique(values[~np.isnan(values)], return_counts=True)
     is_even = (np.diff(distinct) == 1).all() and times_seen.min() >= max(2, times_seen.max() / 3)
     return bool(is_even or distinct[0] >= 200)

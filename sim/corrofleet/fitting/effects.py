@@ -56,7 +56,10 @@ class Effects:
         return (self.law.harshness_at(stress) - self.centre) / self.width if self.law else 0.0 * stress
 
     def log_paces(self, values: Values, stress: Array, group: Array, power: float = 1.0) -> Array:
-        """How much faster each row's clock runs. A stress multiplies the amplitude, so it goes through the root."""
+        """How much faster each row's clock runs.
+
+        A stress multiplies the amplitude, so its log is divided by the exponent.
+        """
         logs = np.log([1.0, *(values[name] for name in self.factors)])[group]
         return logs + values["acceleration"] * self.score(stress) / power if self.law else logs
 

@@ -107,7 +107,7 @@ def _log_slope(steps: Steps) -> float:
 
 
 def _whiten(form: Form, steps: Steps, values: Values) -> tuple[Array, Array, float]:
-    """Wear and misses with the noise made standard and independent, and the log determinant of doing so."""
+    """Wear and residuals with the noise made standard and independent, and the log determinant of doing so."""
     if form.kind == "power-law" and steps.exact_start:  # the errors are those of the readings themselves
         wear, error = steps.until ** form.power(values), values["error"]
         return wear / error, (steps.damage - values["rate"] * wear) / error, len(wear) * np.log(error)

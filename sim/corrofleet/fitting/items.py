@@ -57,7 +57,7 @@ def take_items(table: Table, layout: Layout) -> list[str]:
 
 
 def _tells_apart(table: Table, column: str, others: list[str], role: str) -> bool:
-    """Beside other names, a column must add something, and must not simply number the rows."""
+    """Whether a column helps to name items: it must split the items named so far, and not simply number the rows."""
     if not others:
         return True
     if role == "item" and not table.frame[column].duplicated().any():

@@ -106,7 +106,11 @@ def _require_a_maximum(law: Law, data: Lifetimes) -> None:
 
 
 def _search(law: Law, data: Lifetimes) -> Values:
-    """The maximum, roughly. Over the spread, location and effects make a surface with one hill, however far off."""
+    """A rough maximum.
+
+    With the location and effects divided by the spread, the likelihood has a single peak, which the search finds from
+    any start.
+    """
     effects, failed = data.effects, data.failed
     centre = np.average(np.log(data.middle[failed]), weights=data.count[failed])
 

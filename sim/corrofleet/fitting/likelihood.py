@@ -136,7 +136,8 @@ class Likelihood:
 
         @cache
         def excess(value: float) -> float:
-            # Start along the ridge, but never on the flat where a variance has vanished.
+            # Start where the covariance predicts, but never where a variance is near zero, since the likelihood is
+            # flat there.
             guess = self.point[others] + (slope * (value - centre)).clip(-2, 2)
             guess = guess.clip(self.bounds[others, 0] + _FAR - 3, self.bounds[others, 1])
             curvature = self.curvature[np.ix_(others, others)]

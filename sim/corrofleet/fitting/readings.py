@@ -176,7 +176,7 @@ def _times(
 
 
 def _renewals(table: Table, column: str | None, frame: pd.DataFrame, layout: Layout) -> Array:
-    """A word that is not known may pass, so long as the level does not jump back after it."""
+    """Which rows are replacements. An unknown word is allowed, so long as the level does not drop after it."""
     found = events.read_events(table, column)
     if column is None:
         return found == events.REPLACED

@@ -65,7 +65,9 @@ class Steps:
         gains = paces * (self.until - np.where(self.first, 0, self.since))
         total = np.cumsum(gains)
         until = total - np.repeat((total - gains)[self.starts], self.sizes)
-        until[self.first] = gains[self.first]  # exactly, however large the sum before it
+        until[self.first] = gains[
+            self.first
+        ]  # set exactly, since subtracting a large running sum would leave rounding error
         since = np.where(self.first, paces * self.since, np.roll(until, 1))
         paced = replace(self, since=since, until=until, effects=Effects())
         vars(paced).update(first=self.first, starts=self.starts, damage=self.damage)

@@ -14,7 +14,7 @@ _GOLDEN = (np.sqrt(5) - 1) / 2
 
 
 def amplitudes(steps: Steps, exponents: Array | float) -> tuple[Array, Array]:
-    """Each item's least-squares damage at the end of the span, and the squares it leaves."""
+    """Each item's least-squares damage at the end of the span, and its sum of squared residuals."""
     sizes = steps.sizes
     wear = steps.until ** (np.repeat(exponents, sizes) if np.ndim(exponents) else exponents)
     amplitude = steps.per_item(wear * steps.damage) / steps.per_item(wear * wear)

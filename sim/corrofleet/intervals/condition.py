@@ -37,7 +37,7 @@ def _nodes(count: int) -> tuple[Array, Array]:
     return (points + 1) / 2, weights / 2
 
 
-# Moments within an interval, and last its end, which has no weight in the integral.
+# Quadrature nodes within an interval, followed by the interval's end, which has no weight in the integral.
 _MOMENTS, _MOMENT_WEIGHTS = (np.append(values, end) for values, end in zip(_nodes(48), (1, 0), strict=True))
 
 
@@ -67,7 +67,7 @@ def _few(values: Array, weights: Array) -> tuple[Array, Array]:
 
 
 def _totals(entering: float, failed: Array) -> Array:
-    """From the lives that enter intervals, and those of them failed by each moment."""
+    """A cycle's means, from the expected number of intervals that a part begins, and of failures by each node."""
     return np.array([entering, failed[-1], failed @ _MOMENT_WEIGHTS])
 
 
@@ -97,7 +97,10 @@ def _rising(model: LifeModel, wear: Wear, interval: float, share: float) -> Arra
 
 
 def _wiener(model: Wiener, drift: float, wear: Wear, interval: float, share: float) -> Array:
-    """Carry the density of the level from visit to visit on Gauss's nodes, with images for the limit."""
+    """Carry the density of the level from visit to visit, on Gauss's nodes.
+
+    The method of images removes the paths that have touched the limit.
+    """
     sigma, limit = model.sigma, model.limit
     edges = wear(interval * np.arange(_MOST_VISITS + 1.0))
     mean, deepest = limit / drift, 10 * sigma**2 / drift

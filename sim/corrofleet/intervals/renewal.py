@@ -76,7 +76,10 @@ def for_availability(life: Life, target: float) -> float:
 
 
 def _just_after(life: Life) -> float:
-    """When every life is the same, the best visit falls as it ends; the margin absorbs rounding."""
+    """When every life is the same, the best visit is just as it ends.
+
+    The margin stops rounding from making it early.
+    """
     return life.last * (1 + 1e-6)
 
 
@@ -90,7 +93,7 @@ def _candidates(life: Life, shortest: float) -> Array:
 
 
 def global_minimum(cost: Callable[[Array], Array], grid: Array, tolerance: float = 1e-8) -> float:
-    """Polish the lowest few dips of a curve and take the best."""
+    """Refine the lowest few local minima of a curve, and take the best."""
     values = cost(grid)
     padded = np.pad(values, 1, constant_values=np.inf)
     dips = np.flatnonzero((values <= padded[:-2]) & (values <= padded[2:]))

@@ -139,7 +139,7 @@ class Lognormal(LifeModel):
 def lognormal_nodes(mean: float, cv: float, blur: float) -> tuple[Array, Array]:
     """Values and weights that stand for a parameter's spread from life to life.
 
-    They must lie closer than the noise along a life blurs them, or survival would fall in steps.
+    Their spacing must be small against the noise within a life, or survival would fall in steps.
     """
     if cv == 0:
         return np.array([mean]), np.ones(1)

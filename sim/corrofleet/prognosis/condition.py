@@ -173,7 +173,11 @@ def _exposure_for(installation: Installation, wear: Array) -> Array:
 def _learn(
     readings: pd.DataFrame, from_new: Array, growth: tuple[float, float, float], error: float, limit: float
 ) -> dict[str, Array]:
-    """A Kalman filter over each part's readings, run on levels and on wear alike so that the drift can be left open."""
+    """A Kalman filter over each part's readings.
+
+    The drift is not yet known, but the filter is linear in it, so filtering the levels and the wears separately gives
+    the answer for any drift.
+    """
     rate, spread, sigma = growth
     part, rank = pd.factorize(readings.part)[0], readings.groupby("part").cumcount().to_numpy()
     wears, levels = readings.wear.to_numpy(), readings.level.to_numpy(float)
@@ -195,7 +199,7 @@ def _learn(
             gain * noise,
         )
     last = readings.groupby("part")["level"].last().to_numpy(float)
-    if sigma == 0 and error == 0:  # exact readings of a steady path: the last one says it all
+    if sigma == 0 and error == 0:  # with exact readings and no noise, the last reading alone gives the pace
         precision, score = (
             np.where(from_new, previous**2 / noise, precision),
             np.where(from_new, previous * last / noise, score),
@@ -211,7 +215,7 @@ def _learn(
 
 
 def _learn_scale(model: Gamma, readings: pd.DataFrame, from_new: Array, error: float) -> dict[str, Array]:
-    """A gamma path's whole rise, and the wear that it took, say all there is to know of its scale."""
+    """A gamma path's whole rise, and the wear that it took, are sufficient statistics for its scale."""
     first, last = (
         getattr(readings.groupby("part"), end)()[["wear", "level"]].to_numpy() for end in ("first", "last")
     )

@@ -104,7 +104,10 @@ class Exposure:
         return self._load_values[index] + self._load_within(index, hours)
 
     def wear(self, anchor: Array, exposure: Array | float, load: Array | float, time: Array) -> Array:
-        """Wear at a time no earlier than the anchor. Exposure below zero is a coating, which fatigue ignores."""
+        """Wear at a time no earlier than the anchor.
+
+        Exposure is negative while a coating holds, but usage still counts.
+        """
         origin = self.at(anchor) - exposure
         if isinstance(self.model, Fatigue):
             return load + (self._load_at(time) - self._load_at(anchor)) / self._weight(

@@ -6,11 +6,18 @@ from corrofleet.engine.records import Array
 from corrofleet.execution.batch import Batch, Experiment
 from corrofleet.statistics import rare
 
+_FEW_REPLICATIONS = 30
+# A queue is growing if, late in the run, it is this many times as long as it was, and this many jobs more.
+_GROWTH, _EXTRA_JOBS = 1.5, 0.5
+_NEVER_IDLE = 0.95  # of a crew's working hours
+
 
 def run_warnings(experiment: Experiment, batch: Batch) -> list[str]:
     found, count = [], batch.values.count
-    if count < 30:
-        found.append(f"With only {count} replication(s) the intervals are rough; use 30 or more.")
+    if count < _FEW_REPLICATIONS:
+        found.append(
+            f"With only {count} replication(s) the intervals are rough; use {_FEW_REPLICATIONS} or more."
+        )
     for layout, totals in zip(experiment.layouts, batch.totals, strict=True):
         if (failures := totals[:, codes.FAILURES].sum()) < rare.FEW:
             found.append(
@@ -28,11 +35,13 @@ def _queue_warnings(layout: Layout, tally: Array) -> list[str]:
         row = tally[plan.rows[kind, name]]
         early, late = row[[codes.EARLY_WAIT_HOURS, codes.LATE_WAIT_HOURS]] / (plan.horizon / 4)
         about = f"Policy {plan.policy}: the queue for {kind} {name}"
-        if late > 1.5 * early + 0.5:
+        if late > _GROWTH * early + _EXTRA_JOBS:
             found.append(
                 f"{about} is still growing at the horizon, from {early:.1f} jobs in the second quarter of the run "
                 f"to {late:.1f} in the last. A longer horizon would look worse."
             )
-        elif kind == "crew" and late > 0 and row[codes.BUSY_HOURS] >= 0.95 * layout.working_hours(pool):
+        elif (
+            kind == "crew" and late > 0 and row[codes.BUSY_HOURS] >= _NEVER_IDLE * layout.working_hours(pool)
+        ):
             found.append(f"{about} never clears: it holds {late:.1f} jobs, and the crew cannot keep up.")
     return found

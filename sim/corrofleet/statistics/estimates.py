@@ -46,13 +46,16 @@ class Estimator:
         )
 
     def _stretch(self, policy: int, other: int) -> tuple[Array, Array]:
-        """A component that both policies treat alike would meet the same rare event under both."""
+        """The allowance for unseen events in a difference.
+
+        It leaves out any component that both policies treat alike, since such an event would befall it under both.
+        """
         differs = _differs(self.plans[policy], self.plans[other])
         return rare.stretch(np.concatenate([self.moves[policy][differs], -self.moves[other][differs]]))
 
     def _table(self, moments: Moments, policy: int, samples: Array, down: Array, up: Array) -> Array:
         columns = np.array([moments.mean[policy], moments.se[policy], moments.margin[policy]])
-        # Taken from the replications themselves, the headline is the same to the last digit however chunked.
+        # The headline is taken from the replications themselves, so that the chunking cannot change its last digit.
         own = Moments.of(samples)
         columns[:, self.metrics.headline] = own.mean, own.se, own.margin
         mean, se, margin = columns

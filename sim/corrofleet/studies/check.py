@@ -164,7 +164,7 @@ def fleet_warnings(plan: Plan) -> list[str]:
 
 
 def require_past_records(scenario: ResolvedScenario) -> None:
-    """A forecast can look back from a later reading, but a run cannot."""
+    """Refuse records dated after the start. A forecast can allow for them, but a run cannot."""
     if (
         scenario.records_table is not None
         and (late := scenario.records_table.date > pd.Timestamp(scenario.start)).any()

@@ -65,7 +65,7 @@ def _installation(scenario: ResolvedScenario) -> Installation:
 
 
 def _carrier() -> Iterator[FormulaCheck]:
-    """An exponential life forgets at each visit, so a whole number of intervals has no start-up bias."""
+    """An exponential part is as good as new after each visit, so a horizon of whole intervals has no start-up bias."""
     installation = _installation(_scenario(_CARRIER, 1, downtime_cost="20000/h"))
     life, costs = installation.life(installation.stays[0]), costs_of(installation)
 
@@ -113,7 +113,10 @@ def _passage() -> Iterator[FormulaCheck]:
 
 
 def _renewals() -> Iterator[FormulaCheck]:
-    """Starting new and stopping at the horizon is worth at most about one life in `_LIVES`."""
+    """Long-run formulas, checked over `_LIVES` lives.
+
+    Starting new and stopping early biases a run by about one life.
+    """
     hours = _LIVES * 750 * DAY
     for name, model, share in (("Wiener", _WIENER, None), ("Wiener", _WIENER, 0.7), ("gamma", _GAMMA, 0.7)):
         policy = {"inspect_every": "120 d", "replace_at": share}

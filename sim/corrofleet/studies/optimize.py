@@ -25,12 +25,16 @@ from corrofleet.statistics.verdict import Estimate, money, points
 from corrofleet.studies.loading import ScenarioSource, resolved
 from corrofleet.studies.result import STATISTICS, Result
 from corrofleet.studies.run import prepare, require_policy, run, run_options, sample, stopping_rule, whole
-from corrofleet.studies.search import Point, Search, enough_replications
+from corrofleet.studies.search import CAREFUL, Point, Search, enough_replications
 from corrofleet.studies.variables import variables_for
 from corrofleet.units import show_number
 
-_PRICES = (1, 5, 25)  # of availability, as multiples of the cheapest policy's cost over its down time
-_MOST_PRICE = 1e5
+# Prices put on availability, as multiples of the cheapest policy's cost divided by its share of down time. While the
+# target is not met, the price goes on rising, so long as each rise leaves at most `_STILL_GAINING` of the down time.
+_PRICES, _PRICE_RISE, _MOST_PRICE = (1, 5, 25), 8, 1e5
+_STILL_GAINING = 0.98
+# The first step of a refinement: from the last search's answer, from another price's, and between two prices.
+_STEP_AGAIN, _STEP_TO_NEW_PRICE, _STEP_BETWEEN = 0.15, 0.4, 0.2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -203,7 +207,7 @@ def optimize(
 
     search = _set_up(Plan(scenario, policy), crews, spares, not keep_rules, simulate)
     progress.advance(0, 5)
-    cheapest = search.refine(search.explore(search.start()), 0, 0.15)
+    cheapest = search.refine(search.explore(search.start()), 0, _STEP_AGAIN)
     progress.advance(2, 5)
     front = _trace_front(search, cheapest, target)
     progress.advance(4, 5)
@@ -211,7 +215,7 @@ def optimize(
     stuck = search.at_bounds(point)
     point = search.tidy(point, target if feasible else 1, 0)
     found, name = _flat(search.policy(point)), _new_name(scenario)
-    # The search favours whatever was lucky on its own numbers, so the estimate comes from others.
+    # The search favours a policy that was lucky with its random numbers, so the final run uses another seed.
     comparison = run(scenario.with_changes({f"policies.{name}": found}), replications, seed + 1, **options)
     others = {f"front-{n}": search.policy(trial) for n, trial in enumerate(front.values())}
     table = _front_table(
@@ -242,7 +246,7 @@ def optimize(
 
 
 def _check_final_run(options: dict[str, Any]) -> None:
-    """Before the search, so that its time is not lost."""
+    """Check the final run's options before the search, so that a bad one does not waste it."""
     if options["precision"] is not None:
         stopping_rule(options["precision"], options["max_replications"])
     if options["custom"] and options["checkpoint"]:
@@ -302,11 +306,11 @@ def _trace_front(search: Search, cheapest: Point, target: float) -> dict[float, 
     point, multiples = cheapest, list(_PRICES)
     for multiple in multiples:
         before = search.outcome(point).availability
-        point = front[unit * multiple] = search.refine(point, unit * multiple, 0.4)
+        point = front[unit * multiple] = search.refine(point, unit * multiple, _STEP_TO_NEW_PRICE)
         outcome = search.outcome(point)
-        gaining = 1 - outcome.availability < 0.98 * (1 - before)
+        gaining = 1 - outcome.availability < _STILL_GAINING * (1 - before)
         if multiple == multiples[-1] < _MOST_PRICE and outcome.assured < target and gaining:
-            multiples.append(8 * multiple)
+            multiples.append(_PRICE_RISE * multiple)
     return front
 
 
@@ -314,7 +318,7 @@ def _meet(search: Search, front: dict[float, Point], target: float) -> tuple[Poi
     """The cheapest point that meets the target, or else the most available."""
 
     def meets(point: Point) -> bool:
-        return not target or search.outcome(point, 4 * search.replications).assured >= target
+        return not target or search.outcome(point, CAREFUL * search.replications).assured >= target
 
     prices = list(front)
     if (high := next((price for price in prices if meets(front[price])), None)) is None:
@@ -324,13 +328,13 @@ def _meet(search: Search, front: dict[float, Point], target: float) -> tuple[Poi
     low = prices[prices.index(high) - 1]
     for _ in range(2):
         middle = math.sqrt(max(low, high / 16) * high)
-        front[middle] = search.refine(front[high], middle, 0.2)
+        front[middle] = search.refine(front[high], middle, _STEP_BETWEEN)
         low, high = (low, middle) if meets(front[middle]) else (middle, high)
     return search.between(front[low], front[high], target), True
 
 
 def _horizon_warnings(plan: Plan) -> list[str]:
-    """A search will happily leave parts worn out on the last day, since nothing after it counts."""
+    """Warn where the winner may save by leaving parts worn out at the horizon, after which nothing counts."""
     lasting = [
         installation.component_name
         for installation in plan.installations

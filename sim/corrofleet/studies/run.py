@@ -98,7 +98,7 @@ def run(
     cap = min(cap, int(MOST_EVENTS / experiment.events))
     batch = compute.batch(experiment, range(min(replications, cap)))
     while (known := reached(Estimator(experiment, batch))) > wanted and (done := batch.values.count) < cap:
-        total = min(math.ceil(done * min(max(1.1 * (known / wanted) ** 2, 1.2), 10)), cap)
+        total = min(math.ceil(done * _growth(known, wanted)), cap)
         batch = Batch.join([batch, compute.batch(experiment, range(done, total))])
     result = summarise(experiment, batch)
     if known > wanted:
@@ -108,6 +108,12 @@ def run(
             f"{100 * wanted:g}% asked for."
         )
     return result
+
+
+def _growth(known: float, wanted: float) -> float:
+    """By what factor to raise the replications. The error falls as their square root, but is itself estimated."""
+    margin, least, most = 1.1, 1.2, 10
+    return min(max(margin * (known / wanted) ** 2, least), most)
 
 
 def run_options(arguments: Mapping[str, Any]) -> dict[str, Any]:

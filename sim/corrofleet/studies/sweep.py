@@ -267,7 +267,7 @@ def _switches(
     estimates: pd.DataFrame,
     options: dict[str, Any],
 ) -> Iterator[tuple[Any, ...]]:
-    """Along the first key, for each setting of the others."""
+    """Where the best policy changes along the first key, for each setting of the other keys."""
     key, *others = values[0]
     lines: dict[str, list[int]] = {}
     for number, point in enumerate(values):
@@ -301,7 +301,10 @@ class _Search:
     def crossings(
         self, low: float, at_low: pd.Series, high: float, at_high: pd.Series, depth: int
     ) -> Iterator[Crossing]:
-        """Halve the bracket a few times, in case a third policy is best within it, then draw a line across."""
+        """Where two policies cost the same.
+
+        The bracket is halved a few times, in case a third is best within it, and then the costs are interpolated.
+        """
         before, after = at_low.idxmin(), at_high.idxmin()
         if before != after and depth:
             middle = (low + high) / 2

@@ -294,7 +294,11 @@ def _by_formula(plan: Plan, name: str) -> tuple[float, float]:
 
 
 def _horizon_bias(plan: Plan) -> float:
-    """One life (one interval, if lives are exponential) in the horizon. More than a little is a finding."""
+    """The share by which a finite run may differ from a long-run formula: about one life (one interval, if lives are
+    exponential) over the horizon.
+
+    It is capped, since a larger gap is one that the user should hear of.
+    """
     spans = [
         max(hours)
         if installation.component.model.type == "exponential"

@@ -1,4 +1,4 @@
-"""The settings of a policy that a search may turn, where they start, and how a planner would round them."""
+"""The settings of a policy that a search may vary, where they start, and how a planner would round them."""
 
 import math
 from collections.abc import Iterator
@@ -24,7 +24,10 @@ _ROUND_HOURS = sorted(count * HOURS[unit] for unit, counts in _ROUND.items() for
 _SHARES = ("replace_at", "repair_at", "opportunistic_at")
 _FIRST_SHARE = 0.7
 _SHARE_SCALE = 5  # makes a step in a share matter about as much as the same step in a log
-_REACH = 8
+REACH = 8  # a search goes this many times below the lowest start, and above the highest
+_SHARE_BOUNDS = (0.02, 0.999)
+_MOST_RISK = 0.9
+_PAST_HORIZON = 1.001  # lets a search try a time at which the work is never done
 
 
 @dataclass(frozen=True)
@@ -84,7 +87,7 @@ def _either_side(value: float, step: float) -> list[float]:
 
 def _around(name: str, key: str, starts: list[float], most: float) -> Variable:
     usable = tuple(dict.fromkeys(min(value, most) for value in starts if 0 < value < math.inf))
-    return Variable(name, key, usable, min(usable) / _REACH, min(max(usable) * _REACH, most))
+    return Variable(name, key, usable, min(usable) / REACH, min(max(usable) * REACH, most))
 
 
 def variables_for(
@@ -93,14 +96,14 @@ def variables_for(
     """For one component, on all its assets. Rules that the policy lacks are added where they could pay."""
     installation = max(installations, key=lambda installation: installation.members * installation.positions)
     name, component, stay = installation.component_name, installation.component, installation.average()
-    life, most = installation.life(stay), 1.001 * horizon
+    life, most = installation.life(stay), _PAST_HORIZON * horizon
     if life.endless:
         return
     priced = add_rules and (component.preventive.cost > 0 or mean_time(component.preventive.duration) > 0)
     can_look = rule.inspect_every or (add_rules and component.inspection.cost > 0)
     on_condition = bool(rule.replace_at or (priced and component.model.has_level and can_look))
     if rule.risk:
-        yield _around(name, "risk", [rule.risk.risk], 0.9)
+        yield _around(name, "risk", [rule.risk.risk], _MOST_RISK)
     elif rule.inspect_every or on_condition or (can_look and component.failure == "hidden"):
         own = interval_in(installation, rule, stay)
         starts = [own, *_analytic_intervals(installation, rule, on_condition)]
@@ -112,7 +115,9 @@ def variables_for(
             yield _around(name, "inspect_every", starts, most)
     for key in _SHARES:
         if getattr(rule, key) or (key == "replace_at" and on_condition):
-            yield Variable(name, key, (min(getattr(rule, key) or _FIRST_SHARE, 0.999),), 0.02, 0.999)
+            yield Variable(
+                name, key, (min(getattr(rule, key) or _FIRST_SHARE, _SHARE_BOUNDS[1]),), *_SHARE_BOUNDS
+            )
     best_age = age.optimal_age(
         life, renewal_of(installation, component.preventive), renewal_of(installation, component.corrective)
     )
