@@ -2,10 +2,12 @@
 
 import codecs
 import os
+import re
+import secrets
 import shutil
-import tempfile
+import unicodedata
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from corrofleet.errors import InputError, quote
@@ -17,6 +19,15 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WORD = re.compile(r"[A-Za-z]?[^\0-\x7f]+[A-Za-z]?")
+_WESTERN = re.compile(r"[A-Za-z\xa0-\u017fΑ-ω]+")
+_SURELY_WESTERN = re.compile(r"[°µ²³±£§«»]|[A-Za-z][\xa0-\u024f\u0300-\u0328Α-ω]|[\xa0-\u024fΑ-ω][A-Za-z]")
+_JUNCTION = 0xA0000003  # the tag of Windows' other kind of link to a folder
+STAGING = ".writing-"
+
+
+class WriteError(InputError):
+    """The system would not take a file."""
 
 
 def read_bytes(path: Path, most: int) -> bytes:
@@ -32,7 +43,7 @@ def read_bytes(path: Path, most: int) -> bytes:
 
 def decode(data: bytes, name: object, encoding: str | None = None) -> tuple[str, list[str]]:
     """Text from UTF-8, UTF-16, GB18030 or Windows-1252, or the encoding named, and a note if it was a guess."""
-    used = encoding or _detect(data)
+    used, guessed = (encoding, False) if encoding else _detect(data)
     try:
         text = data.decode(used)
     except LookupError:
@@ -40,23 +51,46 @@ def decode(data: bytes, name: object, encoding: str | None = None) -> tuple[str,
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"{name}, line {line}: not {used} text; save the file as UTF-8") from None
-    guess = f"{name} is not Unicode and was read as {used}; if names look wrong, save it as UTF-8."
+    note = (
+        f"{name} could be UTF-8 or Chinese GBK, and was read as UTF-8; if names look wrong, save it as UTF-8."
+        if used == "utf-8"
+        else f"{name} is not Unicode and was read as {used}; if names look wrong, save it as UTF-8."
+    )
     # Old Windows tools end a file with Ctrl-Z.
-    return text.lstrip("\ufeff").rstrip("\x1a\0"), [] if encoding or used.startswith("utf") else [guess]
+    return text.lstrip("\ufeff").rstrip("\x1a\0"), [note] * guessed
 
 
-def _detect(data: bytes) -> str:
+def _detect(data: bytes) -> tuple[str, bool]:
+    """The encoding, and whether it is a guess."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return encoding
+            return encoding, False
     head = data[:2000]
     if head.count(0) > len(head) // 8:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if _decodes(data, "utf-8") or _mostly_utf8(data):
-        return "utf-8"
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be", False
+    if _decodes(data, "utf-8"):
+        return _utf8_or_gbk(data)
+    if _mostly_utf8(data):
+        return "utf-8", False
     if not _decodes(data, "gb18030"):
-        return "cp1252"
-    return _likelier_code_page(data) if _decodes(data, "cp1252") else "gb18030"
+        return "cp1252", True
+    return _likelier_code_page(data) if _decodes(data, "cp1252") else "gb18030", True
+
+
+def _utf8_or_gbk(data: bytes) -> tuple[str, bool]:
+    """Hundreds of everyday Chinese characters are, in GBK, also two-byte UTF-8: 锌 is п, and 镁 is þ."""
+    if data.isascii() or not _decodes(data, "gb2312") or re.search(rb"[\xe0-\xff]", data):
+        return "utf-8", False
+    words = set(_WORD.findall(data.decode()))
+    if any(_SURELY_WESTERN.search(word) or _in_one_alphabet(word, 3) for word in words):
+        return "utf-8", False
+    readable = all(_WESTERN.fullmatch(word) or _in_one_alphabet(word, 2) for word in words)
+    return "utf-8" if readable else "gb18030", True
+
+
+def _in_one_alphabet(word: str, least: int) -> bool:
+    alphabets = {unicodedata.name(char, "").partition(" ")[0] for char in word}
+    return len(word) >= least and word.isalpha() and len(alphabets) == 1
 
 
 def _mostly_utf8(data: bytes) -> bool:
@@ -97,36 +131,96 @@ def write_file(path: Path, content: bytes, force: bool = False) -> None:
     write_files(path.parent, {path.name: content}, force)
 
 
-def write_files(folder: Path, contents: Mapping[str, bytes], force: bool = False) -> None:
-    """Write every file beside its place first, so that a full disk leaves the old ones as they were."""
+def write_files(folder: Path, contents: Mapping[str, bytes | None], force: bool = False) -> None:
+    """Write all the files or none. None removes a file. A link in a file's place is replaced, not followed."""
     for name in contents:
         refuse_overwrite(folder / name, force)
-        if (folder / name).is_dir():
+        if _is_folder(folder / name):
             raise InputError(f"{folder / name} is a folder; choose another name")
     with _staging(folder) as staging:
         for name, content in contents.items():
-            (staging / name).write_bytes(content)
-        for name in contents:
-            os.replace(staging / name, folder / name)
+            if content is not None:
+                (staging / name).write_bytes(content)
+        with _staging(folder) as backup:
+            _swap(folder, list(contents), staging, backup)
+
+
+def _swap(folder: Path, names: list[str], staging: Path, backup: Path) -> None:
+    """Move the new files in. If one will not go, or Ctrl-C comes, put the old ones back."""
+    moved: list[str] = []
+    try:
+        for name in names:
+            if len(names) > 1 and os.path.lexists(folder / name):
+                shutil.copy2(folder / name, backup / name, follow_symlinks=False)
+            moved.append(name)
+            _move(staging / name, folder / name)
+    except BaseException as error:
+        for earlier in moved if len(names) > 1 else []:
+            with suppress(OSError):  # the file that would not go is as it was
+                _move(backup / earlier, folder / earlier)
+        if not isinstance(error, OSError):
+            raise
+        mend = "; if Excel or another program has it open, close it" * isinstance(error, PermissionError)
+        raise WriteError(
+            f"cannot replace {folder / name}: {error.strerror or error}{mend}. No file was changed"
+        ) from None
+
+
+def _move(source: Path, target: Path) -> None:
+    """Where there is no source, there is to be no target."""
+    if os.path.lexists(source):
+        os.replace(source, target)
+    else:
+        target.unlink(missing_ok=True)
+
+
+def is_link(path: Path) -> bool:
+    try:
+        return path.is_symlink() or getattr(path.lstat(), "st_reparse_tag", 0) == _JUNCTION
+    except OSError:
+        return False
+
+
+def _is_folder(path: Path) -> bool:
+    return os.path.isdir(path) and not is_link(path)
+
+
+def discard(path: Path) -> None:
+    """Delete a file, a link or a folder if that can be done, and never what a link points to."""
+    if _is_folder(path):
+        shutil.rmtree(path, ignore_errors=True)
+    else:
+        with suppress(OSError):
+            path.unlink()
 
 
 def check_writable(folder: Path) -> None:
     """Find out before long work, not after it, that its results could not be kept."""
-    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
-    if not nearest.is_dir():
-        raise InputError(f"cannot write to {folder}: {nearest} is not a folder")
+    nearest = next((path for path in (folder, *folder.absolute().parents) if os.path.lexists(path)), folder)
+    if not os.path.isdir(nearest):
+        raise WriteError(f"cannot write to {folder}: {nearest} is not a folder")
     with _staging(nearest):
         pass
+
+
+def new_folder(parent: Path, prefix: str, mode: int = 0o777) -> Path:
+    """In place of `tempfile`, which on Windows tries two billion names where it may not write.
+
+    Its folders are also the owner's alone, and files moved out of them stay so.
+    """
+    folder = parent / f"{prefix}{secrets.token_hex(6)}"
+    folder.mkdir(mode)
+    return folder
 
 
 @contextmanager
 def _staging(folder: Path) -> Iterator[Path]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        staging = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
+        staging = new_folder(folder, STAGING)
         try:
             yield staging
         finally:
-            shutil.rmtree(staging, ignore_errors=True)
+            discard(staging)
     except OSError as error:
-        raise InputError(f"cannot write to {folder}: {error.strerror}") from None
+        raise WriteError(f"cannot write to {folder}: {error.strerror}") from None

@@ -15,7 +15,7 @@ from corrofleet.errors import InputError
 from corrofleet.execution.batch import Batch
 from corrofleet.execution.identity import build, fingerprint
 from corrofleet.execution.moments import Moments
-from corrofleet.files import write_file
+from corrofleet.files import STAGING, discard, is_link, write_file
 from corrofleet.scenario.resolved import ResolvedScenario
 
 FORMAT = 1
@@ -25,7 +25,40 @@ _MANIFEST = "checkpoint.json"
 class Checkpoint:
     """A folder of finished chunks, to pass to `run`, `sweep` or `optimize`.
 
-    If it already holds some, `resume` goes on from them and `force` discards them.
+    Parameters
+    ----------
+    folder : str or path
+        Where the chunks are kept. It is made when the first one is finished.
+    scenario : Scenario
+        The scenario of the work, from `load`.
+    seed : int, default 1
+        The seed of the work.
+    resume : bool, default False
+        Go on from the chunks that the folder holds.
+    force : bool, default False
+        Discard them, unless `resume` is set.
+
+    Attributes
+    ----------
+    resumed : bool
+        Whether there was unfinished work to go on from.
+
+    Raises
+    ------
+    InputError
+        If the folder holds unfinished work and neither `resume` nor `force` is set, or if that work had
+        another scenario, seed or version.
+
+    Examples
+    --------
+    >>> import tempfile, corrofleet
+    >>> scenario = corrofleet.load("rudders", {"horizon": "1 y"})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     first = corrofleet.run(scenario, 2, checkpoint=Checkpoint(folder, scenario))
+    ...     kept = Checkpoint(folder, scenario, resume=True)
+    ...     again = corrofleet.run(scenario, 2, checkpoint=kept)
+    >>> kept.resumed, again.estimates.equals(first.estimates)
+    (True, True)
     """
 
     def __init__(
@@ -44,7 +77,7 @@ class Checkpoint:
             "seed": seed,
             "scenario": fingerprint(scenario),
         }
-        unfinished = (self.folder / _MANIFEST).exists()
+        unfinished = self._has(_MANIFEST)
         self.resumed = unfinished and resume
         if self.resumed:
             self._check()
@@ -55,10 +88,14 @@ class Checkpoint:
         elif unfinished:
             self.remove()
 
+    def _has(self, name: str) -> bool:
+        """A link is nothing that this program wrote."""
+        return os.path.isfile(self.folder / name) and not is_link(self.folder / name)
+
     def _check(self) -> None:
         try:
             saved = dict(json.loads((self.folder / _MANIFEST).read_bytes()))
-        except (OSError, ValueError, TypeError):
+        except (OSError, ValueError, TypeError, RecursionError):
             raise InputError(
                 f"cannot resume: {self.folder / _MANIFEST} is damaged; use --force to start afresh"
             ) from None
@@ -75,6 +112,8 @@ class Checkpoint:
 
     def load(self, name: str) -> Batch | None:
         """None if the chunk is missing or damaged, so that it is simply run again."""
+        if not self._has(f"{name}.npz"):
+            return None
         try:
             with (
                 (self.folder / f"{name}.npz").open("rb") as file,
@@ -94,23 +133,19 @@ class Checkpoint:
             )
         np.savez(buffer := io.BytesIO(), **arrays)
         try:
-            if not (self.folder / _MANIFEST).exists():
-                write_file(self.folder / _MANIFEST, json.dumps(self._manifest).encode())
+            if not self._has(_MANIFEST):
+                write_file(self.folder / _MANIFEST, json.dumps(self._manifest).encode(), force=True)
             write_file(self.folder / f"{name}.npz", buffer.getvalue(), force=True)
         except InputError as error:
             raise InputError(f"{error}. The work so far is kept; when that is mended, add --resume") from None
 
     def remove(self) -> None:
         """Delete the chunks, and the folder if they were all it held."""
-        for path in [
-            *self.folder.glob("chunk-*.npz"),
-            *self.folder.glob(".writing-*/*"),
-            self.folder / _MANIFEST,
-        ]:
-            path.unlink(missing_ok=True)
-        for folder in [*self.folder.glob(".writing-*"), self.folder]:
-            with suppress(OSError):
-                folder.rmdir()
+        for pattern in ("chunk-*.npz", f"{STAGING}*", _MANIFEST):
+            for path in list(self.folder.glob(pattern)):
+                discard(path)
+        with suppress(OSError):
+            self.folder.rmdir()
 
 
 def _read(arrays: Any, key: str) -> Any:
