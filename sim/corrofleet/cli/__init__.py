@@ -1,9 +1,7 @@
 """The command line. It only parses and prints, and imports the rest when a command needs it."""
 
 import gc
-import io
 import os
-import shlex
 import sys
 import threading
 from typing import Any
@@ -11,27 +9,40 @@ from typing import Any
 import click
 
 from corrofleet.cli import decide, formulas, measurements, simulate, what_if
+from corrofleet.cli.quoting import command_line
 from corrofleet.errors import InputError
+from corrofleet.report.text.streams import guarded
 from corrofleet.version import __version__
+
+
+def _explain(error: Exception) -> str:
+    cause = str(error)
+    if isinstance(error, MemoryError):
+        cause = "ran out of memory; close other programs, or use a smaller fleet or table, or fewer --workers"
+    elif isinstance(error, OSError) and error.filename:
+        cause = f"{error.filename}: {error.strerror}"
+    return "\n".join([cause, *getattr(error, "__notes__", [])])
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
+    def main(self, *args: Any, **options: Any) -> Any:
+        with guarded():
+            return super().main(*args, **options)
+
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        ctx.meta["command"] = shlex.join(["corrofleet", *args])
+        ctx.meta["command"] = command_line(["corrofleet", *args])
         return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(errors="replace")  # an old Windows console lacks some characters
         # Linear algebra here is small, and its idle threads would only fight the workers for cores.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         try:
             return super().invoke(ctx)
-        except InputError as error:
-            click.echo(f"Error: {error}", err=True)
+        except (InputError, MemoryError, OSError) as error:
+            click.echo(f"Error: {_explain(error)}", err=True)
             ctx.exit(2)
         except KeyboardInterrupt:
             click.echo("Stopped.", err=True)

@@ -1,7 +1,8 @@
 """Options and output that commands share."""
 
+import tempfile
 from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,12 +10,11 @@ import click
 
 import corrofleet
 from corrofleet.errors import InputError, quote
-
-if TYPE_CHECKING:
-    from corrofleet.scenario.resolved import ResolvedScenario
+from corrofleet.files import WriteError, check_writable, discard, is_link, new_folder
 
 if TYPE_CHECKING:
     from corrofleet.execution.progress import Progress
+    from corrofleet.scenario.resolved import ResolvedScenario
 
 Decorator = Callable[[Any], Any]
 _PAIRS = {"columns": ("--column", "asset=BuNo"), "words": ("--word", "NCF=0"), "where": ("--where", "Site=A")}
@@ -139,17 +139,48 @@ def progress() -> "AbstractContextManager[Progress]":
 
 
 def present(answer: Any, as_json: bool, out: Path | None = None, force: bool = False) -> None:
-    """Print first, so that a failure to save does not lose the answer."""
+    """Print and save, so that the failure of either does not lose the answer."""
     from corrofleet.report.text.describe import describe
     from corrofleet.report.text.terminal import show
 
-    if as_json:
-        print_json(answer.to_dict())
-    else:
-        show(describe(answer))
-    if out:
-        files = corrofleet.save(answer, out, force=force, command=click.get_current_context().meta["command"])
-        click.echo(f"\nSaved {len(files)} files in {out}. Open {out / 'report.html'}", err=True)
+    try:
+        if as_json:
+            print_json(answer.to_dict())
+        else:
+            show(describe(answer))
+    finally:
+        if out:
+            _save(answer, out, force)
+
+
+def _save(answer: Any, out: Path, force: bool) -> None:
+    command = click.get_current_context().meta["command"]
+    try:
+        files = corrofleet.save(answer, out, force=force, command=command)
+    except WriteError as error:
+        if spare := _save_elsewhere(answer, command):
+            error.add_note(f"The results are in {spare} instead; copy them from there.")
+        raise
+    click.echo(f"\nSaved {len(files)} files in {out}. Open {out / 'report.html'}", err=True)
+
+
+def _save_elsewhere(answer: Any, command: str) -> Path | None:
+    with suppress(OSError):
+        folder = new_folder(Path(tempfile.gettempdir()), "corrofleet-", mode=0o700)
+        with suppress(InputError):
+            corrofleet.save(answer, folder, command=command)
+        if any(folder.iterdir()):
+            return folder
+        discard(folder)
+    return None
+
+
+def _unfinished(out: Path) -> Path:
+    """The user named `out`, which may be a link. Nobody named this folder, and its files get deleted."""
+    if is_link(folder := out / "unfinished"):
+        raise InputError(f"{folder} is a link, and is not followed; delete it, or choose another --out")
+    check_writable(folder)
+    return folder
 
 
 def work(
@@ -166,7 +197,7 @@ def work(
     if resume and not out:
         raise InputError("--resume needs the --out folder of the run that was stopped")
     checkpoint = (
-        corrofleet.Checkpoint(out / "unfinished", scenario, options["seed"], resume=resume, force=force)
+        corrofleet.Checkpoint(_unfinished(out), scenario, options["seed"], resume=resume, force=force)
         if out
         else None
     )
@@ -180,6 +211,10 @@ def work(
         if out:
             click.echo(f"Finished work is kept in {out}; add --resume to go on.", err=True)
         raise
-    present(answer, as_json, out, force)
+    try:
+        present(answer, as_json, out, force)
+    except WriteError as error:
+        error.add_note("The simulated work is kept; when that is mended, add --resume to save it.")
+        raise
     if checkpoint:
         checkpoint.remove()

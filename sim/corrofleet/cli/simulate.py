@@ -7,6 +7,7 @@ import click
 
 import corrofleet
 from corrofleet.cli import common
+from corrofleet.cli.quoting import command_line
 
 
 @click.command()
@@ -48,7 +49,7 @@ def new(example: str, file: Path, force: bool, as_json: bool) -> None:
     if as_json:
         common.print_json({"file": str(file)})
     else:
-        click.echo(f"Wrote {file}. Edit it, then: corrofleet run {file}")
+        click.echo(f"Wrote {file}. Edit it, then: corrofleet run {command_line([file])}")
 
 
 @click.command()

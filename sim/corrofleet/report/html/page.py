@@ -14,6 +14,7 @@ from corrofleet.report.plots.figures import Figure, figures
 from corrofleet.report.text import runs
 from corrofleet.report.text.columns import column_sheets
 from corrofleet.report.text.describe import findings
+from corrofleet.report.text.printable import printable
 from corrofleet.report.text.sheets import Block, Sheet, notes
 from corrofleet.scenario.spec import Scenario
 from corrofleet.scenario.writing import to_yaml
@@ -160,7 +161,7 @@ def render_page(answer: Answer, command: str | None, version: str) -> str:
     environment = templates()
     environment.filters["svg"], environment.tests["figure"] = _svg, lambda item: isinstance(item, Figure)
     call = f"Made from Python, with seed {seed}. " if seed is not None else "Made from Python. "
-    return (
+    return printable(
         environment.get_template("report.html")
         .render(
             title=scenario.name if scenario else _SUBJECTS[answer.kind],

@@ -14,6 +14,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, LogLocator, NullFormatter
 
+from corrofleet.report.text.printable import printable
+
 Subject = TypeVar("Subject")
 Options = ParamSpec("Options")
 
@@ -119,6 +121,7 @@ def point_style(index: int) -> dict[str, Any]:
 
 def wrap(text: str, width: int = 22) -> str:
     """A name on at most two lines. Chinese characters are twice as wide."""
+    text = printable(text)
     if any(unicodedata.east_asian_width(char) == "W" for char in text):
         width = width * 3 // 5
     lines = textwrap.wrap(text, width) or [""]

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from corrofleet.jsonable import records
+from corrofleet.report.text.printable import printable
 
 _DATE_COLUMNS = ("due_date", "last_read")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -22,14 +23,13 @@ def to_csv(table: pd.DataFrame) -> bytes:
     for name, column in safe.items():
         if not pd.api.types.is_numeric_dtype(column):
             safe[name] = column.map(_inert)
-    return safe.to_csv(index=False, lineterminator="\n").encode("utf-8-sig")
+    return printable(safe.to_csv(index=False, lineterminator="\n")).encode("utf-8-sig")
 
 
 def to_xlsx(table: pd.DataFrame, title: str) -> bytes:
     """Text is stored as text, and columns of ISO dates as dates."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.utils import get_column_letter
 
     book, buffer = Workbook(write_only=True), io.BytesIO()
@@ -43,11 +43,11 @@ def to_xlsx(table: pd.DataFrame, title: str) -> bytes:
             return value
         if column in _DATE_COLUMNS:
             return datetime.date.fromisoformat(value)
-        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", value))
+        text = WriteOnlyCell(sheet, printable(value))
         text.data_type = "s"
         return text
 
-    sheet.append(list(table.columns))
+    sheet.append([cell("", heading) for heading in table.columns])
     for row in records(table):
         sheet.append([cell(column, value) for column, value in row.items()])
     book.save(buffer)

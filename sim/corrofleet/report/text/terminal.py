@@ -1,4 +1,4 @@
-"""Printing to a terminal. Users' text is never read as markup."""
+"""Printing to a terminal. Users' text is never read as markup or as escape codes."""
 
 import sys
 from collections.abc import Iterable, Iterator
@@ -10,32 +10,40 @@ from rich.table import Table
 from rich.text import Text
 
 from corrofleet.execution.progress import Progress
+from corrofleet.report.text.printable import printable
 from corrofleet.report.text.sheets import Block, Code, Sheet
+from corrofleet.report.text.streams import styled
 
 WIDTH = 80
 
 
 def show(blocks: Iterable[Block], err: bool = False) -> None:
-    console = Console(stderr=err, markup=False, highlight=False, emoji=False)
+    console = Console(
+        file=styled(sys.stderr if err else sys.stdout), markup=False, highlight=False, emoji=False
+    )
     console.width = console.width if console.is_terminal else WIDTH
     for number, block in enumerate(b for b in blocks if isinstance(b, str) or b.rows):
         if number:
             console.print()
         if isinstance(block, Sheet):
-            console.print(Text(block.title, style="bold"))
+            console.print(_text(block.title, style="bold"))
         console.print(
-            _table(block) if isinstance(block, Sheet) else Text(block), soft_wrap=isinstance(block, Code)
+            _table(block) if isinstance(block, Sheet) else _text(block), soft_wrap=isinstance(block, Code)
         )
+
+
+def _text(text: str, style: str = "") -> Text:
+    return Text(printable(text), style)
 
 
 def _table(sheet: Sheet) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for number, name in enumerate(sheet.header):
-        table.add_column(Text(name), justify="left" if number < sheet.labels else "right", overflow="fold")
+        table.add_column(_text(name), justify="left" if number < sheet.labels else "right", overflow="fold")
     previous = None
     for row in sheet.rows:
         repeated = sheet.labels > 1 and row[0] == previous
-        table.add_row(Text("" if repeated else row[0]), *map(Text, row[1:]))
+        table.add_row(_text("" if repeated else row[0]), *map(_text, row[1:]))
         previous = row[0]
     return table
 
@@ -59,8 +67,8 @@ class _Bar(Progress):
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A bar on standard error, if that is a terminal."""
-    console = Console(stderr=True, highlight=False)
-    bar = progress.Progress(console=console, transient=True, redirect_stdout=False)
+    console = Console(file=styled(sys.stderr), highlight=False)
+    bar = progress.Progress(console=console, transient=True, redirect_stdout=False, redirect_stderr=False)
     if sys.stderr.isatty():
         with bar:
             yield _Bar(bar)
