@@ -6,8 +6,9 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
 from functools import cache
 from typing import Any
+from urllib.parse import urlsplit
 
-from corrofleet.errors import InputError
+from corrofleet.errors import InputError, quote
 from corrofleet.execution.batch import Batch, Experiment
 from corrofleet.execution.identity import build
 
@@ -30,8 +31,33 @@ def _task(wanted: str) -> Callable[..., Any]:
     return task
 
 
+def _check_address(address: str) -> None:
+    """Dask would fill in a missing host, and go on trying a port that cannot exist."""
+    try:
+        parts = urlsplit(address if "://" in address else f"tcp://{address}")
+        sound = parts.scheme not in ("", "tcp", "tls") or bool(parts.scheme and parts.hostname and parts.port)
+    except ValueError:
+        sound = False
+    if not (sound and address.isprintable()):
+        raise InputError(
+            f"the scheduler {quote(address)} is not an address; give a host and a port, such as tcp://127.0.0.1:8786"
+        )
+
+
+def _unreachable(address: str, error: Exception) -> InputError:
+    mend = (
+        "TLS needs certificates, set under distributed.comm.tls in Dask's configuration"
+        if address.startswith(("tls://", "wss://")) and not isinstance(error, OSError)
+        else "is it running, and is that its address?"
+    )
+    return InputError(
+        f"cannot reach a Dask scheduler at {address} ({str(error) or type(error).__name__}); {mend}"
+    )
+
+
 class Cluster:
     def __init__(self, address: str) -> None:
+        _check_address(address)
         try:
             from distributed import Client
         except ImportError:
@@ -41,10 +67,8 @@ class Cluster:
         self.address, self.task = address, _task(build())
         try:
             self.client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(
-                f"cannot reach a Dask scheduler at {address} ({error}); is it running, and is that its address?"
-            ) from None
+        except Exception as error:  # each of Dask's transports fails in its own way
+            raise _unreachable(address, error) from None
         atexit.register(self.client.close)
         self.executor = self.client.get_executor(pure=False)
         self._seen = time.monotonic()
