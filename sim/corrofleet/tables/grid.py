@@ -12,6 +12,7 @@ from corrofleet.errors import InputError
 
 MOST_BYTES = 500_000_000
 _SAMPLE = 200
+_EMPTY_CELLS = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,11 @@ class Grid:
     hidden_columns: frozenset[int] = frozenset()
 
 
+def most_cells(size: int) -> int:
+    """How large a grid a file of so many bytes may span. A cell that holds anything takes a byte at least."""
+    return size + _EMPTY_CELLS
+
+
 def delimited(text: str, name: str) -> pd.DataFrame:
     if "\0" in text:
         raise InputError(
@@ -35,8 +41,16 @@ def delimited(text: str, name: str) -> pd.DataFrame:
     if stated := re.match(r'"?sep=(.)"?\n', text):
         text = text[stated.end() - 1 :]
     lines = [line[:100_000] for line in text.split("\n", _SAMPLE)[:_SAMPLE]]
-    separator = stated[1] if stated else _separator(lines)
-    width = max(len(row) for row in csv.reader(lines, delimiter=separator, skipinitialspace=True))
+    try:
+        separator = stated[1] if stated else _separator(lines)
+        widths = [len(row) for row in csv.reader(lines, delimiter=separator, skipinitialspace=True)]
+    except csv.Error:
+        raise InputError(f'{name}: a quotation mark (") near the top is opened and never closed') from None
+    if (width := max(widths)) * text.count("\n") > most_cells(8 * len(text)):
+        raise InputError(
+            f"{name}, row {widths.index(width) + 1}: has {width:,} cells, far more than the other rows; "
+            "delete the stray ones"
+        )
     try:
         grid = pd.read_csv(
             io.StringIO(text),

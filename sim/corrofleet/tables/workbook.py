@@ -8,6 +8,7 @@ import io
 import posixpath
 import re
 import zipfile
+import zlib
 from dataclasses import dataclass, field
 from typing import Any
 from xml.etree import ElementTree
@@ -16,14 +17,31 @@ import pandas as pd
 
 from corrofleet.errors import InputError, quote, suggest
 from corrofleet.tables.cells import ERRORS, UNSAVED, Typed
-from corrofleet.tables.grid import MOST_BYTES, Grid
+from corrofleet.tables.grid import MOST_BYTES, Grid, most_cells
 from corrofleet.tables.measures import kind_of, known_unit
+from corrofleet.tables.sheet_reader import TooLarge, Unreadable, read_sheets
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _WORTH_A_SCAN = re.compile(rb"""hidden=["'](?:1|true)|t=["']e["']|<(?:\w+:)?f[ >/]""")
 # The standard's built-in number formats, by their ids.
 _BUILT_IN = {"9": "0%", "10": "0.00%", "20": "h:mm", "21": "h:mm:ss", "46": "[h]:mm:ss"}
 _TRUE = ("1", "true")
+_COLUMNS = 16_384
+_PACKS_AT_MOST = 200  # times; real sheets pack some ten times, and deflate can reach a thousand
+_SMALL = 20_000_000  # bytes unpacked, however tightly they were packed
+# RuntimeError is a password or an unknown way of packing.
+_DAMAGE = (
+    Unreadable,
+    zipfile.BadZipFile,
+    zlib.error,
+    ElementTree.ParseError,
+    ArithmeticError,
+    EOFError,
+    LookupError,
+    OSError,
+    RuntimeError,
+    ValueError,
+)
 
 
 @dataclass
@@ -37,23 +55,19 @@ class _Marks:
 
 def read_workbook(data: bytes, name: str, sheet: str | None) -> tuple[list[Grid], list[str]]:
     """The sheets that hold anything, and notes on what could not be seen."""
-    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
-
+    package = None
     try:
         package = _Package(data, name) if data.startswith(b"PK") else None
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        if sheet is not None and sheet not in book.sheet_names:
-            raise InputError(f"{name}: there is no sheet {quote(sheet)}; {suggest(sheet, book.sheet_names)}")
-        grids = [
-            _grid(
-                book.get_sheet_by_name(about.name),
-                package.marks(about.name) if package else _Marks(),
-                about.visible != SheetVisibleEnum.Visible,
-            )
-            for about in book.sheets_metadata
-            if sheet in (None, about.name)
-        ]
-    except (CalamineError, zipfile.BadZipFile, ElementTree.ParseError, KeyError) as error:
+        room = most_cells(package.size if package else len(data))
+        titles, pages = read_sheets(data, sheet, room)
+        if sheet is not None and sheet not in titles:
+            raise InputError(f"{name}: there is no sheet {quote(sheet)}; {suggest(sheet, titles)}")
+        grids = [_grid(package.marks(page["title"]) if package else _Marks(), room, **page) for page in pages]
+    except InputError:
+        raise
+    except TooLarge as error:
+        raise InputError(f"{name}: {_too_large(error.args[0], package)}") from None
+    except _DAMAGE as error:
         raise InputError(
             f"{name}: cannot be opened as a workbook ({error}); save it again as xlsx or CSV"
         ) from None
@@ -63,21 +77,37 @@ def read_workbook(data: bytes, name: str, sheet: str | None) -> tuple[list[Grid]
     return grids, [] if package and package.sheets else [unseen]
 
 
-def _grid(page: Any, marks: _Marks, hidden: bool) -> Grid:
-    rows = page.to_python(skip_empty_area=False) if page.height else []
+def _too_large(title: str | None, package: "_Package | None") -> str:
+    if title is None:
+        return (
+            "is damaged, or spans too many cells to read; copy the table to a new workbook, or save it as CSV"
+        )
+    corner = package and package.corner(title)
+    return (
+        f"the sheet {quote(title)} spans too many cells to read{f', out to {corner}' if corner else ''}; delete "
+        "any stray cells far from the table (Ctrl+End goes there), or choose another sheet with --sheet NAME "
+        "(in a scenario, sheet: NAME)"
+    )
+
+
+def _grid(
+    marks: _Marks, room: int, title: str, hidden: bool, rows: list[list[Any]], merges: list[Any]
+) -> Grid:
+    height = max([len(rows), *(row + 1 for row, _ in marks.cells)])
+    width = max([len(rows[0]) if rows else 0, *(column + 1 for _, column in marks.cells)])
+    if height * width > room:
+        raise TooLarge(title)
     for (row, column), value in marks.cells.items():
         rows += [[] for _ in range(row + 1 - len(rows))]
         rows[row] += [""] * (column + 1 - len(rows[row]))
         rows[row][column] = value
     cells = pd.DataFrame(rows, dtype=object)
     cells = cells.where(cells.notna(), "")
-    for (top, left), (bottom, _) in page.merged_cell_ranges or []:
+    for (top, left), (bottom, _) in merges:
         if top < cells.shape[0] and left < cells.shape[1]:  # a cell merged downward stands for every row
             cells.iloc[top : bottom + 1, left] = cells.iat[top, left]
     hidden_rows = frozenset(row + 1 for row in marks.hidden_rows)
-    return Grid(
-        cells.set_axis(cells.index + 1), page.name, hidden, hidden_rows, frozenset(marks.hidden_columns)
-    )
+    return Grid(cells.set_axis(cells.index + 1), title, hidden, hidden_rows, frozenset(marks.hidden_columns))
 
 
 class _Package:
@@ -85,8 +115,12 @@ class _Package:
 
     def __init__(self, data: bytes, name: str) -> None:
         self.archive = zipfile.ZipFile(io.BytesIO(data))
-        if sum(entry.file_size for entry in self.archive.infolist()) > 2 * MOST_BYTES:
-            raise InputError(f"{name}: unpacks to more than the limit of {2 * MOST_BYTES / 1e6:g} MB")
+        self.size = sum(entry.file_size for entry in self.archive.infolist())
+        if self.size > (most := min(2 * MOST_BYTES, max(_SMALL, _PACKS_AT_MOST * len(data)))):
+            raise InputError(
+                f"{name}: unpacks to more than the limit of {most / 1e6:.0f} MB for a file of its size; "
+                "save the table as CSV"
+            )
         book = self._part("xl/workbook.xml")
         paths = {link.get("Id"): link.get("Target", "") for link in self._part("xl/_rels/workbook.xml.rels")}
         self.sheets = {
@@ -107,19 +141,37 @@ class _Package:
             if (kind := _shown_as(codes.get(style.get("numFmtId", ""), "")))
         }
 
+    def _read(self, path: str | None) -> bytes:
+        """No more than the archive says is there, since that is what was checked against the limit."""
+        if path is None or path not in self.archive.namelist():
+            return b""
+        with self.archive.open(path) as part:
+            return part.read(self.archive.getinfo(path).file_size + 1)
+
     def _part(self, path: str) -> ElementTree.Element:
-        present = path in self.archive.namelist()
-        return ElementTree.fromstring(self.archive.read(path) if present else "<none/>")
+        return ElementTree.fromstring(self._read(path) or "<none/>")
+
+    def corner(self, title: str) -> str:
+        """The last column and row that a sheet's cells reach, such as XFD1048576."""
+        try:
+            places = re.findall(
+                rb"""\br=["']([A-Z]{1,3})(\d{1,10})["']""", self._read(self.sheets.get(title))
+            )
+        except _DAMAGE:
+            return ""
+        columns, rows = ([(len(place[side]), place[side]) for place in places] for side in (0, 1))
+        return (max(columns)[1] + max(rows)[1]).decode() if places else ""
 
     def marks(self, title: str) -> _Marks:
-        marks, xml = _Marks(), self.archive.read(self.sheets[title]) if title in self.sheets else b""
+        marks, xml = _Marks(), self._read(self.sheets.get(title))
         if not (xml and (self.styles or _WORTH_A_SCAN.search(xml))):
             return marks
         row, formulas = -1, dict[tuple[int, int], str]()
         for _, element in ElementTree.iterparse(io.BytesIO(xml)):
             tag, hidden = element.tag.rpartition("}")[2], element.get("hidden") in _TRUE
             if tag == "col" and hidden:
-                marks.hidden_columns.update(range(int(element.attrib["min"]) - 1, int(element.attrib["max"])))
+                first, last = int(element.attrib["min"]), int(element.attrib["max"])
+                marks.hidden_columns.update(range(max(first - 1, 0), min(last, _COLUMNS)))
             elif tag == "row":
                 row = int(element.get("r", row + 2)) - 1
                 marks.hidden_rows.update([row] * hidden)
