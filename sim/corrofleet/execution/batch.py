@@ -1,6 +1,6 @@
 """A run of consecutive replications under every policy, boiled down to what the results need."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -13,6 +13,7 @@ from corrofleet.engine.build.plan import Plan
 from corrofleet.engine.custom import CustomPolicy
 from corrofleet.engine.rules.streams import name_key
 from corrofleet.engine.state import Table
+from corrofleet.execution.memory import Needs
 from corrofleet.execution.moments import Moments
 from corrofleet.scenario.resolved import ResolvedScenario
 
@@ -68,13 +69,21 @@ class Experiment(Generic[M]):
         measure: Callable[[Layout], M],
     ) -> None:
         self.scenario, self.seed, self.engine = scenario, seed, engine
+        self.needs = Needs.of(scenario)
+        self.needs.require()
+        self.layouts_kept = self.needs.all_layouts_fit()
         self.plans = [Plan(scenario, policy, custom.get(policy)) for policy in scenario.policies]
-        self.layouts = [Layout(plan) for plan in self.plans]
-        self.measure, self.metrics = measure, measure(self.layouts[0])
+        self._layouts = [Layout(plan) for plan in self.plans if self.layouts_kept]
+        self.measure, self.metrics = measure, measure(next(iter(self.layouts)))
         self.in_python = engine == "simpy" or bool(custom)
         self.events = sum(plan.events for plan in self.plans)
         self._running: dict[int, Table] = {}
         self._stopped = False
+
+    @property
+    def layouts(self) -> Iterable[Layout]:
+        """One for each policy. Where memory is short, each is made afresh when its turn comes."""
+        return self._layouts or map(Layout, self.plans)
 
     def stop(self) -> None:
         """Make the batches now running in other threads end at once, unfinished."""

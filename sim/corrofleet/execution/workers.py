@@ -105,19 +105,30 @@ class Compute:
             yield _Workers(cluster.submitter(experiment), cluster.threads(), cluster.result, cluster.watch)
             return
         announce_compiling(experiment.engine, self.progress)
-        count = min(self.workers, chunks)
+        count = experiment.needs.workers(
+            min(self.workers, chunks), experiment.layouts_kept, experiment.in_python
+        )
         apart = experiment.in_python and count > 1
         if apart:
             from loky import get_reusable_executor
         executor = get_reusable_executor(count) if apart else ThreadPoolExecutor(count)
         try:
             yield _Workers(lambda first, size: executor.submit(experiment.batch, first, size), count)
-        except BaseException:
+        except BaseException as error:
             experiment.stop()
             executor.shutdown(wait=apart, **{"kill_workers" if apart else "cancel_futures": True})
+            if isinstance(error, MemoryError) or _was_killed(error):
+                raise experiment.needs.exhausted() from error
             raise
         if not apart:
             executor.shutdown()
+
+
+def _was_killed(error: BaseException) -> bool:
+    """The system kills a worker's process when memory runs out."""
+    from loky.process_executor import TerminatedWorkerError
+
+    return isinstance(error, TerminatedWorkerError)
 
 
 def _in_order(
