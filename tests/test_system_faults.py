@@ -8,6 +8,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+import threading
 from pathlib import Path
 
 import pytest
@@ -230,6 +231,19 @@ def test_a_scheduler_of_the_wrong_kind_is_a_message(cli, monkeypatch, scheme):
     with socket.create_server(("127.0.0.1", 0)) as own:
         address = f"{scheme}://127.0.0.1:{own.getsockname()[1]}"
         assert f"cannot reach a Dask scheduler at {address}" in cli(*RUN, "--scheduler", address, code=2)
+
+
+def test_another_program_on_the_schedulers_port(cli):
+    pytest.importorskip("distributed")
+
+    def answer():
+        with own.accept()[0] as caller:
+            caller.sendall(b"HTTP/1.1 400 Bad Request\r\n\r\n")
+            caller.recv(1)
+
+    with socket.create_server(("127.0.0.1", 0)) as own:
+        threading.Thread(target=answer, daemon=True).start()
+        assert "some other program" in cli(*RUN, "--scheduler", f"127.0.0.1:{own.getsockname()[1]}", code=2)
 
 
 def test_a_folder_that_refuses_is_asked_once_even_on_windows(tmp_path, monkeypatch):

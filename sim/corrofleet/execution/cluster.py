@@ -45,14 +45,12 @@ def _check_address(address: str) -> None:
 
 
 def _unreachable(address: str, error: Exception) -> InputError:
-    mend = (
-        "TLS needs certificates, set under distributed.comm.tls in Dask's configuration"
-        if address.startswith(("tls://", "wss://")) and not isinstance(error, OSError)
-        else "is it running, and is that its address?"
-    )
-    return InputError(
-        f"cannot reach a Dask scheduler at {address} ({str(error) or type(error).__name__}); {mend}"
-    )
+    cause, mend = str(error) or type(error).__name__, "is it running, and is that its address?"
+    if isinstance(error, MemoryError):  # Dask took the first bytes of the reply for its length
+        cause = "some other program answers there"
+    elif address.startswith(("tls://", "wss://")) and not isinstance(error, OSError):
+        mend = "TLS needs certificates, set under distributed.comm.tls in Dask's configuration"
+    return InputError(f"cannot reach a Dask scheduler at {address} ({cause}); {mend}")
 
 
 class Cluster:
