@@ -23,6 +23,7 @@ def covers(estimate, truth):
     return estimate["low"] <= truth <= estimate["high"]
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_95_times_in_100():
     policies = {"plan": {"inspect_every": "30 d"}, "often": {"inspect_every": "10 d"}}
     scenario = single(exponential(0.01), horizon="900 d", asset={"count": 3}, policies=policies)

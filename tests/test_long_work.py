@@ -36,6 +36,7 @@ def chunks_run(monkeypatch):
     return calls
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize(("stop", "code"), [("SIGINT", 130), ("SIGKILL", -9)])
 def test_a_stopped_run_resumes_to_the_same_result(cli, chunks_run, stop, code):
@@ -70,6 +71,7 @@ def fill_disk_after(patch, chunks):
     patch.setattr(Path, "write_bytes", limited)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     [
@@ -143,6 +145,7 @@ def scheduler(tmp_path_factory, monkeypatch):
         client.close()
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_result_though_a_worker_dies(cli, scheduler):
     address, folder, client = scheduler
     with worker(address, folder) as doomed, worker(address, folder):

@@ -29,6 +29,7 @@ def test_the_exponential_optimum():
     assert len(answer.front) > 2
 
 
+@pytest.mark.slow
 def test_an_availability_target_is_met_at_the_least_cost():
     changes = SMALL | {"assets.unit.downtime_cost": "20/h"}
     answer = corrofleet.optimize(case("hidden-exponential", changes), min_availability=0.96, replications=300)
@@ -61,6 +62,7 @@ def test_the_best_age_from_a_poor_start(cli, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_the_best_interval_and_threshold_for_a_wiener_part():
     part = {"inspection": {"cost": 100}, "preventive": {"cost": 1000}, "corrective": {"cost": 8000}}
     scenario = single(
@@ -78,6 +80,7 @@ def test_the_best_interval_and_threshold_for_a_wiener_part():
     )
 
 
+@pytest.mark.slow
 def test_crews_and_spares_are_sized():
     costs = {"assets.unit.downtime_cost": "100/d", "horizon": "60 y"}
     # By the birth-death chains, 3 crews at 40 a day and 7 spares at 6 a day are the cheapest.
@@ -101,6 +104,7 @@ def test_a_target_that_cannot_be_met_is_said_to_be():
     assert not answer.feasible and "No policy found meets" in answer.verdict
 
 
+@pytest.mark.slow
 def test_an_answer_on_a_bound_is_said_to_be():
     scenario = single(
         exponential(0.01), {"inspect_every": "60 d"}, horizon="100 d", asset={"downtime_cost": "1/h"}

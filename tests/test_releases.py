@@ -66,6 +66,7 @@ def test_flags(path):
             assert set(old["choices"]) <= set(now[command][flag]["choices"]), (command, flag)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("release", "name"),
     [(release, name) for release in RELEASES for name in read(release / "commands.json.gz")],

@@ -86,6 +86,7 @@ HEADINGS = {
 }
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(st.data())
 def test_unit_order_heading_and_a_summary_row_change_no_answer(tmp_path_factory, data):

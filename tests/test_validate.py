@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import corrofleet
-from corrofleet.engine.build import encode, layout
+from corrofleet.engine.build import encode
 from corrofleet.intervals import renewal
 from support import case, mean
 
@@ -30,11 +30,13 @@ def test_a_wrong_formula_is_caught(cli, monkeypatch):
 
 
 def test_a_wrong_simulation_is_caught(monkeypatch):
-    def quieter(record, model):
-        encode.encode_model(record, model)
-        record["noise"] *= 0.9
+    encode_model = encode.encode_model
 
-    monkeypatch.setattr(layout, "encode_model", quieter)
+    def quieter(record, model):
+        encode_model(record, model)
+        record.noise *= 0.9
+
+    monkeypatch.setattr(encode, "encode_model", quieter)
     checks = corrofleet.validate(replications=20).checks
     assert "Wiener first passage by day 500" in list(checks.name[~checks.agrees])
 
