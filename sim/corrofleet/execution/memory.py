@@ -64,11 +64,8 @@ class Needs:
     @property
     def layout(self) -> int:
         part = state.Part.dtype.itemsize + state.Logbook.dtype.itemsize + 2 * _NUMBER
-        return (
-            self.parts * part
-            + self.assemblies * state.Assembly.dtype.itemsize
-            + self.assets * state.Asset.dtype.itemsize
-        )
+        assemblies = self.assemblies * state.Assembly.dtype.itemsize
+        return self.parts * part + assemblies + self.assets * state.Asset.dtype.itemsize
 
     @property
     def worker(self) -> int:
