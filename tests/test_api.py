@@ -175,3 +175,21 @@ def test_environments_names_a_bad_argument(key, value):
     with pytest.raises(corrofleet.InputError) as caught:
         corrofleet.environments(**{"category": "C5", key: value})
     assert caught.value.key == key
+
+
+def test_a_saved_scenario_finds_its_variants_tables_and_takes_a_checkpoint(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, count in (("now.csv", 1), ("later.csv", 3)):
+        (tmp_path / name).write_text("asset,type\n" + "".join(f"A{n},unit\n" for n in range(count)))
+    variants = {"grown": {"register": "later.csv"}}
+    part = {"inspection": {"cost": 1}}
+    scenario = single(
+        exponential(1e-9), {"inspect_every": "1 y"}, part=part, register="now.csv", variants=variants
+    )
+    corrofleet.save(corrofleet.run(scenario, 2), "saved")
+    monkeypatch.chdir("saved")
+    saved = corrofleet.load_results(".").scenario
+    answer = corrofleet.sweep(saved, replications=2, checkpoint=corrofleet.Checkpoint("work", saved))
+    assert answer.estimates.query("metric == 'cost_per_year'")["mean"].iloc[-1] == pytest.approx(3)
+    with pytest.raises(corrofleet.InputError, match="loaded scenario"):
+        corrofleet.Checkpoint("other", "rudders")

@@ -38,7 +38,7 @@ def test_the_estimate_is_near_what_is_taken():
         taken = tracemalloc.get_traced_memory()[0]
     finally:
         tracemalloc.stop()
-    assert len(agenda.held) == needs.parts
+    assert len(agenda.deferred) == needs.parts
     assert 0.8 * taken < needs.plans + needs.layout + needs.worker <= taken  # more would refuse what can run
 
 

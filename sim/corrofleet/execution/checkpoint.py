@@ -16,7 +16,7 @@ from corrofleet.execution.batch import Batch
 from corrofleet.execution.identity import build, fingerprint
 from corrofleet.execution.moments import Moments
 from corrofleet.files import STAGING, discard, is_link, write_file
-from corrofleet.scenario.resolved import ResolvedScenario
+from corrofleet.scenario.spec import Scenario
 
 FORMAT = 1
 _MANIFEST = "checkpoint.json"
@@ -64,12 +64,16 @@ class Checkpoint:
     def __init__(
         self,
         folder: str | os.PathLike[str],
-        scenario: ResolvedScenario,
+        scenario: Scenario,
         seed: int = 1,
         *,
         resume: bool = False,
         force: bool = False,
     ) -> None:
+        if not isinstance(scenario, Scenario):
+            raise InputError(
+                "a checkpoint needs a loaded scenario; give it corrofleet.load(...)", key="scenario"
+            )
         self.folder = Path(folder)
         self._manifest = {
             "format": FORMAT,

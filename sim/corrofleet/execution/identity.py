@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from corrofleet.scenario.resolved import ResolvedScenario
+from corrofleet.scenario.spec import Scenario
 from corrofleet.version import __version__
 
 
@@ -18,8 +19,10 @@ def build() -> str:
     return f"{__version__}+{digest.hexdigest()[:8]}"
 
 
-def fingerprint(scenario: ResolvedScenario, *more: object) -> str:
+def fingerprint(scenario: Scenario, *more: object) -> str:
     """Of the scenario and of what was read from the tables it names."""
+    if not isinstance(scenario, ResolvedScenario):
+        return hashlib.sha256(json.dumps([scenario.to_dict(), more]).encode()).hexdigest()[:20]
     places = [(place.factors, place.seasons) for place in scenario.places.values()]
     digest = hashlib.sha256(json.dumps([scenario.model_dump(mode="json"), places, more]).encode())
     for table in (scenario.register_table, scenario.records_table, scenario.own_limits):

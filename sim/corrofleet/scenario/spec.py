@@ -4,6 +4,7 @@ import datetime
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -12,8 +13,10 @@ from pydantic import (
     Discriminator,
     Field,
     PrivateAttr,
+    SerializationInfo,
     Tag,
     ValidationError,
+    field_serializer,
     model_validator,
 )
 
@@ -26,6 +29,7 @@ from corrofleet.scenario.policy import Policy
 from corrofleet.scenario.resources import Crew, Spares
 from corrofleet.scenario.uncertainty import Uncertainty
 from corrofleet.scenario.work import Coating, Inspection, Job, Repair, Washing
+from corrofleet.scenario.writing import with_full_paths
 from corrofleet.schema import (
     Count,
     KeyProblem,
@@ -355,6 +359,10 @@ class Scenario(Section):
             place.factor_cv for name, place in self.environments.items() if name in used or self.register_
         ]
         return any(unsure) or any(component.uncertainty for component in self.components.values())
+
+    @field_serializer("variants")
+    def _variants_in_full(self, variants: dict[str, Any], info: SerializationInfo) -> dict[str, Any]:
+        return with_full_paths(variants, info.context) if isinstance(info.context, Path) else variants
 
     def to_dict(self) -> dict[str, Any]:
         """Give the scenario as plain data, in the form that a file has.

@@ -1,9 +1,13 @@
 """Pieces of a scenario as YAML, to paste into one."""
 
 import io
+import os
+from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
+
+_TABLE_KEYS = ("file", "register", "records", "weather")
 
 
 def to_yaml(data: Any) -> str:
@@ -13,3 +17,13 @@ def to_yaml(data: Any) -> str:
     yaml.representer.ignore_aliases = lambda data: True
     yaml.dump(data, text)
     return text.getvalue()
+
+
+def with_full_paths(changes: Any, folder: Path, key: str = "") -> Any:
+    """Changes by dotted key, with any table that they name given by its full path, to be found from anywhere."""
+    if isinstance(changes, dict):
+        return {name: with_full_paths(value, folder, str(name)) for name, value in changes.items()}
+    if isinstance(changes, list):
+        return [with_full_paths(value, folder) for value in changes]
+    names_a_table = isinstance(changes, str) and key.rpartition(".")[2] in _TABLE_KEYS
+    return str(folder / changes) if names_a_table and os.path.isfile(folder / changes) else changes
