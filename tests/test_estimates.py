@@ -11,6 +11,7 @@ from corrofleet.engine._numba.jit import compiled
 from corrofleet.engine.rules import streams
 from corrofleet.execution.batch import Experiment
 from corrofleet.statistics.estimates import Estimator
+from corrofleet.statistics.metrics import Metrics
 from support import case, exponential, single
 
 
@@ -28,7 +29,7 @@ def test_intervals_cover_the_truth_95_times_in_100():
     hits = []
     truths = np.array([uptime(0.3), 3 * 0.01 * uptime(0.3) * 365.25, uptime(0.1) - uptime(0.3)])
     for seed in range(1500):
-        experiment = Experiment(scenario, seed, "compiled", {})
+        experiment = Experiment(scenario, seed, "compiled", {}, Metrics)
         estimator = Estimator(experiment, experiment.batch(0, 40))
         availability, _, failures, *_ = experiment.metrics.headline
         _, _, low, high = np.transpose(
