@@ -262,3 +262,87 @@ def test_lives_with_no_best_weibull_are_refused(tmp_path, text):
     with pytest.raises(InputError, match="no maximum"):
         fit(tmp_path, text)
     assert fit(tmp_path, text, "auto").model == "exponential"
+
+
+def test_the_interval_of_a_mean_log_life_is_students():
+    logs = np.random.default_rng(6).normal(5, 0.4, 8)
+    row = corrofleet.fit(pd.DataFrame({"hours": np.exp(logs)}), "lognormal").parameters.loc["log_mean"]
+    assert (row.low, row.high) == pytest.approx(
+        stats.t.interval(0.95, 7, logs.mean(), stats.sem(logs)), abs=1e-3
+    )
+
+
+def test_every_life_of_an_exponential_is_bounded_by_the_count_of_failures(tmp_path):
+    """The log of the mean life has a standard error of one over the root of that count."""
+    life = fit(tmp_path, "hours,status\n" + PLAIN.format("F", "S"), "exponential").details["life"]
+    expected = np.outer(
+        4850 / 3 * np.array([-math.log(0.999), math.log(2), 1]),
+        np.exp(stats.norm.ppf([0.5, 0.025, 0.975]) / math.sqrt(3)),
+    )
+    assert life[["value", "low", "high"]].to_numpy() == pytest.approx(expected, rel=1e-4)
+
+
+def test_a_shape_must_earn_its_place_by_aic():
+    """The Weibull's log likelihood is higher by between a half and one, which is too little."""
+    hours = stats.weibull_min(1.2, scale=100).ppf((np.arange(20) + 0.5) / 20)
+    plain, weibull = (
+        law(*law.fit(hours, floc=0)).logpdf(hours).sum() for law in (stats.expon, stats.weibull_min)
+    )
+    assert 0.5 < weibull - plain < 1
+    result = corrofleet.fit(pd.DataFrame({"hours": hours}))
+    assert list(
+        result.details["ranking"].set_index("model").aic[["exponential", "weibull"]]
+    ) == pytest.approx([2 - 2 * plain, 4 - 2 * weibull])
+    assert (result.model, result.aic) == ("exponential", pytest.approx(2 - 2 * plain))
+
+
+def test_the_uncertainty_of_a_lognormal_life_test_is_that_of_a_regression():
+    heat = np.repeat([40.0, 60, 80], 10)
+    logs = np.random.default_rng(7).normal(6000 / (heat + 273.15) - 10, 0.5)
+    design = np.column_stack([np.ones(30), 1 / (heat + 273.15) - 1 / 293.15])
+    covariance = np.linalg.lstsq(design, logs, rcond=None)[1][0] / 30 * np.linalg.inv(design.T @ design)
+    sd = np.sqrt(np.diag(covariance))
+    r = covariance[0, 1] / sd.prod()
+    table = pd.DataFrame({"T (C)": heat, "hours": np.exp(logs)})
+    found = corrofleet.fit(table, "lognormal", stress="T (C)", at_stress=20).block["uncertainty"]
+    assert found["sd"] == pytest.approx(
+        {"log_mean": sd[0], "log_sd": 60**-0.5, "acceleration": sd[1]}, rel=1e-3
+    )
+    assert np.array(found["correlation"]) == pytest.approx(
+        np.array([[1, 0, r], [0, 1, 0], [r, 0, 1]]), abs=1e-3
+    )
+
+
+@pytest.mark.parametrize(
+    ("heading", "failed", "working"),
+    [
+        ("censored", 0, 1),
+        ("Uncensored", 1, 0),
+        ("Not censored", "yes", "no"),
+        ("Status", "uncensored", "censored"),
+    ],
+)
+def test_a_censored_part_is_one_still_working(tmp_path, heading, failed, working):
+    result = fit(
+        tmp_path, f"hours,{heading}\n" + PLAIN.format(failed, working), "exponential", status=heading
+    )
+    assert result.parameters.value.rate == pytest.approx(3 / 4850)
+
+
+def test_with_no_failures_the_refusal_gives_the_bound_on_the_rate(tmp_path):
+    """That is the rule of three: −ln 0.05 over 1,000 hours."""
+    with pytest.raises(InputError, match=r"below 0\.003 with 95%"):
+        fit(tmp_path, "hours,status\n400,S\n600,S\n")
+
+
+def test_each_base_has_its_own_median_life_and_its_factor_the_error_of_two_counts():
+    table = pd.DataFrame(
+        {"hours": [50, 100, 150, 200, 300, 400, 500, 600], "Base": ["reef"] * 3 + ["inland"] * 5}
+    )
+    result = corrofleet.fit(table, "exponential", group="Base")
+    assert list(result.details["factors"].median_life) == pytest.approx(
+        np.log(2) * np.array([400, 100]), rel=1e-5
+    )
+    assert result.environments["reef"]["factor_cv"] == pytest.approx(
+        stats.lognorm.std(s := math.sqrt(1 / 3 + 1 / 5)) / stats.lognorm.mean(s), abs=5e-4
+    )
