@@ -281,3 +281,68 @@ def test_a_scenarios_environments_say_how_they_were_derived(cli):
     data = cli("environment", "inland-to-reef", "--out", "out", "--json")["environments"]
     assert data["inland"]["metals"]["steel"]["factor"] == 1 < data["coast"]["metals"]["steel"]["factor"]
     assert "against inland" in data["reef"]["method"]
+
+
+def by_the_standard(temperature, humidity, chloride, so2):
+    """The four equations of ISO 9223, for the first year's loss in µm."""
+    t, rh, cold, warm = temperature, humidity, min(temperature - 10, 0), max(temperature - 10, 0)
+    return {
+        "steel": 1.77 * so2**0.52 * np.exp(0.020 * rh + 0.150 * cold - 0.054 * warm)
+        + 0.102 * chloride**0.62 * np.exp(0.033 * rh + 0.040 * t),
+        "zinc": 0.0129 * so2**0.44 * np.exp(0.046 * rh + 0.038 * cold - 0.071 * warm)
+        + 0.0175 * chloride**0.57 * np.exp(0.008 * rh + 0.085 * t),
+        "copper": 0.0053 * so2**0.26 * np.exp(0.059 * rh + 0.126 * cold - 0.080 * warm)
+        + 0.01025 * chloride**0.27 * np.exp(0.036 * rh + 0.049 * t),
+        "aluminium": 0.0042 * so2**0.73 * np.exp(0.025 * rh + 0.009 * cold - 0.043 * warm)
+        + 0.0018 * chloride**0.60 * np.exp(0.020 * rh + 0.094 * t),
+    }
+
+
+@pytest.mark.parametrize("temperature", [2, 22])
+def test_each_metal_follows_its_equation_in_the_cold_and_in_the_warm(temperature):
+    climate = {"temperature": temperature, "humidity": 75, "chloride": 40, "so2": 20}
+    metals = corrofleet.environments(**climate).to_dict()["metals"]
+    assert {name: row["first_year_loss_um"] for name, row in metals.items()} == pytest.approx(
+        by_the_standard(**climate)
+    )
+
+
+def test_aluminiums_categories_are_in_grams():
+    """C3 runs from 0.6 to 2 g/m² a year, and a µm of aluminium weighs 2.7 g/m²."""
+    site = {"iso": HONOLULU, "relative_to": "mild"}
+    assert factor(site, material="aluminium", mild={"iso": "C3"})[0] == pytest.approx(
+        (2.7 * by_the_standard(**HONOLULU)["aluminium"] / 1.3) ** (1 / 0.728)
+    )
+
+
+@pytest.mark.parametrize(("keys", "exponent"), [({}, 0.813), ({"exponent": 0.5}, 0.5)])
+def test_another_material_may_borrow_a_metal_and_bring_its_own_exponent(keys, exponent):
+    """For zinc, C5 runs from 4.2 to 8.4 µm and C3 from 0.7 to 2.1."""
+    site = {"iso": "C5", "relative_to": "mild", "metal": "zinc", **keys}
+    assert factor(site, material="cadmium", mild={"iso": "C3", "metal": "zinc"})[0] == pytest.approx(
+        (6.3 / 1.4) ** (1 / exponent)
+    )
+
+
+def test_airborne_salt_is_interpolated_in_logs():
+    """Halfway in logs from 20 m to 200 m."""
+    assert factor({"sea_distance": (20 * 200) ** 0.5})[0] == pytest.approx((0.157 * 0.071) ** 0.5 / 0.04)
+
+
+def test_a_wet_hour_is_over_80_percent_and_over_freezing(tmp_path):
+    weather = year()
+    for month, air in {1: (-5, 95), 2: (0, 95), 3: (15, 80), 4: (1, 81)}.items():
+        weather.loc[weather.time.dt.month == month, ["temperature", "humidity"]] = air
+    assert read(tmp_path, as_epw(weather))["wet_hours"] == pytest.approx((30 + 92) * 24)
+
+
+def test_an_uncertain_factor_is_shared_by_a_places_components_and_not_by_other_places():
+    both = {"first": 1, "second": 1}
+    scenario = single(
+        None,
+        components={name: {"model": lasting(100)} for name in both},
+        assets={name: {"components": both, "environment": name} for name in ("port", "reef")},
+        environments={name: {"factor_cv": 0.4} for name in ("port", "reef")},
+    )
+    failed = events(corrofleet.trace(scenario), "failed")
+    assert list(failed.groupby("day").asset.agg(list).sort_values()) == [["port-1"] * 2, ["reef-1"] * 2]

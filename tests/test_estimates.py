@@ -12,7 +12,9 @@ from corrofleet.engine.rules import streams
 from corrofleet.execution.batch import Experiment
 from corrofleet.statistics.estimates import Estimator
 from corrofleet.statistics.metrics import Metrics
-from support import case, exponential, single
+from support import case, detail, exponential, lasting, mean, single
+
+NONE_SEEN = -math.log(0.025)  # the most events that the exact Poisson bound allows when none was seen
 
 
 def uptime(x):
@@ -111,3 +113,82 @@ def test_normal_draws_are_normal_into_the_tails():
         stats.chisquare(np.histogram(draws, edges)[0], len(draws) * np.diff(stats.norm.cdf(edges))).pvalue
         > 1e-3
     )
+
+
+def test_an_interval_is_students():
+    result = corrofleet.run(single(exponential(0.1), {"inspect_every": "30 d"}), 5)
+    samples = result.samples.availability
+    expected = stats.t.interval(0.95, 4, samples.mean(), stats.sem(samples))
+    assert list(result.summary.loc[("plan", "availability"), ["low", "high"]]) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("failures", [10, 49, 50])
+def test_under_fifty_failures_the_interval_is_stretched_by_what_the_poisson_bound_adds(failures):
+    """Each replication has one failure, so there is no scatter to add to."""
+    estimate = corrofleet.run(single(lasting(100), horizon="1 y"), failures).summary.loc[
+        "plan", "failures_per_year"
+    ]
+    extra = stats.chi2.ppf(0.975, 2 * failures + 2) / 2 - (failures + 1.96 * math.sqrt(failures))
+    assert (estimate.low, estimate.high) == pytest.approx((1, 1 + (failures < 50) * extra / failures))
+
+
+def test_a_failure_not_seen_is_costed_at_its_worst():
+    """It lies hidden for 100 days, waits 30 for its spare and takes 2 to replace."""
+    part = {"corrective": {"cost": 1000, "duration": "2 d"}, "spares": {"stock": 1, "lead_time": "30 d"}}
+    asset = {"setup_cost": 500, "downtime_cost": "10/d"}
+    result = corrofleet.run(single(lasting(1e5), {"inspect_every": "100 d"}, part=part, asset=asset), 30)
+    assert result.summary.high["plan", "cost_per_year"] == pytest.approx(NONE_SEEN * (1500 + 10 * 132) / 300)
+
+
+def test_a_poor_inspection_allows_for_longer_outages_and_for_jobs_not_seen():
+    part = {"inspection": {"detection": 0.25}}
+    summary = corrofleet.run(single(lasting(1e5), {"inspect_every": "0.5 y"}, part=part), 30).summary
+    assert summary.low["plan", "availability"] == pytest.approx(1 - NONE_SEEN * 4 * 0.5 / 300)
+    assert summary.high["plan", "preventive_per_year"] == pytest.approx(NONE_SEEN / 300)
+
+
+def test_a_saving_that_a_failure_not_seen_could_undo_names_no_winner():
+    policies = {"rare": {"inspect_every": "1 y"}, "often": {"inspect_every": "0.5 y"}}
+    scenario = single(
+        lasting(1e5), part={"inspection": {"cost": 1}}, asset={"downtime_cost": "1000/y"}, policies=policies
+    )
+    result = corrofleet.run(scenario, 30)
+    assert list(result.differences.loc[("often", "cost_per_year"), ["mean", "low", "high"]]) == pytest.approx(
+        [1, 1 - NONE_SEEN * 1000 / 300, 1 + NONE_SEEN * 500 / 300]
+    )
+    assert result.best is None
+
+
+def test_a_shelf_that_never_ran_out_has_no_scatter_but_is_not_taken_as_certain():
+    part = {"failure": "evident", "spares": {"stock": 50, "lead_time": "1 d"}}
+    result = corrofleet.run(single(exponential(0.01), part=part), 30)
+    requests = 300 * mean(result, "failures_per_year")
+    assert list(detail(result, "spares", "part", "fill_rate")) == pytest.approx(
+        [1, 0, 1 - NONE_SEEN / requests, 1]
+    )
+
+
+def test_each_type_of_asset_has_its_own_availability():
+    assets = {
+        "mild": {"components": {"part": 1}, "environment": "site", "count": 3},
+        "harsh": {"components": {"part": 1}, "environment": "sea"},
+    }
+    scenario = single(
+        lasting(80), horizon="100 d", assets=assets, environments={"site": {}, "sea": {"factor": 2}}
+    )
+    result = corrofleet.run(scenario, 2)
+    assert [detail(result, "asset", name, "availability")["mean"] for name in assets] == pytest.approx(
+        [0.8, 0.4]
+    )
+    assert mean(result, "availability") == pytest.approx(0.7)
+
+
+def test_the_verdict_gives_the_saving_as_a_share_of_the_rivals_cost_and_what_it_does_to_availability():
+    """A part works for 16 days of each 20, or of each 40."""
+    policies = {"often": {"inspect_every": "20 d"}, "rare": {"inspect_every": "40 d"}}
+    priced, free = (
+        corrofleet.run(single(lasting(16), horizon="400 d", part=part, policies=policies), 30)
+        for part in ({"inspection": {"cost": 1000}}, {})
+    )
+    assert "(50%) less than often" in priced.verdict and "availability 40 points lower" in priced.verdict
+    assert (priced.leader, free.leader) == ("rare", "often")

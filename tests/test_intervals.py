@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import integrate, optimize, stats
 
 import corrofleet
 from support import WIENER, assert_agrees, case, single
@@ -162,3 +162,47 @@ def test_every_part_of_a_scenario_gets_intervals_and_plots(cli, tmp_path):
 )
 def test_bad_options(cli, words):
     assert cli("interval", *words, code=2).startswith("Error")
+
+
+def test_the_best_age_counts_the_time_that_replacements_take_and_its_cost():
+    life = stats.weibull_min(2.5, scale=1000)
+
+    def cost(age):
+        failed = life.cdf(age)
+        down = 20 * (1 - failed) + 200 * failed
+        return (100 * (1 - failed) + 500 * failed + 3 * down) / (integrate.quad(life.sf, 0, age)[0] + down)
+
+    part = {
+        "failure": "evident",
+        "preventive": {"cost": 100, "duration": "20 h"},
+        "corrective": {"cost": 500, "duration": "200 h"},
+    }
+    model = {"type": "weibull", "time_unit": "h", "scale": 1000, "shape": 2.5}
+    found = corrofleet.interval(single(model, part=part, asset={"downtime_cost": "3/h"})).to_dict()[
+        "replacement_age"
+    ]
+    best = optimize.minimize_scalar(cost, bounds=(100, 2000))
+    assert (found["interval_hours"], found["cost_per_hour"]) == pytest.approx((best.x, best.fun), rel=1e-4)
+
+
+@pytest.mark.parametrize(("every", "hours"), [("16 h", 16), ("cost-optimal", 15.8480)])
+def test_a_multiple_stretches_a_fixed_or_a_derived_interval(every, hours):
+    policy = {"inspect_every": every, "interval_multiple": 2.5}
+    assert interval(case("hidden-exponential", {"policies.plan": policy})) == pytest.approx(
+        2.5 * hours, rel=1e-5
+    )
+
+
+def test_a_derived_interval_takes_washing_at_its_average_effect():
+    """Four days in ten at a quarter of the pace make 0.7 of it."""
+    changes = {
+        "components.part.washing": {"factor": 0.25, "lasts": "4 d"},
+        "policies.plan": {"inspect_every": {"availability": 0.99}, "wash_every": "10 d"},
+    }
+    assert interval(case("hidden-exponential", changes)) == pytest.approx(50.336 / 0.7, rel=1e-5)
+
+
+def test_inspecting_pays_only_if_a_life_is_worth_a_visit_as_well_as_a_replacement():
+    """A mean life of 2,500 h is worth 20,500, and the two cost 21,000."""
+    changes = {"policies.plan.inspect_every": "cost-optimal", "assets.unit.downtime_cost": "8.2/h"}
+    assert interval(case("hidden-exponential", changes)) == math.inf

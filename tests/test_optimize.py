@@ -8,7 +8,7 @@ from scipy import integrate, optimize
 
 import corrofleet
 from corrofleet.units import parse_duration
-from support import WIENER, case, exponential, single
+from support import WIENER, assert_near, case, exponential, single
 
 SMALL = {"assets.unit.count": 1, "horizon": "3600 d", "policies.plan.inspect_every": "200 h"}
 
@@ -120,3 +120,12 @@ def test_precision_adds_replications_until_it_is_reached(cli):
     assert 20 < data["replications"] < 2000
     capped = cli("run", "rudders", "-n", 20, "--precision", "0.01%", "--max-replications", 60, "--json")
     assert capped["replications"] == 60 and "cap of 60" in capped["warnings"][-1]
+
+
+def test_the_savings_say_what_the_winner_gives_up_in_availability():
+    """Never inspected, a part works for one mean life of 2,500 h in the 86,400."""
+    scenario = case("hidden-exponential", SMALL | {"assets.unit.downtime_cost": "2/h"})
+    answer = corrofleet.optimize(scenario, replications=100)
+    gain = answer.savings.set_index("metric").loc["availability"]
+    assert_near(gain, 2500 / 86400 - -math.expm1(-0.08) / 0.08)
+    assert "points lower" in answer.verdict

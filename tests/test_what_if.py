@@ -6,7 +6,7 @@ import pytest
 from scipy import optimize
 
 import corrofleet
-from support import CASES, case, exponential, single
+from support import CASES, case, exponential, lasting, single
 
 POLICIES = {f"{hours} h": {"inspect_every": f"{hours} h"} for hours in (30, 15, 8)}
 
@@ -103,3 +103,26 @@ def test_sobol_indices_of_a_sum():
     ranges = {f"components.part.{job}.cost": [0, 100] for job in ("inspection", "preventive")}
     sobol = corrofleet.sensitivity(scenario, ranges=ranges, sobol=64, replications=2).sobol
     assert list(sobol.total) == pytest.approx([100 / 101, 1 / 101], rel=0.1)
+
+
+def yearly_work():
+    """One policy pays 10 for a visit each year, and the other 37 for a new part."""
+    policies = {"inspect": {"inspect_every": "1 y"}, "replace": {"replace_after": "1 y"}}
+    part = {"inspection": {"cost": 10}, "preventive": {"cost": 37}}
+    return single(lasting(1e5), part=part, policies=policies)
+
+
+def test_a_sweep_of_a_price_gives_the_change_in_cost_and_the_exact_break_even():
+    answer = corrofleet.sweep(yearly_work(), {"components.part.inspection.cost": [10, 100]}, replications=2)
+    changes = answer.changes.set_index(["metric", "point", "policy"])["mean"].loc["cost_per_year"].loc[1]
+    assert dict(changes) == pytest.approx({"inspect": 90, "replace": 0})
+    assert list(answer.switches.about.astype(float)) == [37]
+
+
+def test_the_tornado_moves_each_input_both_ways_and_puts_the_largest_first():
+    scenario = yearly_work().with_changes({"policies.inspect.replace_after": "1 y"})
+    answer = corrofleet.sensitivity(scenario, change=0.1, replications=2)
+    top = answer.effects[answer.effects.metric == "cost_per_year"][:2]
+    assert list(top.input) == ["components.part.preventive.cost", "components.part.inspection.cost"]
+    assert [*top.at_low, *top.at_high] == pytest.approx([-3.7, -1, 3.7, 1])
+    assert "cost is moved most by components.part.preventive.cost" in answer.verdict
