@@ -145,6 +145,7 @@ def test_stagger_spreads_first_visits():
         ({}, 2),
         ({"opportunistic_at": 0.7}, 1),
         ({"opportunistic_after": "45 d"}, 1),
+        ({"opportunistic_after": "50 d"}, 1),
         ({"opportunistic_at": 0.9}, 2),
     ],
 )
@@ -179,3 +180,72 @@ def test_the_risk_rule_meets_its_risk(model, policy):
     visits = mean(result, "visits_per_year") * 2000 * 40
     share = mean(result, "corrective_per_year") / mean(result, "visits_per_year")
     assert share == pytest.approx(0.05, abs=4 * np.sqrt(0.05 * 0.95 / visits))
+
+
+@pytest.mark.parametrize(("share", "replaced"), [(0.15, [50]), (0.25, [])])
+def test_an_opportunity_goes_by_what_a_repair_left_of_the_reading(share, replaced):
+    """The second part reads 40 of 100 and is repaired to 20, ten days before the first fails."""
+    components = {
+        "first": {"model": lasting(50), "failure": "evident"},
+        "second": {"model": lasting(100), "repair": {"removes": 0.5, "duration": "1 d"}},
+    }
+    rule = {"inspect_every": "40 d", "repair_at": 0.3, "opportunistic_at": share}
+    scenario = single(
+        None,
+        {"components": {"second": rule}},
+        horizon="60 d",
+        components=components,
+        asset={"components": {"first": 1, "second": 1}},
+    )
+    trace = corrofleet.trace(scenario)
+    assert days(trace, "started", "repair") == [40]
+    assert days(trace, "started", "preventive") == replaced
+
+
+def test_a_repaired_part_keeps_its_age():
+    policy = {"inspect_every": "40 d", "repair_at": 0.3, "replace_after": "70 d"}
+    trace = corrofleet.trace(single(lasting(100), policy, horizon="79 d", part={"repair": {"removes": 0.5}}))
+    assert (days(trace, "started", "repair"), days(trace, "started", "preventive")) == ([40], [70])
+
+
+def test_a_part_that_reads_past_its_limit_is_replaced_under_any_policy():
+    """At 90 of 100, that takes an error of one standard deviation."""
+    part = {"inspection": {"error": 10}}
+    scenario = single(lasting(100), {"inspect_every": "90 d"}, horizon="90 d", part=part, asset={"count": 10})
+    assert_agrees(corrofleet.run(scenario, 1000), "preventive_per_year", 10 * stats.norm.sf(1) * 365.25 / 90)
+
+
+def test_a_failed_part_is_as_easy_to_see_as_one_at_its_limit_and_is_no_false_call():
+    part = {"inspection": {"detection": {"a50": 100, "a90": 150}, "false_call": 0.3}}
+    scenario = single(lasting(100), {"inspect_every": "1 y"}, horizon="1 y", part=part, asset={"count": 10})
+    result = corrofleet.run(scenario, 1000)
+    assert_agrees(result, "missed_failures_per_year", 5)
+    assert mean(result, "false_calls_per_year") == 0
+
+
+@pytest.mark.parametrize(("shortest", "gap"), [("1 d", -100 * math.log(0.95)), ("20 d", 20)])
+def test_the_shortest_gap_between_visits_overrides_the_risk(shortest, gap):
+    scenario = single(
+        exponential(0.01), {"inspect_every": {"risk": 0.05, "shortest": shortest}}, horizon="70 d"
+    )
+    assert days(corrofleet.trace(scenario), "started", "inspection")[:3] == pytest.approx(
+        [gap, 2 * gap, 3 * gap], rel=1e-3
+    )
+    assert corrofleet.check(scenario).intervals.interval_hours[0] == pytest.approx(24 * gap, rel=1e-3)
+
+
+def test_the_risk_rule_stops_short_of_the_end_that_a_repair_will_leave():
+    """The life is taken for 50 days until it is read. Repairs then leave 25 and 46.25 of 100."""
+    policy = {"inspect_every": {"risk": 0.1}, "assume_factor": 2, "repair_at": 0.3}
+    scenario = single(lasting(100), policy, horizon="170 d", part={"repair": {"removes": 0.5}})
+    assert days(corrofleet.trace(scenario), "started", "inspection") == pytest.approx(
+        np.cumsum([50, 0.9 * 75, 0.9 * 53.75]), rel=1e-3
+    )
+
+
+def test_the_risk_rule_leaves_out_the_days_for_which_a_wash_halts_the_clock():
+    """The risk is that of 25 days' exposure, and days 20 to 30 do not count."""
+    policy = {"inspect_every": {"risk": -math.expm1(-0.25)}, "wash_every": "20 d"}
+    part = {"washing": {"factor": 0, "lasts": "10 d"}}
+    trace = corrofleet.trace(single(exponential(0.01), policy, horizon="40 d", part=part))
+    assert days(trace, "started", "inspection") == pytest.approx([35], rel=1e-3)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
 import corrofleet
 from support import assert_agrees, assert_near, case, days, detail, events, exponential, lasting, mean, single
@@ -140,3 +140,63 @@ def test_lognormal_durations_have_the_mean_and_sd_given():
     law = stats.lognorm(np.sqrt(np.log(1.5625)), scale=4 / 1.25)
     assert (law.mean(), law.std()) == pytest.approx((4, 3))
     assert stats.kstest(events(trace, "finished").day - 500, law.cdf).pvalue > 1e-3
+
+
+def test_a_repair_needs_no_spare():
+    part = {"repair": {"removes": 0.5}, "spares": {"stock": 0, "lead_time": "5 d"}}
+    scenario = single(lasting(100), {"inspect_every": "40 d", "repair_at": 0.3}, horizon="60 d", part=part)
+    assert days(corrofleet.trace(scenario), "started", "repair") == [40]
+    assert detail(corrofleet.run(scenario, 2), "spares", "part", "requests_per_year")["mean"] == 0
+
+
+@pytest.mark.parametrize(("wage", "holding"), [(100, 0), (0, 10)])
+def test_the_costs_of_crews_and_shelves_are_discounted(wage, holding):
+    """Three crews are paid throughout. One of two spares is taken after two years, and is back after 2.5."""
+    part = {
+        "failure": "evident",
+        "corrective": {"crew": "shop"},
+        "spares": {"stock": 2, "lead_time": "0.5 y", "holding_cost": f"{holding}/y"},
+    }
+    crews = {"shop": {"count": 3, "cost": f"{wage}/y"}}
+    result = corrofleet.run(
+        single(lasting(730.5), horizon="3 y", part=part, crews=crews, discount_rate=0.1), 2
+    )
+    whole, gap = (integrate.quad(lambda years: 1.1**-years, *span)[0] for span in ((0, 3), (2, 2.5)))
+    assert mean(result, "present_value") == pytest.approx(3 * wage * whole + holding * (2 * whole - gap))
+    assert mean(result, "cost_per_year") == pytest.approx(3 * wage + holding * 5.5 / 3)
+
+
+def test_among_jobs_of_one_kind_the_oldest_goes_first():
+    lives = {"a": 10, "b": 16, "c": 12}
+    scenario = single(
+        lasting(48),
+        horizon="27 d",
+        part={"failure": "evident", "corrective": {"crew": "shop", "duration": "8 d"}},
+        crews=SHOP,
+        assets={name: {"components": {"part": 1}, "environment": name} for name in lives},
+        environments={name: {"factor": 48 / life} for name, life in lives.items()},
+    )
+    assert list(events(corrofleet.trace(scenario), "started").asset) == ["a-1", "c-1", "b-1"]
+
+
+@pytest.mark.parametrize(("stock", "cause"), [(0, "down_awaiting_spare"), (1, "down_awaiting_crew")])
+def test_an_asset_waits_for_a_spare_only_if_it_cannot_work_without_one(stock, cause):
+    """Both positions fail as the weekend begins, and either would do."""
+    part = {
+        "failure": "evident",
+        "corrective": {"crew": "shop"},
+        "spares": {"stock": stock, "lead_time": "9 d"},
+    }
+    asset = {"components": {"part": 2}, "needed": {"part": 1}}
+    crews = {"shop": {"shift": {"days": "mon-fri", "hours": "08:00-16:00"}}}
+    result = corrofleet.run(single(lasting(5), horizon="7 d", part=part, asset=asset, crews=crews), 2)
+    assert mean(result, cause) == pytest.approx(2 / 7)
+
+
+@pytest.mark.parametrize(("start", "day"), [("2027-01-02", 2), ("2027-01-03", 1), ("2027-01-05", 6)])
+def test_shifts_keep_to_the_weekdays_of_the_calendar(start, day):
+    """The starts are a Saturday, a Sunday and a Tuesday, and the crew works on Mondays."""
+    part = {"failure": "evident", "corrective": {"crew": "shop", "duration": "1 h"}}
+    crews = {"shop": {"shift": {"days": ["mon"], "hours": "06:00-16:00"}}}
+    trace = corrofleet.trace(single(lasting(0.5), horizon="7 d", part=part, crews=crews, start=start))
+    assert days(trace, "started") == [day + 0.25]

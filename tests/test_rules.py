@@ -3,7 +3,7 @@
 import pytest
 
 import corrofleet
-from support import days, events, exponential, lasting, mean, single
+from support import days, detail, events, exponential, lasting, mean, single
 
 
 @pytest.mark.parametrize(
@@ -70,3 +70,33 @@ def test_visits_come_closer_at_the_pace_of_each_phase():
 def test_a_clock_that_stands_still_never_fails_a_part():
     scenario = single(exponential(1), {"inspect_every": "cost-optimal"}, environments={"site": {"factor": 0}})
     assert mean(corrofleet.run(scenario, 2), "availability") == 1
+
+
+@pytest.mark.parametrize(("key", "job"), [("replace_at", "preventive"), ("repair_at", "repair")])
+def test_a_reading_exactly_at_a_threshold_calls_for_the_work(key, job):
+    policy, part = {"inspect_every": "25 d", key: 0.5}, {"repair": {"removes": 1}}
+    assert days(
+        corrofleet.trace(single(lasting(100), policy, horizon="80 d", part=part)), "started", job
+    ) == [50]
+
+
+@pytest.mark.parametrize(("visit", "spells"), [("0 d", 1), ("1 d", 2)])
+def test_a_visit_that_takes_time_needs_a_set_up_and_shares_it_with_the_job_that_follows(visit, spells):
+    """There are visits on days 10 and 20, and the second calls for a replacement."""
+    part = {"inspection": {"duration": visit}, "preventive": {"duration": "2 d"}}
+    policy = {"inspect_every": "10 d", "replace_at": 0.15}
+    scenario = single(lasting(100), policy, horizon="25 d", part=part, asset={"setup_cost": 1000})
+    assert mean(corrofleet.run(scenario, 2), "cost_per_year") == pytest.approx(1000 * spells * 365.25 / 25)
+
+
+def test_the_components_that_hold_an_asset_down_share_the_cost_equally():
+    lives = {"first": 10, "second": 20, "sound": 999}
+    scenario = single(
+        None,
+        horizon="30 d",
+        components={name: {"model": lasting(life)} for name, life in lives.items()},
+        asset={"components": dict.fromkeys(lives, 1), "downtime_cost": "1/d"},
+    )
+    result = corrofleet.run(scenario, 2)
+    costs = [detail(result, "component", name, "cost_per_year")["mean"] * 30 / 365.25 for name in lives]
+    assert costs == pytest.approx([10 + 5, 5, 0])

@@ -228,3 +228,108 @@ def test_the_examples_model_is_the_one_fitted_to_its_records():
     model = corrofleet.load("todays-fleet").components["skin"].model
     assert fitted["limit"] == 1.5
     assert (model.drift, model.drift_cv) == pytest.approx((fitted["drift"], fitted["drift_cv"]), rel=1e-4)
+
+
+def test_the_work_list_says_what_each_part_needs_and_when(fleet):
+    rows = [(f"unit-{n}", 0, level) for n, level in enumerate((1.35, 1.2, 1.15, 0.1), 1)]
+    policy = {"inspect_every": "120 d", "replace_at": 0.9, "repair_at": 0.8}
+    scenario = fleet(WIENER, rows, policy=policy, part={"repair": {"removes": 0.5}}, asset={"count": 4})
+    parts = corrofleet.forecast(scenario).parts
+    due = [0, 0, *passage(np.array([0.35, 1.4])).ppf(0.05)]
+    assert list(parts.action) == ["replace", "repair", "inspect early", ""]
+    assert list(parts.due_days) == pytest.approx(due, abs=0.01)
+    assert list(parts.due_date) == [str((START + pd.Timedelta(days=day)).date()) for day in due]
+
+
+def test_a_part_recorded_as_failed_is_replaced_without_waiting_for_a_visit(fleet):
+    rows = [("unit-1", -50, 10), ("unit-1", -5, None, "failed")]
+    scenario = fleet(lasting(999), rows, policy={"inspect_every": "90 d"}, horizon="100 d")
+    assert corrofleet.forecast(scenario).parts.action[0] == "failed"
+    assert days(corrofleet.trace(scenario), "started", "corrective") == [0]
+
+
+def test_a_wall_exactly_at_its_least_thickness_has_failed(fleet):
+    """In floating point, 12.7 − 9.5 falls just short of 3.2."""
+    scenario = fleet(WIENER | {"limit": 3.2}, [("unit-1", 0, 9.5)], part={"nominal": 12.7})
+    assert corrofleet.forecast(scenario).parts.action[0] == "failed"
+
+
+@pytest.mark.parametrize(("failure", "chance"), [("hidden", passage(0.2).cdf(80)), ("evident", 0)])
+def test_only_a_hidden_failure_may_have_come_since_the_last_reading(fleet, failure, chance):
+    parts = corrofleet.forecast(fleet(WIENER, [("unit-1", -80, 1.3)], part={"failure": failure})).parts
+    assert parts.failed_already[0] == pytest.approx(chance)
+
+
+def test_the_error_of_a_lone_reading_widens_the_forecast(fleet):
+    scenario = fleet(WIENER, [("unit-1", 0, 0.6)], part={"inspection": {"error": 0.15}})
+    part = corrofleet.forecast(scenario).parts.iloc[0]
+    lives = passage(stats.norm(0.9, 0.15).ppf((np.arange(2000) + 0.5) / 2000))
+    assert [lives.cdf(day).mean() for day in (part.low_days, part.high_days)] == pytest.approx(
+        [0.025, 0.975], abs=5e-4
+    )
+
+
+def test_a_part_never_read_has_the_fleets_spread_of_lives_less_those_already_over(fleet):
+    life = stats.lognorm(math.sqrt(math.log(1.25)), scale=1000 * math.sqrt(1.25))
+    parts = corrofleet.forecast(fleet(lasting(1000) | {"coefficient_cv": 0.5}, ages={"a": 600})).parts
+    assert parts.median_days[0] == pytest.approx(life.isf(life.sf(600) / 2) - 600, abs=0.01)
+
+
+def test_a_forecast_counts_the_washes_to_come(fleet):
+    """Thirty days of life are left, and each of three washes saves three."""
+    part = {"washing": {"factor": 0.25, "lasts": "4 d"}}
+    scenario = fleet(lasting(50), ages={"a": 20}, policy={"wash_every": "10 d"}, part=part)
+    assert corrofleet.forecast(scenario).parts.median_days[0] == pytest.approx(39, abs=0.01)
+
+
+def test_a_wiener_parts_fan_is_normal_about_its_drift(fleet):
+    """The fan comes from 4,000 draws, so its outer quantiles have an error of 0.042 standard deviations."""
+    end = corrofleet.forecast(fleet(WIENER, [("unit-1", 0, 0.6)])).fans.iloc[-1]
+    level = stats.norm(0.6 + 0.002 * end.day, 0.012 * math.sqrt(end.day))
+    assert list(end[["low", "median", "high"]]) == pytest.approx(
+        level.ppf([0.025, 0.5, 0.975]), abs=4 * 0.042 * level.std()
+    )
+
+
+def test_a_gamma_part_of_unknown_age_is_judged_by_its_rise_between_readings(fleet):
+    scenario = fleet(GAMMA | {"scale_cv": 0.4}, [("unit-1", -200, 0.3), ("unit-1", 0, 1.1)])
+    median = corrofleet.forecast(scenario).parts.median_days[0]
+    law = stats.lognorm(math.sqrt(math.log(1.16)), scale=0.1 / math.sqrt(1.16))
+    scales = law.ppf((np.arange(4000) + 0.5) / 4000)
+    weights = stats.gamma(4, scale=scales).pdf(0.8)
+    assert np.average(stats.gamma(0.02 * median, scale=scales).sf(0.4), weights=weights) == pytest.approx(
+        0.5, abs=0.005
+    )
+
+
+def test_the_risk_rule_carries_an_old_reading_forward(fleet):
+    """The part read 50 of 100 twenty days ago, so it has 30 days left."""
+    scenario = fleet(lasting(100), [("a", -20, 50)], {"a": 70}, {"inspect_every": {"risk": 0.1}})
+    assert corrofleet.forecast(scenario).parts.next_visit_days[0] == pytest.approx(27)
+
+
+def test_an_opportunity_counts_a_parts_age_from_before_the_start(fleet):
+    scenario = fleet(
+        None,
+        ages={"a": 100},
+        policy={"opportunistic_after": "105 d"},
+        horizon="20 d",
+        components={
+            "first": {"model": lasting(110), "failure": "evident"},
+            "second": {"model": lasting(999)},
+        },
+        asset={"components": {"first": 1, "second": 1}},
+    )
+    assert days(corrofleet.trace(scenario), "started", "preventive") == [10]
+
+
+def test_stagger_spreads_the_members_of_a_type_across_its_bases(tmp_path):
+    (tmp_path / "register.csv").write_text("tail,base\nA,site\nB,reef\nC,site\nD,reef\n")
+    scenario = single(
+        lasting(999),
+        {"inspect_every": "20 d", "stagger": True},
+        horizon="20 d",
+        register=tmp_path / "register.csv",
+        environments={"site": {}, "reef": {"factor": 2}},
+    )
+    assert days(corrofleet.trace(scenario), "started") == [5, 10, 15, 20]
