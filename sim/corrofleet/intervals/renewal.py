@@ -69,7 +69,10 @@ def for_availability(life: Life, target: float) -> float:
         return math.inf
     safe = life.mean * (1 / target - 1)  # a failure waits less than one interval
     if life.certain:
-        return life.last / (math.ceil(life.last / safe) - 1) if safe < life.last else life.last / target
+        # With n visits a life, availability is life / (n × interval), and falls toward (n − 1) / n as the interval
+        # grows. The target is first missed at the largest n for which that is below it.
+        visits = max(math.ceil(round(life.last / safe, 9)), 1)
+        return life.last / (visits * target)
     grid = np.union1d(np.geomspace(safe / 2, 2 * life.mean / target, 400), _candidates(life, safe))
     short = int(np.argmax(availability(life, grid) < target))
     return brentq(lambda t: availability(life, t) - target, grid[short - 1], grid[short], rtol=1e-12)
