@@ -179,8 +179,10 @@ def test_among_jobs_of_one_kind_the_oldest_goes_first():
     assert list(events(corrofleet.trace(scenario), "started").asset) == ["a-1", "c-1", "b-1"]
 
 
-@pytest.mark.parametrize(("stock", "cause"), [(0, "down_awaiting_spare"), (1, "down_awaiting_crew")])
-def test_an_asset_waits_for_a_spare_only_if_it_cannot_work_without_one(stock, cause):
+@pytest.mark.parametrize(
+    ("stock", "cause"), [(0, "down_awaiting_spare"), (1, "down_awaiting_spare"), (2, "down_awaiting_crew")]
+)
+def test_a_wait_for_a_spare_is_counted_before_a_wait_for_a_crew(stock, cause):
     """Both positions fail as the weekend begins, and either would do."""
     part = {
         "failure": "evident",

@@ -6,9 +6,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from corrofleet.fitting.result import Fit
+from corrofleet.scenario.component import Component
 from corrofleet.scenario.document import Document
 from corrofleet.scenario.explain import explain
-from corrofleet.scenario.spec import Component
 
 _LACKING = {
     "limit": (1.0, "--limit, the reading at which a part has failed"),

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corrofleet.scenario.spec import Component
+from corrofleet.scenario.component import Component
 from corrofleet.tables import levels, roles, walls
 from corrofleet.tables.contents import BLANK, describe_rows
 from corrofleet.tables.levels import Levels

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from corrofleet.scenario.asset import Asset
 from corrofleet.scenario.resolved import ResolvedScenario
-from corrofleet.scenario.spec import Asset
 from corrofleet.tables import roles
 from corrofleet.tables.contents import describe_rows
 from corrofleet.tables.headings import parse, squeeze

@@ -4,12 +4,13 @@ from collections.abc import Collection
 
 from corrofleet.errors import quote, suggest
 from corrofleet.models.lives import Fatigue
+from corrofleet.scenario.asset import Asset
 from corrofleet.scenario.document import Keys
 from corrofleet.scenario.fleet import Group, groups, phases
 from corrofleet.scenario.policy import Policy, Rule
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.rules import resolve
-from corrofleet.scenario.spec import Asset, Scenario, fault
+from corrofleet.scenario.spec import Scenario, fault
 from corrofleet.units import YEAR, show_duration
 
 MOST_PARTS = 2_000_000

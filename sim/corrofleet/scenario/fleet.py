@@ -9,8 +9,9 @@ import pandas as pd
 from corrofleet.environment.spec import stress_factor
 from corrofleet.models.life import Life, steady_life
 from corrofleet.models.lives import Array, Fatigue
+from corrofleet.scenario.asset import Asset
+from corrofleet.scenario.component import Component
 from corrofleet.scenario.resolved import ResolvedScenario
-from corrofleet.scenario.spec import Asset, Component
 
 _ANY_NEW_YEAR = datetime.date(2001, 1, 1)
 

@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from corrofleet.scenario.component import Component
 from corrofleet.scenario.policy import Policy, Rule
 from corrofleet.scenario.resolved import ResolvedScenario
-from corrofleet.scenario.spec import Component, Scenario
+from corrofleet.scenario.spec import Scenario
 
 
 def resolve(policy: Policy, name: str, component: Component) -> tuple[Rule, dict[str, str]]:

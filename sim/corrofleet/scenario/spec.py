@@ -1,260 +1,41 @@
 """The scenario format. Durations are held in hours and rates per hour."""
 
 import datetime
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any
 
 from pydantic import (
-    AfterValidator,
     BeforeValidator,
-    Discriminator,
     Field,
     PrivateAttr,
     SerializationInfo,
-    Tag,
     ValidationError,
     field_serializer,
-    model_validator,
 )
 
-from corrofleet.environment.spec import Acceleration, Environment
-from corrofleet.errors import InputError, quote, suggest
-from corrofleet.models.lives import Model
+from corrofleet.environment.spec import Environment
+from corrofleet.errors import InputError, quote
+from corrofleet.scenario.asset import Asset
+from corrofleet.scenario.component import Component
 from corrofleet.scenario.document import Document
 from corrofleet.scenario.explain import explain
 from corrofleet.scenario.policy import Policy
-from corrofleet.scenario.resources import Crew, Spares
-from corrofleet.scenario.uncertainty import Uncertainty
-from corrofleet.scenario.work import Coating, Inspection, Job, Repair, Washing
+from corrofleet.scenario.resources import Crew
 from corrofleet.scenario.writing import with_full_paths
 from corrofleet.schema import (
     Count,
-    KeyProblem,
     Name,
-    NonNegative,
     Number,
     Period,
-    Rate,
     Section,
     Text,
     WrittenAs,
-    branch,
 )
-from corrofleet.tables.headings import squeeze
-from corrofleet.tables.measures import unit_name
 from corrofleet.tables.source import File
 
 FORMAT = 1
-
-
-class Component(Section):
-    material: Name | None = Field(
-        default=None,
-        description="What the part is made of, which picks its factor in each environment. If it is left out, "
-        "the part takes the environment's single or `default` factor.",
-    )
-    model: Model = Field(
-        description="The life model, which says how the part's damage grows and when it fails."
-    )
-    unit: Annotated[Name, AfterValidator(unit_name)] | None = Field(
-        default=None,
-        description="The unit of the damage level, the limit and the inspection's `error`, such as `mm`; "
-        "recorded readings are converted to it. If it is left out, readings are taken as they stand.",
-    )
-    nominal: Number | None = Field(
-        default=None,
-        description="The thickness of a new part, in the level's unit, for records that give the thickness "
-        "that is left. If it is left out, readings are taken as damage, unless the records have their own "
-        "column of nominals.",
-    )
-    start_level: Number | None = Field(
-        default=None,
-        description="What a new part reads, in the level's unit, where readings rise from a value other than "
-        "zero. If it is left out, they rise from zero.",
-    )
-    uncertainty: Uncertainty | None = Field(
-        default=None,
-        description="How unsure the model's parameters are, so that each replication draws its own. If it is "
-        "left out, the parameters are taken as exact.",
-    )
-    failure: Literal["hidden", "evident"] = Field(
-        default="hidden",
-        description="A `hidden` failure is unknown until a visit finds it, and an `evident` one is known at "
-        "once. If it is left out, failures are hidden.",
-    )
-    local_factor: NonNegative = Field(
-        default=1.0,
-        description="A multiple of the environment's factor: below 1 for a sheltered spot, and above 1 for an "
-        "exposed one. If it is left out, it is 1.",
-    )
-    acceleration: list[Acceleration] = Field(
-        default=[],
-        description="The laws by which stresses such as temperature speed up the damage. If it is left out, "
-        "stresses have no effect on this component.",
-    )
-    inspection: Inspection = Field(
-        default=Inspection(),
-        description="The job of reading every position of this component on one asset. If it is left out, "
-        "inspections are free, instant and perfect.",
-    )
-    preventive: Job = Field(
-        default=Job(),
-        description="The job of replacing one part before it has failed. If it is left out, that job is free "
-        "and instant, and needs no crew.",
-    )
-    corrective: Job = Field(
-        default=Job(),
-        description="The job of replacing one part that has failed. If it is left out, that job is free and "
-        "instant, and needs no crew.",
-    )
-    repair: Repair | None = Field(
-        default=None,
-        description="The job of taking some of the damage off one part, which needs no spare. If it is left "
-        "out, parts can only be replaced.",
-    )
-    washing: Washing | None = Field(
-        default=None,
-        description="A wash or recoat that slows aging for a while, done at a policy's `wash_every`. If it is "
-        "left out, the component cannot be washed.",
-    )
-    coating: Coating | None = Field(
-        default=None,
-        description="A coating that protects each new part until it wears out. If it is left out, corrosion "
-        "starts as soon as a part is fitted.",
-    )
-    spares: Spares | None = Field(
-        default=None,
-        description="One shelf of spares for the whole fleet, reordered one for one. If it is left out, a "
-        "spare is always at hand and costs nothing to hold.",
-    )
-
-    @property
-    def jobs(self) -> dict[str, Job]:
-        named = {key: getattr(self, key) for key in ("inspection", "preventive", "corrective", "repair")}
-        return {key: job for key, job in named.items() if job}
-
-    @model_validator(mode="after")
-    def _suits_the_model(self) -> Self:
-        if not self.model.has_level:
-            lacks = f"the {self.model.type} model has no damage level"
-            for key in ("unit", "nominal", "start_level"):
-                if getattr(self, key) is not None:
-                    raise KeyProblem(key, f"{lacks} to read; remove {key}")
-            if self.repair:
-                raise KeyProblem("repair", f"{lacks} to reduce; remove repair")
-            if self.inspection.error or not isinstance(self.inspection.detection, float):
-                raise KeyProblem("inspection", f"{lacks}, so give no error, and detection as one probability")
-        if self.nominal is not None and self.start_level is not None:
-            raise KeyProblem("start_level", "readings fall from nominal or rise from start_level; give one")
-        drawable = [name for name, value in self.model if isinstance(value, float)] + ["acceleration"] * bool(
-            self.acceleration
-        )
-        for name in self.uncertainty.sd if self.uncertainty else ():
-            if name not in drawable or name == "limit":
-                raise KeyProblem(
-                    "uncertainty",
-                    f"{quote(name)} is not a fitted parameter; {suggest(name, set(drawable) - {'limit'})}",
-                )
-        if self.coating and self.model.clock:
-            raise KeyProblem(
-                "coating", f"a coating wears out in time, but this part ages by {self.model.clock}"
-            )
-        return self
-
-
-class Phase(Section):
-    environment: Name = Field(description="The name of the environment in which this phase is spent.")
-    duration: Period = Field(description="How long this phase lasts, such as `6 mo`.")
-    usage: dict[Name, Rate] = Field(
-        default={},
-        description="Usage rates for this phase alone, such as `{flight_hours: 400/y}`. A usage that is left "
-        "out keeps the asset's rate, or is zero if the asset gives none.",
-    )
-
-
-def _unlike(names: list[str]) -> list[str]:
-    keys = [squeeze(name) or name for name in names]
-    counts = Counter(keys)
-    if twice := [name for name, key in zip(names, keys, strict=True) if counts[key] > 1]:
-        raise ValueError(f"the position {quote(twice[-1])} is named twice; give each its own name")
-    return names
-
-
-Positions = Annotated[
-    Annotated[Count, Tag(branch("count"))]
-    | Annotated[list[Name], Field(min_length=1), AfterValidator(_unlike), Tag(branch("names"))],
-    Discriminator(lambda value: branch("names" if isinstance(value, list) else "count")),
-]
-
-
-class Asset(Section):
-    count: Count = Field(
-        default=1,
-        description="How many members of this type there are, named `fighter-1`, `fighter-2` and so on for "
-        "the type `fighter`. If it is left out there is one, and a register that lists the type overrides it.",
-    )
-    components: Annotated[dict[Name, Positions], Field(min_length=1)] = Field(
-        description="The components that each member carries, each with a count of positions or a list of "
-        "their names, such as `{skin: 4, wing: [left, right]}`."
-    )
-    needed: dict[Name, Count] = Field(
-        default={},
-        description="How many positions of a redundant component must work for the asset to be up, such as "
-        "`{pump: 2}`. A component that is left out needs all its positions.",
-    )
-    required: Count | None = Field(
-        default=None,
-        description="How many members must be up at once; the `readiness` metric is the share of time for "
-        "which they are. If it is left out, readiness is not reported.",
-    )
-    downtime_cost: Rate = Field(
-        default=0.0,
-        description="The cost of one member being down for any reason, as a rate such as `500/h`. If it is "
-        "left out, down time costs nothing.",
-    )
-    setup_cost: NonNegative = Field(
-        default=0.0,
-        description="A cost paid once for each spell out of service that holds a replacement, a repair, or "
-        "any work that takes time. If it is left out, it is 0.",
-    )
-    usage: dict[Name, Rate] = Field(
-        default={},
-        description="How hard each member is used, as named rates such as `{flight_hours: 240/y}`. It can be "
-        "left out unless a model names a usage that no phase of the schedule gives.",
-    )
-    environment: Name | None = Field(
-        default=None,
-        description="The name of the environment in which the asset stays all the time. If it is left out, "
-        "give a `schedule` instead.",
-    )
-    schedule: Annotated[list[Phase], Field(min_length=1)] | None = Field(
-        default=None,
-        description="The phases that the asset passes through, in order and over and over. If it is left out, "
-        "give an `environment` instead.",
-    )
-    home: Name | None = Field(
-        default=None,
-        description="The environment in the schedule that is replaced by each member's base in the register. "
-        "If it is left out, a base must already be in the schedule, and changes nothing.",
-    )
-
-    @property
-    def positions(self) -> dict[str, int]:
-        """How many positions each component has."""
-        return {name: own if isinstance(own, int) else len(own) for name, own in self.components.items()}
-
-    @model_validator(mode="after")
-    def _one_place(self) -> Self:
-        if self.environment is None and self.schedule is None:
-            raise KeyProblem("environment", "missing; name an environment or give a schedule")
-        if self.environment and self.schedule:
-            raise KeyProblem("environment", "give an environment or a schedule, not both")
-        if self.home and self.home not in [phase.environment for phase in self.schedule or []]:
-            raise KeyProblem("home", f"{quote(self.home)} is not an environment of this asset's schedule")
-        return self
 
 
 def _date(value: Any) -> Any:

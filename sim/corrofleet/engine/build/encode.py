@@ -8,8 +8,8 @@ from scipy.special import ndtri
 from corrofleet.engine import codes, state
 from corrofleet.models import lives
 from corrofleet.models.durations import ExponentialTime, LognormalTime, Time, TriangularTime
+from corrofleet.scenario.component import Component
 from corrofleet.scenario.policy import Rule
-from corrofleet.scenario.spec import Component
 from corrofleet.scenario.work import DetectionCurve, Inspection
 
 
