@@ -193,3 +193,38 @@ def test_a_saved_scenario_finds_its_variants_tables_and_takes_a_checkpoint(tmp_p
     assert answer.estimates.query("metric == 'cost_per_year'")["mean"].iloc[-1] == pytest.approx(3)
     with pytest.raises(corrofleet.InputError, match="loaded scenario"):
         corrofleet.Checkpoint("other", "rudders")
+
+
+def test_one_value_stands_for_a_list_of_one():
+    scenario = single(exponential(0.01), variants={"short": {"horizon": "1 y"}})
+    assert corrofleet.sweep(scenario, {"horizon": "5 y"}, replications=2).values == [{"horizon": "5 y"}]
+    assert corrofleet.sweep(scenario, variants="short", replications=2).values[-1] == {"variant": "short"}
+
+
+def test_a_fault_in_a_variant_is_placed_at_its_own_line(tmp_path):
+    text = corrofleet.examples()["rudders"].read_text(encoding="utf-8")
+    (file := tmp_path / "s.yaml").write_text(
+        text + "variants:\n  bad:\n    horizon: soon\n", encoding="utf-8"
+    )
+    for study in (corrofleet.check, corrofleet.sweep):
+        with pytest.raises(corrofleet.InputError, match=r"line \d+, variant bad, horizon") as caught:
+            study(file)
+        assert caught.value.line == len(text.splitlines()) + 3
+
+
+def test_work_resumes_whatever_path_its_tables_were_found_by(tmp_path):
+    scenario = corrofleet.load("todays-fleet")
+    corrofleet.run(scenario, 2, checkpoint=corrofleet.Checkpoint(tmp_path, scenario))
+    assert corrofleet.Checkpoint(tmp_path, corrofleet.load(scenario.to_dict()), resume=True).resumed
+    with pytest.raises(corrofleet.InputError, match="must be a corrofleet"):
+        corrofleet.run(scenario, 2, checkpoint=tmp_path)
+
+
+def test_a_sensitivity_in_which_nothing_matters_says_so():
+    answer = corrofleet.sensitivity("rudders", ranges={"discount_rate": [0, 0.05]}, replications=2)
+    assert answer.verdict == "Under yearly, no input moves cost or availability."
+
+
+def test_a_misspelt_example_is_not_taken_for_a_weather_file():
+    with pytest.raises(corrofleet.InputError, match="did you mean rudders"):
+        corrofleet.environments("ruders")

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from corrofleet.arguments import as_list
 from corrofleet.errors import InputError
 from corrofleet.fitting import life_data, readings
 from corrofleet.fitting.accelerated import fit_accelerated
@@ -203,6 +204,7 @@ def fit(
     0.0012
     """
     options = {key: given for key, given in locals().items() if key not in ("data", "model")}
+    options["predict"] = as_list(predict)
     dialect = _dialect(options)
     chosen = checked(model, options)
     named = tuple((role, getattr(chosen, role)) for role in COLUMNS if getattr(chosen, role))
@@ -228,11 +230,10 @@ def _dialect(options: dict[str, Any]) -> Dialect:
             raise InputError(f"{key} must be a dictionary", key=key)
         return tuple((str(name), str(value)) for name, value in given.items())
 
-    ignore = options.pop("ignore", None) or ()
     return Dialect(
         **{key: options.pop(key, None) for key in ("sheet", "dates", "decimal", "encoding", "hidden")},
         columns=pairs("columns"),
-        ignore=(ignore,) if isinstance(ignore, str) else tuple(map(str, ignore)),
+        ignore=tuple(map(str, as_list(options.pop("ignore", None) or None))),
         words=pairs("words"),
         where=pairs("where"),
     )

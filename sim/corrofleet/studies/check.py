@@ -100,11 +100,8 @@ def check(scenario: ScenarioSource) -> Check:
     """
     scenario = resolved(scenario)
     plans = check_plans(scenario)
-    for name, changes in scenario.variants.items():
-        try:
-            check_plans(scenario.with_changes(changes))
-        except InputError as error:
-            raise reworded(error, str(error).replace("--set", f"variant {name},")) from None
+    for name in scenario.variants:
+        checked_variant(scenario, name)
     rows = [
         (
             installation.asset_name,
@@ -161,6 +158,19 @@ def fleet_warnings(plan: Plan) -> list[str]:
                     "age. If they were replaced, add rows with the event `replaced` to the records."
                 )
     return list(dict.fromkeys(found))
+
+
+def checked_variant(scenario: ResolvedScenario, name: str) -> ResolvedScenario:
+    """The scenario as a variant changes it. A fault in one of its values is placed at the variant's own line."""
+    try:
+        case = scenario.with_changes(scenario.variants.get(name, {}))
+        check_plans(case)
+    except InputError as error:
+        if error.line is None:
+            error.line = fault(scenario, ("variants", name, error.key or ""), "").line
+        place = f"line {error.line}, " * bool(error.line) + f"variant {name},"
+        raise reworded(error, str(error).replace("--set", place)) from None
+    return case
 
 
 def require_past_records(scenario: ResolvedScenario) -> None:

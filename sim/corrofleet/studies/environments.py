@@ -166,7 +166,9 @@ def environments(
 def _is_weather(path: Path, has_options: bool) -> bool:
     if path.suffix.lower() in (".yaml", ".yml"):
         return False
-    return str(path) not in examples() or (has_options and os.path.isfile(path))
+    if str(path) in examples():
+        return has_options and os.path.isfile(path)
+    return has_options or os.path.exists(path)  # otherwise it is most likely a misspelt example
 
 
 def _one_place(name: str, data: dict[str, Any], reference: str) -> Environments:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from corrofleet.answer import Answer
+from corrofleet.arguments import as_list
 from corrofleet.engine._numba.handle import handle
 from corrofleet.engine._numba.jit import compiled
 from corrofleet.engine.build.layout import Layout
@@ -134,7 +135,7 @@ def forecast(
         if len(known)
     ]
     parts = pd.concat(tables).sort_values(["due_days", "median_days"], kind="stable", ignore_index=True)
-    fans, readings = _charts(plan, parts, charts)
+    fans, readings = _charts(plan, parts, as_list(charts))
     warnings = fleet_warnings(plan)
     if (
         scenario.records_table is not None

@@ -141,6 +141,10 @@ def _compute(
     scheduler: str | None = None,
     checkpoint: Checkpoint | None = None,
 ) -> Compute:
+    if checkpoint is not None and not isinstance(checkpoint, Checkpoint):
+        raise InputError(
+            f"checkpoint must be a corrofleet.Checkpoint, got {quote(checkpoint)}", key="checkpoint"
+        )
     count = cores() if workers is None else whole("workers", workers, 1, 1024)
     return Compute(count, progress or Progress(), scheduler, checkpoint)
 

@@ -190,14 +190,7 @@ def sensitivity(
     )
     effects["swing"] = np.ptp(effects[["at_low", "at_high"]].assign(zero=0).to_numpy(), axis=1)
     effects = effects.sort_values(["metric", "swing"], ascending=False, ignore_index=True)
-    leaders = {
-        metric: own.input.iloc[0] if own.swing.any() else "nothing"
-        for metric, own in effects.groupby("metric")
-    }
-    verdict = (
-        f"Under {policy}, cost is moved most by {leaders['cost_per_year']}, and availability by "
-        f"{leaders['availability']}."
-    )
+    verdict = _verdict(policy, effects)
     indices, warnings = pd.DataFrame(), []
     if sobol:
         shares = (
@@ -304,3 +297,15 @@ def _sobol(
         if tables
         else pd.DataFrame()
     )
+
+
+def _verdict(policy: str, effects: pd.DataFrame) -> str:
+    moved = effects[effects.swing > 0].groupby("metric").input.first()
+    cost, availability = moved.get("cost_per_year"), moved.get("availability")
+    if cost and availability:
+        return f"Under {policy}, cost is moved most by {cost}, and availability by {availability}."
+    if cost:
+        return f"Under {policy}, cost is moved most by {cost}, and no input moves availability."
+    if availability:
+        return f"Under {policy}, availability is moved most by {availability}, and no input moves cost."
+    return f"Under {policy}, no input moves cost or availability."

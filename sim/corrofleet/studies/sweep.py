@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from corrofleet.answer import Answer
+from corrofleet.arguments import as_list
 from corrofleet.engine.custom import CustomPolicy
 from corrofleet.errors import InputError, quote, reworded, suggest
 from corrofleet.execution.checkpoint import Checkpoint
@@ -21,7 +22,7 @@ from corrofleet.scenario import quantities
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import Scenario
 from corrofleet.statistics.metrics import HEADLINE
-from corrofleet.studies.check import check_plans
+from corrofleet.studies.check import check_plans, checked_variant
 from corrofleet.studies.loading import ScenarioSource, resolved
 from corrofleet.studies.result import STATISTICS, Result
 from corrofleet.studies.run import run, run_options
@@ -161,6 +162,7 @@ def sweep(
     """
     options = run_options(locals())
     scenario = resolved(scenario)
+    vary, variants = {key: as_list(values) for key, values in (vary or {}).items()}, as_list(variants)
     values = _grid(vary) if vary and not variants else _variants(scenario, variants, vary)
     cases = [_case(scenario, point, bool(vary)) for point in values]
     progress, tables, first = progress or Progress(), [], None
@@ -226,13 +228,13 @@ def _variants(scenario: ResolvedScenario, names: Sequence[str], vary: object) ->
 
 def _case(scenario: ResolvedScenario, point: dict[str, Any], varied: bool) -> Scenario:
     """Each point is checked before any is run."""
+    if not varied:
+        return checked_variant(scenario, point["variant"])
     try:
-        case = scenario.with_changes(point if varied else scenario.variants.get(point["variant"], {}))
+        case = scenario.with_changes(point)
         check_plans(case)
     except InputError as error:
-        raise reworded(
-            error, str(error).replace("--set", "--vary" if varied else f"variant {point.get('variant')},")
-        ) from None
+        raise reworded(error, str(error).replace("--set", "--vary")) from None
     return case
 
 

@@ -1,5 +1,6 @@
 """One look for every plot."""
 
+import inspect
 import io
 import textwrap
 import unicodedata
@@ -88,6 +89,11 @@ def plot(draw: Callable[Concatenate[Subject, Axes, Options], None]) -> Callable[
             ax.set_title(wrap(ax.get_title("left"), 30 if _is_narrow(ax) else 52))
         return ax
 
+    own = inspect.signature(draw)
+    parameters = [
+        each.replace(default=None) if each.name == "ax" else each for each in own.parameters.values()
+    ]
+    styled.__signature__ = own.replace(parameters=parameters, return_annotation=Axes)  # type: ignore[attr-defined]
     return styled
 
 
