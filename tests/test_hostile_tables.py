@@ -44,7 +44,7 @@ def stray(place, content="<v>1</v>"):
     ("place", "content"),
     [
         ("XFD1048576", "<v>1</v>"),
-        ("Z1048576", "<v>1</v>"),
+        ("AZ1048576", "<v>1</v>"),
         ("A4000000000", "<v>1</v>"),
         ("XFD99999", "<f>A1</f>"),
     ],
@@ -162,10 +162,18 @@ def test_escape_codes_never_reach_a_saved_file(fleet):
 
 
 @pytest.mark.parametrize("word", ["锌", "铜", "铅", "锌-1", "Q235锌", "失效", "状态", "锌,镁"])
-def test_gbk_that_is_utf8_by_accident_is_read_right(word):
-    text = f"material,life\n{word},100\n"
-    assert text.encode("gbk").decode("utf-8") != text
-    assert decode(text.encode("gbk"), "a.csv")[0] == text
+def test_gbk_that_is_utf8_by_accident_gets_a_note_with_both_readings(word):
+    data = f"material,life\n{word},100\n".encode("gbk")
+    text, (note,) = decode(data, "a.csv")
+    assert text == data.decode("utf-8") and re.search("[\u4e00-\u9fff]+", word)[0] in note
+    assert "--encoding" in note and decode(data, "a.csv", "gb18030") == (data.decode("gbk"), [])
+
+
+def test_an_error_that_quotes_doubtful_text_names_the_encoding(cli):
+    Path("lives.csv").write_bytes("material,life\n锌,100\n锌,300\n".encode("gbk"))
+    command = ("fit", "lives.csv", "--model", "exponential", "--where", "material=锌")
+    assert "gb18030 settles this" in cli(*command, code=2)
+    assert "200" in cli(*command, "--encoding", "gb18030")
 
 
 def test_no_chinese_character_is_misread_without_a_note():

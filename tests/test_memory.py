@@ -52,7 +52,7 @@ def test_holding_less_changes_no_number(monkeypatch):
     assert pools == [2]
 
 
-@pytest.mark.parametrize("study", [corrofleet.run, corrofleet.sensitivity])
+@pytest.mark.parametrize("study", [corrofleet.run, corrofleet.sensitivity, corrofleet.trace])
 def test_what_cannot_fit_is_refused_before_it_is_built(monkeypatch, study):
     leave(monkeypatch, 1000)
     monkeypatch.setattr(Layout, "__init__", lambda *arguments: pytest.fail("began to build"))

@@ -224,7 +224,7 @@ def test_a_malformed_scheduler_is_refused_without_connecting(cli, monkeypatch, a
     assert "is not an address" in cli(*RUN, "--scheduler", address, code=2)
 
 
-@pytest.mark.parametrize("scheme", ["tls", "wss", "inproc", "http", "ucx"])
+@pytest.mark.parametrize("scheme", ["tcp", "tls", "wss", "inproc", "http", "ucx"])
 def test_a_scheduler_of_the_wrong_kind_is_a_message(cli, monkeypatch, scheme):
     pytest.importorskip("distributed")
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1)

@@ -20,7 +20,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WORD = re.compile(r"[A-Za-z]?[^\0-\x7f]+[A-Za-z]?")
-_WESTERN = re.compile(r"[A-Za-z\xa0-\u017fΑ-ω]+")
 _SURELY_WESTERN = re.compile(r"[°µ²³±£§«»]|[A-Za-z][\xa0-\u024f\u0300-\u0328Α-ω]|[\xa0-\u024fΑ-ω][A-Za-z]")
 _JUNCTION = 0xA0000003  # the tag of Windows' other kind of link to a folder
 STAGING = ".writing-"
@@ -51,13 +50,17 @@ def decode(data: bytes, name: object, encoding: str | None = None) -> tuple[str,
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"{name}, line {line}: not {used} text; save the file as UTF-8", line=line) from None
-    note = (
-        f"{name} could be UTF-8 or Chinese GBK, and was read as UTF-8; if names look wrong, save it as UTF-8."
-        if used == "utf-8"
-        else f"{name} is not Unicode and was read as {used}; if names look wrong, save it as UTF-8."
-    )
+    notes = [
+        f"{name} is not Unicode and was read as {used}; if names look wrong, save it as UTF-8."
+    ] * guessed
+    if used == "utf-8" and not encoding and (word := _might_be_gbk(data)):
+        notes.append(
+            f"{name} could be UTF-8 or Chinese GBK, and was read as UTF-8, so it has {quote(word)} rather than "
+            f"{quote(word.encode().decode('gb18030'))}. For a table, --encoding utf-8 or gb18030 settles this "
+            "(in a scenario, encoding: beside the table's file)."
+        )
     # Old Windows tools end a file with Ctrl-Z.
-    return text.lstrip("\ufeff").rstrip("\x1a\0"), [note] * guessed
+    return text.lstrip("\ufeff").rstrip("\x1a\0"), notes
 
 
 def _detect(data: bytes) -> tuple[str, bool]:
@@ -68,29 +71,25 @@ def _detect(data: bytes) -> tuple[str, bool]:
     head = data[:2000]
     if head.count(0) > len(head) // 8:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be", False
-    if _decodes(data, "utf-8"):
-        return _utf8_or_gbk(data)
-    if _mostly_utf8(data):
+    if _decodes(data, "utf-8") or _mostly_utf8(data):
         return "utf-8", False
     if not _decodes(data, "gb18030"):
         return "cp1252", True
     return _likelier_code_page(data) if _decodes(data, "cp1252") else "gb18030", True
 
 
-def _utf8_or_gbk(data: bytes) -> tuple[str, bool]:
-    """Hundreds of everyday Chinese characters are, in GBK, also two-byte UTF-8: 锌 is п, and 镁 is þ."""
+def _might_be_gbk(data: bytes) -> str | None:
+    """A word in doubt. Hundreds of everyday Chinese characters are, in GBK, also UTF-8: 锌 is п, and 镁 is þ."""
     if data.isascii() or not _decodes(data, "gb2312") or re.search(rb"[\xe0-\xff]", data):
-        return "utf-8", False
-    words = set(_WORD.findall(data.decode()))
-    if any(_SURELY_WESTERN.search(word) or _in_one_alphabet(word, 3) for word in words):
-        return "utf-8", False
-    readable = all(_WESTERN.fullmatch(word) or _in_one_alphabet(word, 2) for word in words)
-    return "utf-8" if readable else "gb18030", True
+        return None
+    words = list(dict.fromkeys(_WORD.findall(data.decode())))
+    return None if any(_SURELY_WESTERN.search(word) or _in_one_alphabet(word) for word in words) else words[0]
 
 
-def _in_one_alphabet(word: str, least: int) -> bool:
+def _in_one_alphabet(word: str) -> bool:
+    """Chinese read as UTF-8 is a jumble of alphabets, though two letters may agree by chance."""
     alphabets = {unicodedata.name(char, "").partition(" ")[0] for char in word}
-    return len(word) >= least and word.isalpha() and len(alphabets) == 1
+    return len(word) > 2 and word.isalpha() and len(alphabets) == 1
 
 
 def _mostly_utf8(data: bytes) -> bool:
@@ -140,9 +139,16 @@ def write_files(folder: Path, contents: Mapping[str, bytes | None], force: bool 
     with _staging(folder) as staging:
         for name, content in contents.items():
             if content is not None:
-                (staging / name).write_bytes(content)
+                _stage(staging / name, content, folder / name)
         with _staging(folder) as backup:
             _swap(folder, list(contents), staging, backup)
+
+
+def _stage(draft: Path, content: bytes, target: Path) -> None:
+    try:
+        draft.write_bytes(content)
+    except OSError as error:
+        raise WriteError(f"cannot write to {target}: {error.strerror}") from None
 
 
 def _swap(folder: Path, names: list[str], staging: Path, backup: Path) -> None:

@@ -141,7 +141,8 @@ class Checkpoint:
                 write_file(self.folder / _MANIFEST, json.dumps(self._manifest).encode(), force=True)
             write_file(self.folder / f"{name}.npz", buffer.getvalue(), force=True)
         except InputError as error:
-            raise InputError(f"{error}. The work so far is kept; when that is mended, add --resume") from None
+            kept = ". The work so far is kept; when that is mended, add --resume" * self._has(_MANIFEST)
+            raise InputError(f"{error}{kept}") from None
 
     def remove(self) -> None:
         """Delete the chunks, and the folder if they were all it held."""

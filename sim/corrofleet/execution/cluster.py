@@ -1,9 +1,10 @@
 """Running chunks on a Dask cluster. Each task carries all it needs, so workers share no disk."""
 
 import atexit
+import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import CancelledError, Future, wait
 from functools import cache
 from typing import Any
 from urllib.parse import urlsplit
@@ -14,6 +15,7 @@ from corrofleet.execution.identity import build
 
 CONNECT_SECONDS = 10
 IDLE_SECONDS = 30
+_GREETING_SECONDS = 3
 
 
 def _task(wanted: str) -> Callable[..., Any]:
@@ -49,8 +51,25 @@ def _unreachable(address: str, error: Exception) -> InputError:
     if isinstance(error, MemoryError):  # Dask took the first bytes of the reply for its length
         cause = "some other program answers there"
     elif address.startswith(("tls://", "wss://")) and not isinstance(error, OSError):
+        cause = "TLS is not set up"
         mend = "TLS needs certificates, set under distributed.comm.tls in Dask's configuration"
     return InputError(f"cannot reach a Dask scheduler at {address} ({cause}); {mend}")
+
+
+def _in_time(connect: Callable[[], Any]) -> Any:
+    """Dask's own timeout ends once the port is open, so it would wait for ever on one that then says nothing."""
+    future: Future[Any] = Future()
+
+    def attempt() -> None:
+        try:
+            future.set_result(connect())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=attempt, daemon=True).start()
+    if not wait([future], CONNECT_SECONDS + _GREETING_SECONDS).done:
+        raise TimeoutError("the port is open, but nothing answers there")
+    return future.result()
 
 
 class Cluster:
@@ -64,7 +83,7 @@ class Cluster:
             ) from None
         self.address, self.task = address, _task(build())
         try:
-            self.client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            self.client = _in_time(lambda: Client(address, timeout=CONNECT_SECONDS, set_as_default=False))
         except Exception as error:  # each of Dask's transports fails in its own way
             raise _unreachable(address, error) from None
         atexit.register(self.client.close)

@@ -143,7 +143,11 @@ def _tree(text: str, name: str, yaml: YAML) -> Tree:
         line = text.count("\n", 0, error.position) + 1
         message = f"{name}, line {line}: holds a control character; is this a text file?"
         raise InputError(message, line=line) from None
-    except (YAMLError, AssertionError, ValueError, OverflowError) as error:
+    except OverflowError:
+        raise InputError(
+            f"{name}: not valid YAML: a \\U escape names no character; use single quotes"
+        ) from None
+    except (YAMLError, AssertionError, ValueError) as error:
         raise InputError(f"{name}: not valid YAML: {error}") from None
 
 

@@ -15,6 +15,7 @@ from corrofleet.arguments import as_list
 from corrofleet.engine.custom import CustomPolicy
 from corrofleet.errors import InputError, quote, reworded, suggest
 from corrofleet.execution.checkpoint import Checkpoint
+from corrofleet.execution.memory import Needs
 from corrofleet.execution.moments import Moments
 from corrofleet.execution.progress import Progress
 from corrofleet.jsonable import nested, records
@@ -164,6 +165,7 @@ def sweep(
     scenario = resolved(scenario)
     vary, variants = {key: as_list(values) for key, values in (vary or {}).items()}, as_list(variants)
     values = _grid(vary) if vary and not variants else _variants(scenario, variants, vary)
+    Needs.of(scenario).require()
     cases = [_case(scenario, point, bool(vary)) for point in values]
     progress, tables, first = progress or Progress(), [], None
     warnings: dict[str, list[int]] = {}

@@ -1,11 +1,14 @@
 """The events of one replication, in order."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from corrofleet.engine.build.plan import Plan
 from corrofleet.engine.custom import CustomPolicy
 from corrofleet.errors import InputError, quote, suggest
 from corrofleet.execution.events import watch
+from corrofleet.execution.memory import Needs
 from corrofleet.execution.progress import Progress
 from corrofleet.execution.workers import announce_compiling
 from corrofleet.studies.check import require_past_records
@@ -63,6 +66,7 @@ def trace(
     """
     scenario = resolved(scenario)
     require_past_records(scenario)
+    replace(Needs.of(scenario), policies=1).require()
     plan = Plan(scenario, require_policy(scenario, policy), custom)
     if asset is not None and asset not in plan.asset_names:
         raise InputError(

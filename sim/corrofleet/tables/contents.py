@@ -31,6 +31,7 @@ class Contents:
     dialect: Dialect = Dialect()
     advice: Advice = Advice()
     notes: list[str] = field(default_factory=list)
+    encoding_note: str = field(default="", kw_only=True)
     units: dict[str, str] = field(default_factory=dict)
     titles: list[str] = field(default_factory=list)  # text above the headings, and in the footer
     melted: list[str] = field(default_factory=list)  # the headings that CELL stands for
@@ -48,12 +49,18 @@ class Contents:
 
     def error(self, row: int, column: str | None, message: str) -> InputError:
         place = f"{self.name}, row {row}" + (f", column {column}" if column else "")
-        return InputError(f"{place}: {message}", file=self.file, line=row, key=column or None)
+        return InputError(
+            f"{place}: {self._with_guess(message)}", file=self.file, line=row, key=column or None
+        )
 
     def fault(self, message: str, column: str | None = None) -> InputError:
         """An error about the whole table, or a whole column, which the message then names."""
         heading = None if column in (CELL, HEADING, WHEN, WHICH) else column
-        return InputError(f"{self.name}: {message}", file=self.file, key=heading)
+        return InputError(f"{self.name}: {self._with_guess(message)}", file=self.file, key=heading)
+
+    def _with_guess(self, message: str) -> str:
+        """Where an error quotes text that a wrong guess at the encoding could have spoilt, it says so."""
+        return message if message.isascii() or not self.encoding_note else f"{message}\n{self.encoding_note}"
 
     @property
     def file(self) -> str | None:

@@ -12,7 +12,7 @@ from corrofleet.errors import InputError
 
 MOST_BYTES = 500_000_000
 _SAMPLE = 200
-_EMPTY_CELLS = 20_000_000
+_EMPTY_CELLS = 30_000_000  # enough for a stray space in the last row of column Z
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Grid:
     hidden: bool = False
     hidden_rows: frozenset[int] = frozenset()
     hidden_columns: frozenset[int] = frozenset()
+    encoding_note: str = ""  # if the encoding was guessed
 
 
 def most_cells(size: int) -> int:

@@ -48,6 +48,7 @@ def read_table(
         with within(file=name):
             grids, notes = _grids(Path(source), name, dialect)
         table = Table(name, pd.DataFrame(), dialect, advice, notes)
+        table.encoding_note = grids[0].encoding_note
         grid = _choose_sheet(table, grids)
         places = take_header(table, grid.cells, sections)
         _apply_hidden(table, grid, places)
@@ -70,7 +71,9 @@ def _grids(path: Path, name: str, dialect: Dialect) -> tuple[list[Grid], list[st
     if data.startswith(workbook.SIGNATURES):
         return workbook.read_workbook(data, name, dialect.sheet)
     text, notes = decode(data, name, dialect.encoding)
-    return [Grid(delimited(text.replace("\r\n", "\n").replace("\r", "\n"), name))], notes
+    return [
+        Grid(delimited(text.replace("\r\n", "\n").replace("\r", "\n"), name), encoding_note=" ".join(notes))
+    ], notes
 
 
 def _choose_sheet(table: Table, grids: list[Grid]) -> Grid:
