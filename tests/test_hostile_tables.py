@@ -54,6 +54,14 @@ def test_a_stray_cell_far_away_is_named(cli, place, content):
     assert "the sheet 'Sheet' spans too many cells" in message and re.sub(r"\D", "", place) in message
 
 
+@pytest.mark.slow
+def test_a_stray_space_in_the_last_row_of_a_narrow_sheet_is_no_obstacle(cli):
+    space = '<is><t xml:space="preserve"> </t></is>'
+    before, after = stray("Z1048576", space)
+    book = workbook("far.xlsx", before, after.replace(b"<c ", b'<c t="inlineStr" '))
+    assert "250" in cli("fit", book, "--model", "exponential")
+
+
 def test_another_sheet_can_be_chosen(cli):
     workbook("far.xlsx", notes={"A1": "note", "XFD1048576": "x"})
     assert re.search("'Notes'.*XFD1048576.*--sheet", cli("fit", "far.xlsx", code=2))

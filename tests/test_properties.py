@@ -72,7 +72,7 @@ def test_the_parts_add_up(scenario, seed):
 @settings(max_examples=50)
 @given(scenarios(), SEEDS)
 def test_each_assets_up_time_and_down_time_fill_the_horizon(scenario, seed):
-    """Up time read off the trace, asset by asset, against down time from the logbooks."""
+    """Up time read off the trace, asset by asset, against down time from the tally."""
     trace, result = corrofleet.trace(scenario, "a", seed=seed), corrofleet.run(scenario, 1, seed)
     horizon, up = scenario.horizon / 24, []
     for name in Plan(scenario, "a").asset_names:
