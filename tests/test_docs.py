@@ -81,6 +81,7 @@ def shows(printed, line):
     return re.search(r"(?<!\S)" + r" (?:\S+ ){0,8}?".join(map(re.escape, line.split())) + r"(?!\S)", printed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [

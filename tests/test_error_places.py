@@ -42,7 +42,7 @@ def test_a_message_alone_has_no_place():
         ("90 d", "0.02 min", 15, "policies.plan.inspect_every"),
         ("  site:", "\tsite:", 5, None),
         ("format: 1", "format: 1\nregister: absent.csv", 2, "register"),
-        ("format: 1", "format: 1\nvariants: {soon: {horizon: x}}", None, "horizon"),
+        ("format: 1", "format: 1\nvariants: {soon: {horizon: x}}", 2, "horizon"),
     ],
 )
 def test_a_scenario_file(tmp_path, old, new, line, key):

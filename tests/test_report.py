@@ -94,6 +94,7 @@ def test_a_runs_report_leads_with_the_decision_and_has_every_part(cli):
         assert words in page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     [

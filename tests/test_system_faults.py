@@ -85,6 +85,7 @@ def test_output_sent_to_a_full_disk_is_an_error_after_the_work_is_done(tmp_path)
     assert done.stderr == b"Error: cannot write to standard output: No space left on device\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("module", "name", "missing"),
     [
@@ -111,6 +112,7 @@ def test_the_numbers_outlive_a_failure_to_print_them(cli, monkeypatch):
     assert corrofleet.load_results("out").verdict
 
 
+@pytest.mark.slow
 def test_a_disk_that_fills_at_the_end_costs_no_simulating(cli, monkeypatch, spare):
     write = Path.write_bytes
 
@@ -198,6 +200,7 @@ def test_the_unfinished_folder_may_not_be_a_link(cli, precious):
     assert "unfinished is a link" in cli(*RUN, "--out", "out", "--force", code=2)
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.skipif(sys.platform == "darwin", reason="its names must be UTF-8")
 @pytest.mark.parametrize("words", [["run", "-n", 3], ["forecast"], ["fit", "--model", "wiener"]], ids=str)

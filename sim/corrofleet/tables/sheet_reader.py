@@ -7,6 +7,7 @@ that process's whole program, so it imports nothing from the package and starts 
 import io
 import os
 import pickle
+import re
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from typing import Any
 
 _BYTES_TO_START = 300_000_000
 _BYTES_A_CELL = 50
+_ITS_OWN_LIMITS = re.compile("cell limit|number overflow", re.IGNORECASE)  # newer releases stop before they abort
 
 
 class Unreadable(Exception):
@@ -87,7 +89,8 @@ def _serve() -> None:
     except MemoryError:
         pass
     except BaseException as error:  # a panic in Rust is no Exception
-        pickle.dump(str(error), sys.stdout.buffer)
+        if not _ITS_OWN_LIMITS.search(str(error)):
+            pickle.dump(str(error), sys.stdout.buffer)
 
 
 if __name__ == "__main__":
