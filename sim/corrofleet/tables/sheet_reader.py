@@ -16,7 +16,9 @@ from typing import Any
 
 _BYTES_TO_START = 300_000_000
 _BYTES_A_CELL = 50
-_ITS_OWN_LIMITS = re.compile("cell limit|number overflow", re.IGNORECASE)  # newer releases stop before they abort
+_ITS_OWN_LIMITS = re.compile(
+    "cell limit|number overflow", re.IGNORECASE
+)  # newer releases stop before they abort
 
 
 class Unreadable(Exception):
