@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import corrofleet
+from corrofleet import plots
 from corrofleet.cli import main
 from corrofleet.fitting.options import Options
 from corrofleet.scenario.writing import to_yaml
@@ -228,3 +229,11 @@ def test_a_sensitivity_in_which_nothing_matters_says_so():
 def test_a_misspelt_example_is_not_taken_for_a_weather_file():
     with pytest.raises(corrofleet.InputError, match="did you mean rudders"):
         corrofleet.environments("ruders")
+
+
+@pytest.mark.parametrize("name", plots.__all__)
+def test_a_plot_names_and_explains_its_parameters(name):
+    plot = getattr(plots, name)
+    assert sections(plot)["Parameters"] == list(inspect.signature(plot).parameters)
+    assert inspect.signature(plot).parameters["ax"].default is None
+    assert "Returns" in plot.__doc__ and f"plots.{name}(" in plot.__doc__

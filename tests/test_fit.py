@@ -12,25 +12,8 @@ import corrofleet
 import paper_fatigue
 import paper_power_law
 from corrofleet import fit
+from made_data import accelerated, flaws, lifetimes, paths, pre_corroded, values
 from support import mean, public, single
-
-
-def paths(rng, items=12, visits=10, drift=0.5, sigma=0.3, exponent=1.0, cv=0.0, error=0.0, scale=None):
-    """Readings at uneven times, with none at time zero."""
-    days = np.cumsum(rng.uniform(0.5, 1.5, (items, visits)), axis=1)
-    wear, spread = np.diff(days**exponent, prepend=0), math.sqrt(math.log1p(cv**2))
-    drifts = drift * rng.lognormal(-(spread**2) / 2, spread, (items, 1))
-    steps = (
-        rng.gamma(drift / scale * wear, scale) if scale else rng.normal(drifts * wear, sigma * np.sqrt(wear))
-    )
-    levels = np.cumsum(steps, axis=1) + rng.normal(0, error, days.shape)
-    return pd.DataFrame(
-        {"item": np.repeat(np.arange(items), visits), "days": days.ravel(), "level": levels.ravel()}
-    )
-
-
-def values(result):
-    return result.parameters.value.to_dict()
 
 
 @pytest.mark.parametrize(
@@ -85,85 +68,6 @@ def test_the_fatigue_paper():
     assert (values(result)["log_sd"], values(result)["beta"]) == pytest.approx((0.2242, -0.069525), abs=5e-5)
     assert result.details["tests"].test.str.contains("variance").sum() == 12
     assert result.details["tests"].p[:12].min() > 0.05
-
-
-def lifetimes(rng):
-    lives = 100 * rng.weibull(2, 60)
-    return pd.DataFrame({"hours": lives.clip(max=110), "status": np.where(lives < 110, "failed", "running")})
-
-
-def flaws(rng):
-    sizes = rng.uniform(0.2, 4, 150)
-    return pd.DataFrame({"size": sizes, "hit": (rng.logistic(1.5, 0.4, 150) < sizes).astype(int)})
-
-
-def signals(rng):
-    sizes = rng.uniform(1, 20, 60)
-    return pd.DataFrame({"size": sizes, "signal": 50 + 100 * (np.log(sizes) + rng.normal(0, 0.3, 60))})
-
-
-def pre_corroded(rng):
-    days = np.repeat([0, 3, 6, 9], 6)
-    return pd.DataFrame({"days": days, "life": rng.lognormal(8 - 0.07 * days, 0.2)})
-
-
-def accelerated(rng, exponents=(0.6, 0.6, 0.6)):
-    return pd.concat(
-        paths(rng, 8, 6, 0.5 * math.exp(3000 * (1 / 323.15 - 1 / (heat + 273.15))), 0, n, 0.2, 0.03).assign(
-            celsius=heat
-        )
-        for heat, n in zip((50, 70, 90), exponents, strict=True)
-    )
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("make", "model", "options", "truth"),
-    [
-        (lambda rng: paths(rng, 3, 5), "wiener", {}, {"drift": 0.5, "sigma": 0.3}),
-        (
-            lambda rng: paths(rng, exponent=0.7),
-            "wiener",
-            {"exponent": "free"},
-            {"drift": 0.5, "exponent": 0.7},
-        ),
-        (
-            lambda rng: paths(rng, 20, cv=0.3),
-            "wiener",
-            {"drift_varies": True},
-            {"drift": 0.5, "drift_cv": 0.3},
-        ),
-        (
-            lambda rng: paths(rng, error=0.25),
-            "wiener",
-            {"measurement_error": True},
-            {"sigma": 0.3, "error": 0.25},
-        ),
-        (lambda rng: paths(rng, 60, 1), "wiener", {"destructive": True}, {"drift": 0.5, "sigma": 0.3}),
-        (lambda rng: paths(rng, scale=0.25), "gamma", {}, {"shape": 2, "scale": 0.25}),
-        (
-            lambda rng: paths(rng, sigma=0, exponent=0.5, cv=0.2, error=0.05),
-            "power-law",
-            {},
-            {"coefficient": 0.5, "exponent": 0.5},
-        ),
-        (accelerated, "accelerated", {}, {"coefficient": 0.5, "exponent": 0.6, "acceleration": 3000}),
-        (lifetimes, "weibull", {}, {"scale": 100, "shape": 2}),
-        (pre_corroded, "fatigue", {}, {"log_mean": 8, "log_sd": 0.2, "beta": -0.07}),
-        (flaws, "hit-miss", {}, {"a50": 1.5, "a90": 1.5 + 0.4 * math.log(9)}),
-        (signals, "signal", {"threshold": 200, "floor": 110}, {"mu": 1.5, "sigma": 0.3}),
-    ],
-)
-def test_intervals_cover_at_their_stated_rate(make, model, options, truth):
-    rng, trials = np.random.default_rng(1), 100
-    tables = [fit(make(rng), model, **options).parameters for _ in range(trials)]
-    for name, value in truth.items():
-        rows = pd.DataFrame([table.loc[name] for table in tables])
-        assert ((rows.low <= value) & (value <= rows.high)).sum() >= stats.binom.ppf(0.001, trials, 0.95), (
-            name
-        )
-        # And they are no wider than the scatter of the estimates calls for.
-        assert (rows.high - rows.low).median() < 1.5 * 2 * 1.96 * rows.value.std(), name
 
 
 def test_the_full_wiener_likelihood_is_the_multivariate_normal():
@@ -334,16 +238,6 @@ def test_the_yaml_pastes_into_a_scenario_that_runs(cli, tmp_path, make, words):
     assert (tmp_path / "out" / "residuals.png").exists()
 
 
-def test_a_run_draws_uncertain_parameters_once_a_replication():
-    model = {"type": "power-law", "time_unit": "d", "coefficient": 0.01, "exponent": 1, "limit": 1}
-    law = {"stress": "speed", "coefficient": 10, "reference": 10}
-    uncertainty = {"sd": {"coefficient": 0.2, "acceleration": 4}, "correlation": [[1, 0.5], [0.5, 1]]}
-    part, places = {"uncertainty": uncertainty, "acceleration": [law]}, {"site": {"stress": {"speed": 20}}}
-    scenario = single(model, horizon="1000 d", part=part, asset={"count": 5}, environments=places)
-    logs = np.log(corrofleet.run(scenario, 3000).samples.availability * 1000)
-    assert stats.kstest(logs, stats.norm(math.log(100) - 0.5, math.sqrt(0.12)).cdf).pvalue > 1e-3
-
-
 def test_a_large_file_is_fitted_in_full():
     data = paths(np.random.default_rng(10), 3000)
     steps = data.groupby("item")[["days", "level"]].diff().fillna(data)
@@ -380,116 +274,3 @@ def test_the_lives_of_a_wiener_fit_are_inverse_gaussian_and_shorter_by_each_base
     assert list(factors.median_life) == pytest.approx(
         [life.median(), life.median() / factors.factor[1]], rel=1e-4
     )
-
-
-def test_destroyed_samples_have_the_bands_and_the_uncertainty_of_a_line_in_logs():
-    days = np.repeat([5.0, 10, 20, 40], 3)
-    logs = np.random.default_rng(14).normal(0.5 * np.log(days), 0.2)
-    result = fit(
-        pd.DataFrame({"days": days, "loss": np.exp(logs)}), "power-law", destructive=True, predict=[60]
-    )
-    design, there = np.column_stack([np.ones(12), np.log(days)]), np.array([1, math.log(60)])
-    line, (squares,), *_ = np.linalg.lstsq(design, logs, rcond=None)
-    inverse = np.linalg.inv(design.T @ design)
-    for columns, own in ((["low", "high"], 0), (["item_low", "item_high"], 1)):
-        band = stats.t.interval(
-            0.95, 10, there @ line, math.sqrt(squares / 10 * (there @ inverse @ there + own))
-        )
-        assert list(result.details["predictions"].loc[0, columns]) == pytest.approx(np.exp(band), rel=1e-3)
-    # The coefficient is a mean, so half the variance is in its log, with that half's own error.
-    covariance = squares / 12 * inverse + np.diag([(squares / 12) ** 2 / 24, 0])
-    sd, found = np.sqrt(np.diag(covariance)), result.block["uncertainty"]
-    assert [found["sd"]["coefficient"], found["sd"]["exponent"]] == pytest.approx(sd, rel=1e-3)
-    assert found["correlation"][0][1] == pytest.approx(covariance[0, 1] / sd.prod(), abs=1e-3)
-
-
-def test_an_accelerated_life_is_bounded_by_leaving_items_out_in_turn():
-    heat = np.repeat([50.0, 70, 90], 4)
-    harshness = 1 / 298.15 - 1 / (heat + 273.15)
-    logs = np.random.default_rng(15).normal(3000 * harshness - 3, 0.1)
-    rows = [(item, heat[item], day, math.exp(logs[item]) * day) for item in range(12) for day in (1, 2, 3)]
-    data = pd.DataFrame(rows, columns=["item", "celsius", "days", "level"])
-    result = fit(data, stress="celsius", at_stress=25, limit=3, exponent=1)
-    others = [np.polyfit(np.delete(harshness, n), np.delete(logs, n), 1)[1] for n in range(12)]
-    se = math.sqrt(11 * np.var(others))
-    life = result.details["at_stress"].iloc[-1]
-    assert life.value == pytest.approx(3 / math.exp(np.polyfit(harshness, logs, 1)[1]))
-    # The scatter between items, which parts the mean from the median, adds a little error of its own.
-    assert np.log([life.value / life.low, life.high / life.value]) == pytest.approx(
-        stats.t.ppf(0.975, 10) * se, rel=0.02
-    )
-    assert result.block["uncertainty"]["sd"]["coefficient"] == pytest.approx(se, rel=0.02)
-
-
-def test_the_uncorroded_fatigue_life_has_students_interval_and_trades_off_with_beta():
-    data = pre_corroded(np.random.default_rng(16))
-    result, logs = fit(data, "fatigue"), np.log(data.life).groupby(data.days)
-    expected = stats.t.interval(0.95, 20, logs.mean()[0], math.sqrt(logs.var().mean() / 6))
-    assert list(result.parameters.loc["log_mean", ["low", "high"]]) == pytest.approx(expected)
-    # Beta goes as 3, 6 and 9 times the corroded means, less 18 times the uncorroded one.
-    assert result.block["uncertainty"]["correlation"][0][2] == pytest.approx(
-        -18 / math.hypot(18, 3, 6, 9), abs=1e-6
-    )
-
-
-def test_the_bounds_on_a90_from_signals_are_those_of_the_regression():
-    data = signals(np.random.default_rng(17))
-    design, z = np.column_stack([np.ones(60), np.log(data["size"])]), stats.norm.ppf(0.9)
-    (level, slope), (squares,), *_ = np.linalg.lstsq(design, data.signal, rcond=None)
-    sd = math.sqrt(squares / 60)
-    there = np.array([1, (200 - level + z * sd) / slope])
-    a90 = stats.lognorm(
-        sd / slope * math.sqrt(there @ np.linalg.inv(design.T @ design) @ there + z**2 / 120),
-        scale=math.exp(there[1]),
-    )
-    found = fit(data, "signal", threshold=200).parameters
-    assert [*found.loc["a90"], found.value.a90_95] == pytest.approx(
-        a90.ppf([0.5, 0.025, 0.975, 0.95]), rel=1e-4
-    )
-
-
-def test_the_rate_of_a_decay_has_the_interval_of_a_line_through_the_origin():
-    """Maximum likelihood puts the scatter of 60 samples 0.8% below the regression's."""
-    days = np.repeat([10.0, 20, 40, 80], 15)
-    falls = np.random.default_rng(18).normal(0.03 * days, 0.1)
-    data = pd.DataFrame({"days": days, "strength": 70 * np.exp(-falls)})
-    result = fit(data, destructive=True, start_level=70, exponent=1)
-    (rate,), (squares,), *_ = np.linalg.lstsq(days[:, None], falls, rcond=None)
-    row = result.parameters.loc["coefficient"]
-    assert (result.model, row.value) == ("decay", pytest.approx(rate, rel=1e-5))
-    assert (row.high - row.low) / 2 == pytest.approx(
-        stats.t.ppf(0.975, 59) * math.sqrt(squares / 59 / (days @ days)), rel=0.01
-    )
-
-
-def test_a_drawn_exponent_is_normal_and_a_stress_still_multiplies_the_amplitude():
-    """The stress doubles the coefficient, so a life is the exponent's root of 5,000."""
-    model = {"type": "power-law", "time_unit": "d", "coefficient": 1, "exponent": 2, "limit": 10000}
-    law = {"stress": "speed", "law": "power", "coefficient": 1, "reference": 10}
-    part = {"uncertainty": {"sd": {"exponent": 0.1}}, "acceleration": [law]}
-    scenario = single(model, horizon="1000 d", part=part, environments={"site": {"stress": {"speed": 20}}})
-    lives = 1000 * corrofleet.run(scenario, 20000).samples.availability
-    assert stats.kstest(math.log(5000) / np.log(lives), stats.norm(2, 0.1).cdf).pvalue > 1e-3
-
-
-def test_no_drawn_beta_lets_corrosion_lengthen_a_fatigue_life():
-    model = {
-        "type": "fatigue",
-        "time_unit": "d",
-        "usage": "cycles",
-        "log_mean": math.log(300),
-        "log_sd": 0,
-        "beta": -0.001,
-    }
-    asset = {
-        "usage": {"cycles": "1/d"},
-        "schedule": [{"environment": name, "duration": "50 d"} for name in ("site", "sea")],
-    }
-    scenario = single(
-        model,
-        horizon="1000 d",
-        part={"uncertainty": {"sd": {"beta": 0.002}}},
-        asset=asset,
-        environments={"site": {}, "sea": {"factor": 2}},
-    )
-    assert 1000 * corrofleet.run(scenario, 100).samples.availability.max() == pytest.approx(300)

@@ -1,64 +1,17 @@
 """Surveys of a fleet: thickness, units, bases, and limits that differ from position to position."""
 
-import math
-
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from ruamel.yaml import YAML
 from scipy import stats
 
 import corrofleet
 from corrofleet import InputError
-from support import WIENER, days, events, lasting, single
-
-YEARS = [2014, 2017, 2020, 2023, 2026]
-WALLS = {"LH wing": (12.7, 9.5), "RH wing": (8.0, 6.0)}
-
-
-def survey(rng, tails=4, factors=(1.0,)):
-    """Walls that thin by 0.1 mm a year, times their base's factor."""
-    rows = []
-    for tail in range(tails):
-        base = tail % len(factors)
-        for zone, (nominal, least) in WALLS.items():
-            lost = np.cumsum([0, *rng.normal(0.3 * factors[base], 0.05 * math.sqrt(3 * factors[base]), 4)])
-            rows += [
-                (f"T-{tail}", f"B{base}", zone, year, nominal, least, nominal - loss)
-                for year, loss in zip(YEARS, lost, strict=True)
-            ]
-    return pd.DataFrame(
-        rows, columns=["Tail", "Base", "Zone", "Year", "Nominal (mm)", "Tmin (mm)", "Thickness (mm)"]
-    )
-
-
-def numbers(model):
-    return {key: value for key, value in model.items() if isinstance(value, float)}
-
-
-def wide(table):
-    fixed = [column for column in table if column not in ("Year", "Thickness (mm)")]
-    return table.pivot(index=fixed, columns="Year", values="Thickness (mm)").reset_index()
-
-
-def fleet(tmp_path, table, block, environments=None, policy=None, **records):
-    table.to_csv(path := tmp_path / "survey.csv", index=False)
-    part = {key: value for key, value in block.items() if key not in ("model", "uncertainty")}
-    places = environments or {"B0": {}}
-    asset = {"components": {"part": list(WALLS)}, "environment": next(iter(places))}
-    return single(
-        block["model"],
-        policy,
-        part=part,
-        asset=asset,
-        environments=places,
-        start="2026-01-01",
-        register=path,
-        records={"file": str(path), **records},
-    )
+from made_surveys import YEARS, fleet, numbers, survey, wide
+from support import WIENER, single
 
 
 @pytest.mark.parametrize("shape", [lambda table: table, wide], ids=["long", "wide"])
@@ -297,108 +250,10 @@ def test_paperwork_beside_readings_is_only_listed():
     assert corrofleet.fit(more, "wiener").block == corrofleet.fit(table, "wiener").block
 
 
-def test_the_factors_of_bases_are_the_maximum_found_by_hand():
-    table = survey(np.random.default_rng(6), 9, (1, 2, 4))
-    result = corrofleet.fit(table, "wiener", group="Base", reference="B1")
-    losses = -table.groupby(["Tail", "Zone"])["Thickness (mm)"].diff().dropna()
-    factors = result.details["factors"].set_index("group")
-    exposure = 3 * table.Base[losses.index].map(factors.factor)
-    drift, sigma = result.parameters.value
-    assert stats.norm(drift * exposure, sigma * np.sqrt(exposure)).logpdf(losses).sum() == pytest.approx(
-        result.log_likelihood
-    )
-    assert list(factors.factor[["B0", "B1", "B2"]]) == pytest.approx([0.5, 1, 2], rel=0.15)
-    assert list(YAML(typ="safe").load(result.environments_yaml)["environments"]) == ["B1", "B0", "B2"]
-
-
-@pytest.mark.slow
-def test_the_interval_of_a_factor_covers_at_its_stated_rate():
-    rng = np.random.default_rng(7)
-    rows = pd.DataFrame(
-        [
-            corrofleet.fit(survey(rng, 4, (1, 2)), "wiener", group="Base").details["factors"].iloc[1]
-            for _ in range(200)
-        ]
-    )
-    assert stats.binomtest(int(((rows.low < 2) & (rows.high > 2)).sum()), 200, 0.95).pvalue > 1e-3
-
-
-def test_a_register_gives_ages_and_bases_to_a_fit():
-    ages = np.tile([2.0, 5, 9], 4)
-    entered = pd.Timestamp("2010-01-01") + pd.to_timedelta(np.arange(4) * 400, "D")
-    pace = np.repeat([1, 4, 1, 4], 3)
-    readings = pd.DataFrame(
-        {"Asset": np.repeat(list("ABCD"), 3), "Date": entered.repeat(3) + pd.to_timedelta(ages * 365.25, "D")}
-    )
-    readings["Depth"] = 0.2 * np.sqrt(pace * ages) + np.random.default_rng(8).normal(0, 1e-3, 12)
-    register = pd.DataFrame({"Tail": list("ABCD"), "Base": ["dry", "wet"] * 2, "In service": entered})
-    result = corrofleet.fit(readings, "power-law", register=register, group="base", time_unit="y")
-    assert (
-        *result.parameters.value[["coefficient", "exponent"]],
-        result.environments["wet"]["factor"],
-    ) == pytest.approx((0.2, 0.5, 4), rel=0.02)
-
-
 def test_readings_past_the_limit_get_a_warning():
     table = pd.DataFrame({"years": [1, 2, 3, 4], "depth (µm)": [110, 190, 320, 400]})
     assert "Every reading is already past the limit" in " ".join(corrofleet.fit(table, limit=1.5).warnings)
     assert corrofleet.fit(table, limit="1.5 mm").block["model"]["limit"] == 1500
-
-
-def walls(tmp_path, model, policy, tails=1, **part):
-    """New walls that may lose 3.2 and 2."""
-    rows = [
-        (f"T-{n}", zone, "2026-01-01", *sizes, sizes[0])
-        for n in range(tails)
-        for zone, sizes in WALLS.items()
-    ]
-    table = pd.DataFrame(rows, columns=["Tail", "Zone", "Date", "Nominal", "Tmin", "Thickness"])
-    return fleet(tmp_path, table, {"model": model, **part}, policy=policy)
-
-
-@pytest.mark.parametrize("engine", ["compiled", "simpy"])
-def test_a_position_keeps_its_own_limit_through_every_life(tmp_path, engine):
-    model = lasting(9) | {"coefficient": 0.001}
-    failing = corrofleet.trace(walls(tmp_path, model, {}, failure="evident"), engine=engine)
-    assert (days(failing, "failed"), list(events(failing, "failed").position)) == (
-        [2000, 3200],
-        ["RH wing", "LH wing"],
-    )
-    trace = corrofleet.trace(
-        walls(tmp_path, model, {"inspect_every": "70 d", "replace_at": 0.5}), engine=engine
-    )
-    assert days(trace[trace.position == "RH wing"], "started", "preventive") == pytest.approx(
-        [1050, 2100, 3150]
-    )
-    assert days(trace[trace.position == "LH wing"], "started", "preventive") == pytest.approx([1610, 3220])
-
-
-@pytest.mark.parametrize(
-    "policy",
-    [{"inspect_every": "200 d", "replace_at": 0.7}, {"inspect_every": {"risk": 0.05}, "replace_at": 0.8}],
-)
-def test_a_limit_from_the_records_runs_as_the_same_limit_in_the_model(tmp_path, policy):
-    table = pd.DataFrame(
-        {"Tail": [f"T-{n}" for n in range(20)], "Date": "2026-01-01", "Nominal": 3, "Tmin": 2, "Thickness": 3}
-    )
-    table.to_csv(tmp_path / "own.csv", index=False)
-    table.drop(columns="Tmin").to_csv(tmp_path / "plain.csv", index=False)
-    own, plain = (
-        corrofleet.run(
-            single(WIENER | {"limit": limit}, policy, register=tmp_path / file, records=tmp_path / file), 30
-        ).samples
-        for limit, file in ((5, "own.csv"), (1, "plain.csv"))
-    )
-    assert plain.failures_per_year.mean() > 0
-    pd.testing.assert_frame_equal(own, plain)
-
-
-def test_the_report_shows_how_the_tables_were_read_and_the_unit(cli, tmp_path):
-    cli("run", "tank-survey", "-n", 10, "--out", "out")
-    page = (tmp_path / "out" / "report.html").read_text("utf-8")
-    assert all(
-        words in page for words in ("How the tables were read", "UT Result (in)", "not used", "Level (mm)")
-    )
 
 
 def test_the_examples_keys_are_those_fitted_to_its_workbook():

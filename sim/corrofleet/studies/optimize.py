@@ -1,6 +1,5 @@
 """Finding the cheapest policy, and checking it on random numbers that the search never saw."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
@@ -17,24 +16,15 @@ from corrofleet.execution.moments import Moments
 from corrofleet.execution.progress import Progress
 from corrofleet.jsonable import records
 from corrofleet.scenario.resolved import ResolvedScenario
-from corrofleet.scenario.rules import written
 from corrofleet.scenario.spec import Scenario
 from corrofleet.scenario.writing import to_yaml
 from corrofleet.statistics.metrics import HEADLINE
 from corrofleet.statistics.verdict import Estimate, money, points
+from corrofleet.studies.front import least_cost, meet_target, set_up, trace_front
 from corrofleet.studies.loading import ScenarioSource, resolved
 from corrofleet.studies.result import STATISTICS, Result
 from corrofleet.studies.run import prepare, require_policy, run, run_options, sample, stopping_rule, whole
-from corrofleet.studies.search import CAREFUL, Point, Search, enough_replications
-from corrofleet.studies.variables import variables_for
 from corrofleet.units import show_number
-
-# Prices put on availability, as multiples of the cheapest policy's cost divided by its share of down time. While the
-# target is not met, the price goes on rising, so long as each rise leaves at most `_STILL_GAINING` of the down time.
-_PRICES, _PRICE_RISE, _MOST_PRICE = (1, 5, 25), 8, 1e5
-_STILL_GAINING = 0.98
-# The first step of a refinement: from the last search's answer, from another price's, and between two prices.
-_STEP_AGAIN, _STEP_TO_NEW_PRICE, _STEP_BETWEEN = 0.15, 0.4, 0.2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -205,13 +195,13 @@ def optimize(
     def simulate(case: ResolvedScenario, count: int) -> Array:
         return sample(case, count, seed, progress=progress.quiet(), **compute)[:, 0, :2]
 
-    search = _set_up(Plan(scenario, policy), crews, spares, not keep_rules, simulate)
+    search = set_up(Plan(scenario, policy), crews, spares, not keep_rules, simulate)
     progress.advance(0, 5)
-    cheapest = search.refine(search.explore(search.start()), 0, _STEP_AGAIN)
+    cheapest = least_cost(search)
     progress.advance(2, 5)
-    front = _trace_front(search, cheapest, target)
+    front = trace_front(search, cheapest, target)
     progress.advance(4, 5)
-    point, feasible = _meet(search, front, target)
+    point, feasible = meet_target(search, front, target)
     stuck = search.at_bounds(point)
     point = search.tidy(point, target if feasible else 1, 0)
     found, name = _flat(search.policy(point)), _new_name(scenario)
@@ -254,83 +244,6 @@ def _check_final_run(options: dict[str, Any]) -> None:
             "give custom or checkpoint, not both: a checkpoint cannot tell if Python code has changed",
             key="checkpoint",
         )
-
-
-def _set_up(plan: Plan, crews: bool, spares: bool, add_rules: bool, simulate: Any) -> Search:
-    scenario, own = plan.scenario, plan.scenario.policies[plan.policy]
-    base = {"components": written(scenario, plan.policy)} | {
-        key: dict(value) for key in ("crews", "stock") if (value := getattr(own, key))
-    }
-    rules = {
-        installation.component_name: rule
-        for installation, rule in zip(plan.installations, plan.rules, strict=True)
-    }
-    variables = [
-        variable
-        for name, rule in rules.items()
-        for variable in variables_for(
-            [installation for installation in plan.installations if installation.component_name == name],
-            rule,
-            plan.horizon,
-            add_rules,
-        )
-    ]
-    counts = {("crews", name): crew.count for name, crew in scenario.crews.items() if crews}
-    counts |= {
-        ("stock", name): part.spares.stock
-        for name, part in scenario.components.items()
-        if spares and part.spares and name in rules
-    }
-    for key, asked, kind in (("crews", crews, "crews"), ("spares", spares, "stock")):
-        if asked and not any(kind == own for own, _ in counts):
-            raise InputError(f"{scenario.name} has no {key} to size", key=key)
-    if not variables and not counts:
-        raise InputError(
-            f"policy {plan.policy} has nothing to search: no interval, level or age could change what happens"
-        )
-    search = Search(scenario, base, variables, counts, simulate)
-    pilot = search.outcome(search.start())
-    if pilot.cost == 0:
-        raise InputError(
-            f"{scenario.name}: nothing costs anything, so there is no least cost; give costs to jobs and down time"
-        )
-    started = scenario.with_changes({"policies": {"start": search.policy(search.start())}})
-    search.replications = enough_replications(pilot, Plan(started, "start").events, len(variables))
-    return search
-
-
-def _trace_front(search: Search, cheapest: Point, target: float) -> dict[float, Point]:
-    """The best policy at each of several prices on availability, going on until the target is met or cannot be."""
-    outcome = search.outcome(cheapest)
-    unit, front = outcome.cost / max(1 - outcome.availability, 1e-6), {0.0: cheapest}
-    point, multiples = cheapest, list(_PRICES)
-    for multiple in multiples:
-        before = search.outcome(point).availability
-        point = front[unit * multiple] = search.refine(point, unit * multiple, _STEP_TO_NEW_PRICE)
-        outcome = search.outcome(point)
-        gaining = 1 - outcome.availability < _STILL_GAINING * (1 - before)
-        if multiple == multiples[-1] < _MOST_PRICE and outcome.assured < target and gaining:
-            multiples.append(_PRICE_RISE * multiple)
-    return front
-
-
-def _meet(search: Search, front: dict[float, Point], target: float) -> tuple[Point, bool]:
-    """The cheapest point that meets the target, or else the most available."""
-
-    def meets(point: Point) -> bool:
-        return not target or search.outcome(point, CAREFUL * search.replications).assured >= target
-
-    prices = list(front)
-    if (high := next((price for price in prices if meets(front[price])), None)) is None:
-        return max(front.values(), key=lambda point: search.outcome(point).availability), False
-    if high == 0:
-        return front[high], True
-    low = prices[prices.index(high) - 1]
-    for _ in range(2):
-        middle = math.sqrt(max(low, high / 16) * high)
-        front[middle] = search.refine(front[high], middle, _STEP_BETWEEN)
-        low, high = (low, middle) if meets(front[middle]) else (middle, high)
-    return search.between(front[low], front[high], target), True
 
 
 def _horizon_warnings(plan: Plan) -> list[str]:

@@ -94,7 +94,25 @@ def plot(draw: Callable[Concatenate[Subject, Axes, Options], None]) -> Callable[
         each.replace(default=None) if each.name == "ax" else each for each in own.parameters.values()
     ]
     styled.__signature__ = own.replace(parameters=parameters, return_annotation=Axes)  # type: ignore[attr-defined]
+    styled.__doc__ = _documented(draw.__name__, inspect.getdoc(draw), list(own.parameters))
     return styled
+
+
+def _documented(name: str, summary: str | None, parameters: list[str]) -> str:
+    """Every plot takes an answer, axes and perhaps one choice, so their docstrings are completed in one place."""
+    subject, _, *choices = parameters
+    entries = {
+        subject: "The answer to draw.",
+        "ax": "The axes to draw on. Without them, a new figure is made.",
+    }
+    entries |= {
+        choice: f"The name of the {choice} to draw. If it is left out, one is chosen." for choice in choices
+    }
+    listed = "\n".join(f"{key}\n    {meaning}" for key, meaning in entries.items())
+    return (
+        f"{summary}\n\nParameters\n----------\n{listed}\n\nReturns\n-------\nAxes\n    The axes drawn on.\n\n"
+        f"Examples\n--------\n``corrofleet.plots.{name}({subject}).figure.savefig('{name}.png')``\n"
+    )
 
 
 def render(draw: Callable[[Axes], object], kind: str = "png", size: tuple[float, float] = SIZE) -> bytes:
