@@ -97,3 +97,11 @@ def test_escape_codes_in_saved_results_stay_out_of_the_report(cli):
     cli("report", ".")
     page = Path("report.html").read_text("utf-8")
     assert r"a\x1b[2Jb\udcff" in page and not set(page) & set("\x1b\x9b")
+
+
+def test_reordered_policies_are_not_shown_against_the_wrong_baseline(cli):
+    where = (*FIELDS, "scenario", "scenario", "policies")
+    policies = reduce(getitem, where, saved("run"))
+    assert len(policies) > 1
+    write("run", {where: dict(reversed(policies.items()))})
+    assert_damaged(cli)

@@ -91,6 +91,8 @@ def _answer(kind: str, packed: dict[str, Any]) -> Answer:
         raise TypeError(wrong)
     if _lacks_history(answer):
         raise ValueError("a saved run holds its history, and a report would simulate one that did not")
+    if kind == "run" and list(answer.scenario.policies) != list(answer.estimates.policy.unique()):
+        raise ValueError("a tool has sorted the keys, which would make another policy the baseline")
     return answer
 
 
