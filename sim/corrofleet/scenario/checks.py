@@ -34,6 +34,7 @@ def check_scenario(scenario: ResolvedScenario) -> None:
                 require(scenario, ("components", name, key, "crew"), job.crew, scenario.crews, "crew")
     for name, policy in scenario.policies.items():
         _check_policy(scenario, name, policy)
+    _check_requirements(scenario)
 
 
 def scenario_warnings(scenario: ResolvedScenario) -> list[str]:
@@ -196,3 +197,23 @@ def _check_policy(scenario: ResolvedScenario, name: str, policy: Policy) -> None
             part, reasons = next(iter(dropped.items()))
             message = f"cannot apply to any component ({part}: {reasons[key]}); remove it"
             raise fault(scenario, (*here, key), message)
+
+
+def _check_requirements(scenario: ResolvedScenario) -> None:
+    if (wanted := scenario.requirements) is None:
+        return
+    named = {
+        "availability": (scenario.assets, "asset type"),
+        "readiness": (scenario.assets, "asset type"),
+        "failures_per_year": (_carried(scenario), "component in the fleet named"),
+    }
+    for key, (known, kind) in named.items():
+        for name in limits if isinstance(limits := getattr(wanted, key), dict) else ():
+            require(scenario, ("requirements", key, name), name, known, kind)
+    mend = "add `required`, the number of members that must be up, to the asset"
+    if isinstance(wanted.readiness, dict):
+        for name in wanted.readiness:
+            if not scenario.assets[name].required:
+                raise fault(scenario, ("requirements", "readiness", name), f"{name} has no readiness; {mend}")
+    elif wanted.readiness and not any(asset.required for asset in scenario.assets.values()):
+        raise fault(scenario, ("requirements", "readiness"), f"no asset type has a readiness; {mend}")

@@ -22,6 +22,7 @@ from corrofleet.scenario.component import Component
 from corrofleet.scenario.document import Document
 from corrofleet.scenario.explain import explain
 from corrofleet.scenario.policy import Policy
+from corrofleet.scenario.requirements import Requirements
 from corrofleet.scenario.resources import Crew
 from corrofleet.scenario.writing import with_full_paths
 from corrofleet.schema import (
@@ -111,6 +112,11 @@ class Scenario(Section):
     policies: Annotated[dict[Name, Policy], Field(min_length=1)] = Field(
         description="The maintenance policies to compare, each under a name of your choice; the first is the "
         "baseline for differences."
+    )
+    requirements: Requirements | None = Field(
+        default=None,
+        description="What a policy must achieve; the winner is the cheapest that meets them all. If it is left "
+        "out, the cheapest policy wins.",
     )
     variants: dict[Name, dict[str, Any]] = Field(
         default={},

@@ -31,6 +31,7 @@ COSTS = {
 }
 RATES: dict[str, tuple[int, ...]] = {
     "cost_per_year": sum(COSTS.values(), ()),
+    "cash_per_year": tuple(column for (column,) in COSTS.values() if column != codes.DOWNTIME_COST),
     **COSTS,
     "failures_per_year": (codes.FAILURES,),
     "preventive_per_year": (JOBS_DONE + codes.PREVENTIVE,),
