@@ -11,7 +11,7 @@ import corrofleet
 from support import CASES, WIENER, assert_agrees, case, events, exponential, mean, single
 
 EXPECTED = json.loads((CASES / "expected.json").read_text())
-LONG_RUN = {"crews", "spares", "age-replacement"}
+LONG_RUN = {"crews", "spares", "age-replacement", "grounded", "hard-time"}
 
 
 @pytest.mark.parametrize("name", EXPECTED)

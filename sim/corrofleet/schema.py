@@ -107,6 +107,11 @@ Whole = Annotated[int, BeforeValidator(_number)]
 Count = Annotated[Whole, Field(ge=1)]
 Text = Annotated[str, BeforeValidator(_text), WrittenAs("Text")]
 Name = Annotated[Text, Field(min_length=1, max_length=200), WrittenAs("Name")]
+Names = Annotated[
+    list[Name],
+    BeforeValidator(lambda value: value if isinstance(value, list) else [value]),
+    WrittenAs("Texts"),
+]
 TimeUnit = Annotated[str, BeforeValidator(units.parse_unit), WrittenAs("TimeUnit")]
 Duration = Annotated[
     float,

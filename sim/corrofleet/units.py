@@ -19,7 +19,7 @@ _SPELLINGS = {
     "y": "y yr yrs year years 年",
 }
 UNIT_OF_WORD = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
-_NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
+NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _UNIT_HELP = "use min, h, d, w, mo or y"
 
 
@@ -56,11 +56,11 @@ def parse_rate(value: object) -> float:
 
 def _split(value: object, separator: str, example: str) -> tuple[float, str]:
     text = unicodedata.normalize("NFKC", str(value)).strip()
-    if re.fullmatch(_NUMBER, text):
+    if re.fullmatch(NUMBER, text):
         if float(text) == 0:
             return 0.0, "h"
         raise InputError(f"{quote(value)} has no unit; write it like {example} ({_UNIT_HELP})")
-    if match := re.fullmatch(f"({_NUMBER}){separator}([^\\W\\d]+)", text):
+    if match := re.fullmatch(f"({NUMBER}){separator}([^\\W\\d]+)", text):
         return float(match[1]), parse_unit(match[2])
     commas = "; use a point for decimals and no thousands separator" if "," in text else ""
     raise InputError(f"{quote(value)} is not a number with a unit; write it like {example}{commas}")

@@ -3,32 +3,49 @@
 from typing import NewType
 
 NONE = -1  # in place of the number of a part, a pool or an asset
+AWAY = -2  # in place of a pool, for work that must wait until its asset is in the right place
 
 # Events at one instant happen in this order, and within a kind in the order of the fleet.
 EventKind = NewType("EventKind", int)
-EVENT_KINDS = 10
+EVENT_KINDS = 18
 (
     FAILURE,
     JOB_END,
     VISIT_END,
     WASH_END,
+    CHECK_REVIEW,  # a check's reading ends, or one of its jobs has moved on
     DELIVERY,
     RETIREMENT,
     VISIT_DUE,
     WASH_DUE,
+    LOT_DUE,
+    CHECK_DUE,
+    VISIT_MOVE,  # these three: the work's asset arrives in its place, or leaves it
+    CHECK_MOVE,
+    JOB_MOVE,
     OPPORTUNITY,
     DISPATCH,
+    GRACE_END,
+    USAGE_SWITCH,
 ) = map(EventKind, range(EVENT_KINDS))
 
 # Jobs on a part are in order of gravity: a graver verdict overrides a lighter one.
 JobKind = NewType("JobKind", int)
-JOB_KINDS = 6
-NO_JOB, REPAIR, PREVENTIVE, CORRECTIVE, INSPECTION, WASH = map(JobKind, range(JOB_KINDS))
+JOB_KINDS = 7
+NO_JOB, REPAIR, PREVENTIVE, CORRECTIVE, INSPECTION, WASH, CHECK = map(JobKind, range(JOB_KINDS))
 
 # Why an asset is down. Where several hold, the last of them is the one counted.
 Cause = NewType("Cause", int)
-CAUSES = 5
-UP, UNDETECTED, AWAITING_CREW, AWAITING_SPARE, WORK = map(Cause, range(CAUSES))
+CAUSES = 6
+UP, UNDETECTED, OVERDUE, AWAITING_CREW, AWAITING_SPARE, WORK = map(Cause, range(CAUSES))
+
+# How far a check has got. It is WORKING from the end of its reading until its jobs are done.
+Stage = NewType("Stage", int)
+IDLE, WAITING, READING, WORKING = map(Stage, range(4))
+
+# A count is of an interval that repeats, of the wait for the first due point, or of dates.
+CountKind = NewType("CountKind", int)
+REPEATING, ONCE, DATED = map(CountKind, range(3))
 
 ModelKind = NewType("ModelKind", int)
 WEIBULL, WIENER, GAMMA, FATIGUE = map(ModelKind, range(4))
@@ -49,7 +66,11 @@ LogEvent = NewType("LogEvent", int)
     OVERLOOKED,
     FALSELY_CALLED,
     SUPPLIED,
-) = map(LogEvent, range(11))
+    DEFERRED,
+    FELL_DUE,
+    ESCALATED,
+    INCLUDED,
+) = map(LogEvent, range(15))
 
 # Columns of the tally. The first three each begin a run, with a column for each cause or kind of job.
 DOWN_HOURS = 0
@@ -74,5 +95,14 @@ JOB_COST = JOBS_DONE + JOB_KINDS
     WAIT_HOURS,
     EARLY_WAIT_HOURS,  # in the second quarter of the horizon
     LATE_WAIT_HOURS,  # and in the last
+    CHECKS_SKIPPED,
+    LATE_HOURS,  # from when checks fell due until they started
+    CHECK_HOURS,  # and from then until they ended
+    USAGE_LOST,
     MEASURES,  # how many columns there are
-) = range(JOB_COST + JOB_KINDS, JOB_COST + JOB_KINDS + 19)
+) = range(JOB_COST + JOB_KINDS, JOB_COST + JOB_KINDS + 23)
+
+# The series that are kept year by year. From YEAR_BUSY_HOURS on, there is one for each crew.
+YEAR_CASH, YEAR_DOWNTIME_COST, YEAR_DOWN_HOURS, YEAR_FAILURES, YEAR_JOBS, YEAR_CHECKS, YEAR_BUSY_HOURS = (
+    range(7)
+)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 Key = np.uint64  # names a random number: see rules/streams.py
 
 # Whole numbers are all one width, since Numba compiles a function again for each width it is given.

@@ -6,8 +6,8 @@ one of those assets, and a part is what is fitted at one position.
 
 from typing import Annotated, NamedTuple
 
-from corrofleet.engine.codes import CAUSES, Cause, DurationLaw, JobKind, LogEvent, ModelKind
-from corrofleet.engine.records import Floats, Ints, Key, Record, Records
+from corrofleet.engine.codes import CAUSES, Cause, CountKind, DurationLaw, JobKind, LogEvent, ModelKind, Stage
+from corrofleet.engine.records import Flags, Floats, Ints, Key, Record, Records
 
 # The grid of the risk rule's table: how many ages, how many gaps to the limit, and the widest gap as a share of it.
 RISK_AGES, RISK_GAPS, RISK_WIDEST = 49, 73, 1.5
@@ -20,6 +20,10 @@ class Settings(Record):
     year_hours: float
     logged: int  # how many events have been logged, or would have been if the log had room
     stop: int  # set from another thread to abandon the run
+    touched: (
+        int  # the asset whose checks or usage the last rule may have changed, or NONE; the engine clears it
+    )
+    shared_pools: int  # how many pools there are before the checks' crews in hand
 
 
 class Segment(Record):
@@ -40,11 +44,31 @@ class Clock(Record):
     last: int
 
 
+class Count(Record):
+    """One measure of an interval. Its clock gains 1 in each whole interval."""
+
+    clock: Clock
+    kind: CountKind
+    stoppable: bool  # it counts usage, which stops while the asset is down
+    opening: float  # the target at the start of a run
+    target: float  # what the clock will show when it is full; while stopped, the share that is left
+    due: float
+
+
+class Countdown(Record):
+    """A run of counts, which is due when the first of them is full."""
+
+    first: int
+    last: int  # one past its last count
+    due: float
+
+
 class Anchor(Record):
-    """A part's exposure and fatigue load at a known time. Exposure is negative while a coating holds."""
+    """A part's exposure and fatigue load at a known time."""
 
     time: float
-    exposure: float
+    exposure: float  # below `floor` while a coating holds, by the exposure that the coating has left
+    floor: float  # zero, unless the part was coated again with some damage left
     load: float
 
 
@@ -60,6 +84,9 @@ class Job(Record):
     cost: float
     crew: int  # a pool, or NONE
     duration: Duration
+    stops: bool
+    needs_place: bool
+    place: Clock  # runs only while the asset is where the job can be done
 
 
 class Model(Record):
@@ -77,12 +104,16 @@ class Installation(Record):
     model: Model
     uncertain: bool  # its model and clock are drawn for each replication
     clock: Clock  # of exposure
+    ages_by_usage: bool  # a usage that stops while the asset is down
+    follows_usage: bool  # its aging or its intervals depend on such a usage
     coating: Duration
     evident: bool
     redundancy: int  # how many positions may fail before the asset does
     spares: int  # a pool, or NONE
     lead_time: Duration
     removes: float  # the share of the damage that a repair takes away
+    allowance: float  # the most that repairs may take away in one life
+    recoats: bool
 
     # The inspection. A reading below `alert_share` of the limit cannot lead to any work, so it need not be drawn.
     # The share is infinite if no reading can lead to work, and minus infinity if any reading might.
@@ -95,15 +126,13 @@ class Installation(Record):
     detection_spread: float
 
     # The policy.
-    calendar: Clock  # a visit falls due each time this passes a whole number
+    wash_calendar: Clock  # a wash falls due each time this passes a whole number
     planned_model: Model  # the model and the exposure as the planner believes them to be
     planned_clock: Clock
     replace_at: float  # these three are shares of a part's limit
     repair_at: float
     opportunity_at: float
-    replace_after: float
     opportunity_after: float
-    wash_every: float
     risk: float
     shortest: float  # the least time between visits under the risk rule
 
@@ -115,29 +144,61 @@ class AssetType(Record):
     up: int
     since: float  # when `up` last changed
     setup_cost: float
+    washed_whole: bool  # a wash is one job for the asset
+    wash_cost: float
+
+
+class Meter(Record):
+    """One usage of a group of assets."""
+
+    row: int  # of the tally
+    clock: Clock
 
 
 class Asset(Record):
     type: int
     first: int
     last: int  # one past its last part
-    assemblies: int  # how many it has
+    first_assembly: int
+    last_assembly: int
+    first_check: int
+    last_check: int
+    first_meter: int
+    last_meter: int
+    holders: int  # how many assemblies and checks it has
     traced: bool  # its events go into the log
     opportunistic: bool
     opportunity_pending: bool
     setup_paid: bool  # for the present spell out of service
     cause: Cause
-    by_cause: Annotated[Ints, CAUSES]  # how many of its assemblies are in each state
-    known_down: int  # how many of its assemblies the maintainers know to be down
+    by_cause: Annotated[Ints, CAUSES]  # how many of its holds are in each state
+    known_down: int  # how many of its holds the maintainers know to be down
+    follows_usage: bool
+    usage_stopped: bool  # follows `known_down`, at the end of each instant
+    checks_working: int
+    washed: float  # when its last wash began
     since: float  # the time up to which its down time has been counted
-    returned: float  # when the maintainers last put it back in service
+    withdrawn: float  # when the maintainers last took it out of service
+    returned: float  # and when they last put it back
     downtime_cost: float
-    cost_each: float  # a running total of what down time has cost each assembly that holds the asset down
+    cost_each: float  # a running total of what down time has cost each hold that keeps the asset down
     present_cost_each: float  # the same, discounted
 
 
-class Assembly(Record):
+class Hold(Record):
+    """Whether and why one assembly or check keeps its asset down."""
+
     asset: int
+    row: int  # of the tally
+    cause: Cause
+    known_down: bool
+    since: float  # when the cause last changed, with the asset's two running totals at that time
+    cost_each: float
+    present_cost_each: float
+
+
+class Assembly(Record):
+    hold: Hold
     installation: int
     first: int
     last: int  # one past its last part
@@ -151,22 +212,66 @@ class Assembly(Record):
     out_of_service: int  # found or being worked on, and so not read at a visit
     listed: int  # read one by one at the last visit; the rest were only counted
 
-    # Its down time.
-    working: int  # jobs, visits and washes in progress
-    cause: Cause
-    known_down: bool
-    since: float  # when the cause last changed, with the asset's two running totals at that time
-    cost_each: float
-    present_cost_each: float
+    working: int  # jobs, visits and washes in progress that stop the asset
+    mending: int  # failed parts whose replacement is in progress, and does not stop it
 
     # Its visits and washes.
     visits: int
     washes: int
     head_start: float  # the share of an interval by which its visits are brought forward
-    calendar_number: int  # the next whole number on the calendar, and when the calendar reaches it
-    calendar_due: float
+    interval: Countdown
     started: float  # when the last visit began
-    due: float
+    due: float  # by the interval, unless the risk rule or a custom policy chose it
+    visiting: bool  # from when a visit falls due until it ends
+    queued: bool  # its visit is in a crew's queue
+
+
+class CheckType(Record):
+    """One check on a group of like assets."""
+
+    job: Job
+    restarts_at_end: bool
+    no_grace: bool  # the asset is grounded as soon as it is late
+    replaces: bool
+
+
+class Check(Record):
+    """One check on one asset. The engines keep their timers and queues in step with these fields."""
+
+    hold: Hold
+    type: int
+    lot: int  # or NONE, if every member gets the check
+    in_hand: int  # the pool through which its jobs share its crew, or NONE
+    identity: Key
+    key: Key
+    interval: Countdown
+    grace: Countdown
+    stage: Stage
+    queued: bool  # for its crew
+    moves: float  # when it must next see whether it can start
+    reviewed: float  # when it must next see whether it can end
+    done: int
+    fell_due: float
+    started: float
+    seen: float  # when it, or a check that includes it, last started
+    overdue: bool
+    sampled: bool  # it is in its lot's latest sample
+    findings: int  # of its last reading
+    bad: bool  # that reading showed a part that has failed or must be replaced
+
+
+class Lot(Record):
+    """One sampled check on all the members of an asset type."""
+
+    first: int  # these three step through the members' checks
+    last: int
+    step: int
+    sample: int
+    escalate_at: int  # or 0
+    interval: Countdown
+    escalates: float  # when it falls due for the members outside the sample
+    bad: int  # members of the latest sample
+    unfinished: int
 
 
 class Part(Record):
@@ -184,6 +289,9 @@ class Part(Record):
     job: JobKind  # requested or in progress
     verdict: JobKind  # decided on, but not yet requested
     queue: int  # the pool that it waits for, or NONE
+    crew: int  # the pool that its job has in hand, or NONE
+    check: int  # the check that waits for its job, or NONE
+    moves: float  # when its asset next enters or leaves the place that its job needs
 
     # These counts make each random draw's key different from the last.
     life: int
@@ -195,6 +303,7 @@ class Part(Record):
 
     start: Anchor
     fails_at: float
+    age_limit: Countdown
     retires_at: float
     requested: float  # when its job was first asked for
     queued: float  # when it joined its present queue
@@ -234,6 +343,9 @@ class Logbook(Record):
     start: Anchor
     reading: float
     read_at: float
+    read_wear: float  # its planned wear then, which only the risk rule keeps
+    repaired: float  # when its last repair began
+    removed: float  # by its repairs so far
     limit: float
     risk_table: int
 
@@ -247,7 +359,7 @@ class RiskTable(Record):
 
 
 class Pool(Record):
-    """The spares of one component, or the crews of one name."""
+    """The spares of one component, the crews of one name, or the one crew that a check has in hand."""
 
     row: int  # of the tally
     is_crew: bool
@@ -255,6 +367,9 @@ class Pool(Record):
     free: int
     waiting: int
     on_order: int
+    held: int  # by checks that are waiting for their jobs
+    stuck: bool  # a mark used in looking for a circle of waits
+    series: int  # where its busy hours are kept year by year, or NONE
     cost: float  # per hour, of each crew or of each spare on the shelf
     since: float  # the time up to which its costs and waits have been counted
     shift: Clock  # runs only while the crews are at work
@@ -263,17 +378,17 @@ class Pool(Record):
 class LogEntry(Record):
     time: float
     event: LogEvent
+    asset: int
     assembly: int
     part: int
-    detail: int  # a cause or a kind of job
+    detail: int  # a cause, a kind of job or, with no assembly, a check
     value: float
 
 
 class Subfleet(Record):
-    """One asset's assemblies. Assets that share nothing are simulated in turn, which keeps the event queue short."""
+    """Assets that share nothing are simulated in turn, which keeps the event queue short."""
 
-    first: int
-    last: int
+    asset: int
     ends: bool  # it shares nothing with the assets that follow it, so the events so far can now be run
 
 
@@ -289,6 +404,14 @@ class World(NamedTuple):
     assets: Records[Asset]
     assemblies: Records[Assembly]
     parts: Records[Part]
+    counts: Records[Count]
+    meters: Records[Meter]
+    check_types: Records[CheckType]
+    checks: Records[Check]
+    lots: Records[Lot]
+    inspects: Flags  # these two: by check type, and by an assembly's place on its asset
+    replaces: Flags
+    includes: Flags  # by check type, and by another check's place on its asset
     read_from: Floats  # for each part, the time before which a visit need only count it
     listed: Ints  # from each assembly's first place on, the parts that its last visit read one by one
     logbooks: Records[Logbook]
@@ -296,7 +419,7 @@ class World(NamedTuple):
     models: Records[Model]  # these two have a row of draws for each replication in hand
     paces: Floats
     pools: Records[Pool]
-    tally: Floats  # its rows are installations, then asset types, then pools
+    tally: Floats  # `Plan.rows` names its rows
     down_series: Floats
-    cost_series: Floats
+    years: Floats  # by kind of series and year
     log: Records[LogEntry]

@@ -10,6 +10,7 @@ from corrofleet.engine.backends import compiled
 from corrofleet.engine.build import draws
 from corrofleet.engine.build.layout import Layout
 from corrofleet.engine.build.plan import Plan
+from corrofleet.engine.codes import YEAR_CASH, YEAR_DOWNTIME_COST
 from corrofleet.engine.custom import CustomPolicy
 from corrofleet.engine.records import Array, Records
 from corrofleet.engine.rules.streams import name_key
@@ -29,6 +30,7 @@ class Batch:
     values: Moments
     differences: Moments  # from the first policy
     availability: Moments  # over time
+    years: Moments  # by kind of series and year
     totals: Array  # the tally, summed
     headline: Array
     yearly_costs: Array  # of the early replications only
@@ -40,6 +42,7 @@ class Batch:
             sum((batch.values for batch in rest), first.values),
             sum((batch.differences for batch in rest), first.differences),
             sum((batch.availability for batch in rest), first.availability),
+            sum((batch.years for batch in rest), first.years),
             sum((batch.totals for batch in rest), first.totals),
             np.concatenate([batch.headline for batch in batches]),
             np.concatenate([batch.yearly_costs for batch in batches]),
@@ -93,25 +96,28 @@ class Experiment(Generic[M]):
             settings["stop"] = 1
 
     def batch(self, first: int, count: int) -> Batch:
-        values, availability, totals, costs = [], [], [], []
+        values, availability, years, totals, costs = [], [], [], [], []
         for plan, layout in zip(self.plans, self.layouts, strict=True):
             tallies, downs, yearly = self.replicate(layout, first, count)
             values.append(self.metrics.values(tallies))
             availability.append(1 - downs * (downs.shape[1] / (plan.horizon * len(plan.asset_names))))
             totals.append(tallies.sum(axis=0))
-            costs.append(yearly[: max(_YEARS_KEPT // yearly.shape[1] - first, 0)])
+            years.append(yearly)
+            early = yearly[: max(_YEARS_KEPT // plan.years - first, 0)]
+            costs.append(early[:, YEAR_CASH] + early[:, YEAR_DOWNTIME_COST])
         stacked = np.stack(values, axis=1)
         return Batch(
             Moments.of(stacked),
             Moments.of(stacked - stacked[:, :1]),
             Moments.of(np.stack(availability, axis=1)),
+            Moments.of(np.stack(years, axis=1)),
             np.stack(totals),
             stacked[:, :, self.metrics.headline],
             np.stack(costs, axis=1),
         )
 
     def replicate(self, layout: Layout, first: int, count: int) -> list[Array]:
-        """The tally, down time series and yearly costs of each replication."""
+        """The tally, down time series and yearly series of each replication."""
         world = layout.world()
         self._running[id(world)] = world.settings
         try:
@@ -122,9 +128,7 @@ class Experiment(Generic[M]):
 
 
 def simulate(layout: Layout, world: World, engine: str, seed: int, first: int, count: int) -> list[Array]:
-    outputs = [
-        np.zeros((count, *array.shape)) for array in (world.tally, world.down_series, world.cost_series)
-    ]
+    outputs = [np.zeros((count, *array.shape)) for array in (world.tally, world.down_series, world.years)]
     models, paces = draws.draw(layout.plan, name_key(seed), np.arange(first, first + count))
     world = world._replace(models=models, paces=paces)
     if engine == "simpy" or layout.plan.custom:

@@ -5,7 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from corrofleet.engine import codes, state
+from corrofleet.engine import state
+from corrofleet.engine.backends import agenda
 from corrofleet.engine.backends.heap import Entry
 from corrofleet.errors import InputError
 from corrofleet.scenario.resolved import ResolvedScenario
@@ -45,6 +46,7 @@ class Needs:
     assets: int
     assemblies: int
     parts: int
+    checks: int
     policies: int
 
     @classmethod
@@ -54,6 +56,7 @@ class Needs:
             sum(asset.count for asset in types),
             sum(asset.count * len(asset.positions) for asset in types),
             sum(asset.count * sum(asset.positions.values()) for asset in types),
+            sum(asset.count for asset in types) * len(scenario.checks),
             len(scenario.policies),
         )
 
@@ -65,13 +68,17 @@ class Needs:
     def layout(self) -> int:
         part = state.Part.dtype.itemsize + state.Logbook.dtype.itemsize + 2 * _NUMBER
         assemblies = self.assemblies * state.Assembly.dtype.itemsize
-        return self.parts * part + assemblies + self.assets * state.Asset.dtype.itemsize
+        checks = self.checks * (state.Check.dtype.itemsize + state.Pool.dtype.itemsize)
+        counts = (
+            self.assemblies + 2 * self.checks
+        ) * state.Count.dtype.itemsize  # taking one for each interval
+        return self.parts * part + assemblies + checks + counts + self.assets * state.Asset.dtype.itemsize
 
     @property
     def worker(self) -> int:
         """Its own copy of a layout, and the queue of events."""
-        timers = 3 * self.parts + 2 * self.assemblies + self.assets
-        places = (codes.EVENT_KINDS + 2) << self.parts.bit_length()
+        timers = agenda.most_events(self.parts, self.assemblies, self.assets, self.checks)
+        places = agenda.ENTRY_KINDS << self.parts.bit_length()
         return self.layout + timers * Entry.dtype.itemsize + _NUMBER * (places + self.parts)
 
     def require(self) -> None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from corrofleet.engine._numba import jit
 from corrofleet.engine.backends import compiled
+from corrofleet.engine.codes import YEAR_BUSY_HOURS
 from corrofleet.engine.rules import replication
 from corrofleet.errors import InputError
 from corrofleet.execution.batch import Batch, Experiment
@@ -32,7 +33,9 @@ def cores() -> int:
 def chunk_size(experiment: Experiment, count: int) -> int:
     """Eight chunks, unless that makes them too small to be worth it, or too large to hold or to wait for."""
     events = experiment.events * (_SIMPY_SLOWER if experiment.in_python else 1)
-    values = len(experiment.plans) * (len(experiment.metrics.labels) + 200)
+    plan = experiment.plans[0]
+    series = plan.bins + plan.years * (YEAR_BUSY_HOURS + len(plan.scenario.crews))
+    values = len(experiment.plans) * (len(experiment.metrics.labels) + series)
     least, most = (budget / events for budget in _EVENTS_A_CHUNK)
     return max(int(min(max(math.ceil(count / 8), least), most, _VALUES_A_CHUNK / values)), 1)
 

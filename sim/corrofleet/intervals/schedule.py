@@ -10,7 +10,7 @@ from corrofleet.intervals import renewal
 from corrofleet.intervals.renewal import Costs
 from corrofleet.models.life import Life
 from corrofleet.scenario.fleet import Installation, Stay
-from corrofleet.scenario.policy import AvailabilityTarget, Interval, Rule
+from corrofleet.scenario.policy import AvailabilityTarget, Rule
 
 
 def costs_of(installation: Installation) -> Costs:
@@ -24,9 +24,8 @@ def costs_of(installation: Installation) -> Costs:
 def planned_life(installation: Installation, rule: Rule, stay: Stay) -> Life:
     """The life that the policy plans for, with washing taken at its average effect."""
     washing = installation.component.washing
-    return installation.life(
-        stay, rule.assume_factor, washing.mean_factor(rule.number("wash_every")) if washing else 1.0
-    )
+    slowed = washing.mean_factor(installation.hours_in(stay, rule.wash_every)) if washing else 1.0
+    return installation.life(stay, rule.assume_factor, slowed)
 
 
 def interval_in(installation: Installation, rule: Rule, stay: Stay) -> float:
@@ -40,15 +39,15 @@ def interval_in(installation: Installation, rule: Rule, stay: Stay) -> float:
             else max(float(life.time_at(np.array(1 - rule.risk.risk))), rule.risk.shortest)
         )
     multiple = rule.interval_multiple or 1.0
-    if rule.derived:
+    if rule.derived and isinstance(rule.inspect_every, str | AvailabilityTarget):
         return multiple * _derive(
             planned_life(installation, rule, stay), costs_of(installation), rule.inspect_every
         )
-    return multiple * rule.number("inspect_every")
+    return multiple * installation.hours_in(stay, rule.inspect_every)
 
 
 @lru_cache(maxsize=1024)
-def _derive(life: Life, costs: Costs, how: Interval) -> float:
+def _derive(life: Life, costs: Costs, how: str | AvailabilityTarget) -> float:
     if isinstance(how, AvailabilityTarget):
         return renewal.for_availability(life, how.availability)
     return (renewal.cost_optimal if how == "cost-optimal" else renewal.first_order)(life, costs)

@@ -30,6 +30,7 @@ COLUMNS = {
     "coated": False,  # its coating's life is still to be drawn
     "failed": False,
 }
+_NO_PARTS = pd.DataFrame(COLUMNS, index=[])
 
 
 def _hours(scenario: ResolvedScenario, dates: pd.Series) -> pd.Series:
@@ -58,7 +59,7 @@ def history(scenario: ResolvedScenario, installation: Installation) -> tuple[pd.
 
 def conditions(scenario: ResolvedScenario, installation: Installation) -> pd.DataFrame:
     if scenario.register_table is None and scenario.records_table is None:
-        return pd.DataFrame(COLUMNS, index=[])
+        return _NO_PARTS
     installed, records = history(scenario, installation)
     model, component = installation.component.model, installation.component
     last = records.groupby("part").last()

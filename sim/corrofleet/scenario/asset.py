@@ -12,6 +12,7 @@ from pydantic import (
 )
 
 from corrofleet.errors import quote
+from corrofleet.scenario.work import AssetWashing
 from corrofleet.schema import (
     Count,
     KeyProblem,
@@ -20,6 +21,7 @@ from corrofleet.schema import (
     Period,
     Rate,
     Section,
+    Whole,
     branch,
 )
 from corrofleet.tables.headings import squeeze
@@ -50,6 +52,12 @@ Positions = Annotated[
 ]
 
 
+Rotation = Annotated[
+    Annotated[bool, Tag(branch("all"))] | Annotated[Count, Tag(branch("cohorts"))],
+    Discriminator(lambda value: branch("cohorts" if str(value).lstrip("+-")[:1].isdigit() else "all")),
+]
+
+
 class Asset(Section):
     count: Count = Field(
         default=1,
@@ -60,10 +68,10 @@ class Asset(Section):
         description="The components that each member carries, each with a count of positions or a list of "
         "their names, such as `{skin: 4, wing: [left, right]}`."
     )
-    needed: dict[Name, Count] = Field(
+    needed: dict[Name, Annotated[Whole, Field(ge=0)]] = Field(
         default={},
         description="How many positions of a redundant component must work for the asset to be up, such as "
-        "`{pump: 2}`. A component that is left out needs all its positions.",
+        "`{pump: 2}`; with 0, its failures ground nothing. A component that is left out needs all its positions.",
     )
     required: Count | None = Field(
         default=None,
@@ -85,6 +93,16 @@ class Asset(Section):
         description="How hard each member is used, as named rates such as `{flight_hours: 240/y}`. It can be "
         "left out unless a model names a usage that no phase of the schedule gives.",
     )
+    usage_when_down: bool = Field(
+        default=False,
+        description="With `true`, usage goes on while the asset is down. If it is left out, usage stops while "
+        "the asset is known to be down.",
+    )
+    washing: AssetWashing | None = Field(
+        default=None,
+        description="What one wash of the whole asset takes; each component's `washing` says what it gains. If "
+        "it is left out, each component's wash is a job of its own.",
+    )
     environment: Name | None = Field(
         default=None,
         description="The name of the environment in which the asset stays all the time. If it is left out, "
@@ -94,6 +112,11 @@ class Asset(Section):
         default=None,
         description="The phases that the asset passes through, in order and over and over. If it is left out, "
         "give an `environment` instead.",
+    )
+    rotate: Rotation = Field(
+        default=False,
+        description="With `true`, the members start evenly spread through the schedule; a number puts them in "
+        "that many cohorts. If it is left out, they all move together.",
     )
     home: Name | None = Field(
         default=None,
@@ -112,6 +135,8 @@ class Asset(Section):
             raise KeyProblem("environment", "missing; name an environment or give a schedule")
         if self.environment and self.schedule:
             raise KeyProblem("environment", "give an environment or a schedule, not both")
+        if self.rotate and self.schedule is None:
+            raise KeyProblem("rotate", "members rotate through a schedule, and this asset has none")
         if self.home and self.home not in [phase.environment for phase in self.schedule or []]:
             raise KeyProblem("home", f"{quote(self.home)} is not an environment of this asset's schedule")
         return self

@@ -10,7 +10,7 @@ from pydantic import (
 
 from corrofleet.environment.spec import Acceleration
 from corrofleet.errors import quote, suggest
-from corrofleet.models.lives import Model
+from corrofleet.models.lives import Fatigue, Model
 from corrofleet.scenario.resources import Spares
 from corrofleet.scenario.uncertainty import Uncertainty
 from corrofleet.scenario.work import Coating, Inspection, Job, Repair, Washing
@@ -110,6 +110,11 @@ class Component(Section):
         named = {key: getattr(self, key) for key in ("inspection", "preventive", "corrective", "repair")}
         return {key: job for key, job in named.items() if job}
 
+    @property
+    def usage(self) -> str | None:
+        """The usage by which it ages, if any."""
+        return self.model.usage if isinstance(self.model, Fatigue) else self.model.clock
+
     @model_validator(mode="after")
     def _suits_the_model(self) -> Self:
         if not self.model.has_level:
@@ -132,6 +137,10 @@ class Component(Section):
                     "uncertainty",
                     f"{quote(name)} is not a fitted parameter; {suggest(name, set(drawable) - {'limit'})}",
                 )
+        if self.repair and self.repair.recoats and not self.coating:
+            raise KeyProblem(
+                "repair", "`recoats` needs a `coating` on the component, which gives the new one's life"
+            )
         if self.coating and self.model.clock:
             raise KeyProblem(
                 "coating", f"a coating wears out in time, but this part ages by {self.model.clock}"

@@ -35,6 +35,8 @@ def _explain(document: Document, problem: Any) -> InputError:
             message += suggest(context["tag"], _choices(context["expected_tags"]))
     elif value is None:
         message = "has no value; give one or remove the key"
+    elif kind == "form":
+        message = f"{problem['msg']}, got {quote(value)}"
     elif kind == "literal_error":
         message = f"{quote(value)} is not allowed; {suggest(value, _choices(context['expected']))}"
     elif kind in ("dict_type", "model_type", "model_attributes_type"):

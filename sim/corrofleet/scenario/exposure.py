@@ -9,7 +9,32 @@ import numpy as np
 from corrofleet.models.lives import Array, Fatigue, LifeModel
 from corrofleet.scenario.fleet import Installation
 from corrofleet.scenario.policy import Rule
+from corrofleet.scenario.timing import TIME, paces
 from corrofleet.units import YEAR
+
+_ROUNDING = 1e-14  # the relative error that a running total may have gathered
+
+
+class Ramp:
+    """A total that rises at a steady rate from each start, and is zero at the first."""
+
+    def __init__(self, starts: Array, rates: Array) -> None:
+        self.starts, self.rates = starts, rates
+        self.values = np.append(0, np.cumsum((rates[:-1] * np.diff(starts)).astype(np.longdouble))).astype(
+            float
+        )
+
+    def value_at(self, times: Array) -> Array:
+        index = (np.searchsorted(self.starts, times, "right") - 1).clip(0)
+        return self.values[index] + self.rates[index] * (times - self.starts[index])
+
+    def time_at(self, values: Array) -> Array:
+        """When it first reaches each value; infinite if it never does."""
+        index = (np.searchsorted(self.values, values * (1 - _ROUNDING)) - 1).clip(0)
+        rates, gaps = self.rates[index], values - self.values[index]
+        return self.starts[index] + np.divide(
+            gaps, rates, out=np.full(np.shape(gaps), np.inf), where=rates > 0
+        )
 
 
 def unroll(hours: Sequence[float], begin: float, end: float) -> tuple[Array, Array]:
@@ -53,18 +78,18 @@ def stretches(installation: Installation, rule: Rule, begin: float, end: float) 
         growth = np.log1p([stay.trend for stay in installation.stays])[stays] * years[month].clip(0)
         multiples = seasons * np.exp(growth.clip(-50, 50))
     if (washing := installation.component.washing) and rule.wash_every:
-        every = rule.number("wash_every")
-        times, phases = unroll(
-            [washing.lasts, every - washing.lasts] if washing.lasts < every else [every],
-            every,
-            max(end, every),
-        )
-        starts, own, washed = _overlay(starts, np.append(begin, times))
-        stays, multiples = (
-            stays[own],
-            multiples[own] * np.append(1, np.where(phases == 0, washing.factor, 1))[washed],
-        )
+        washes = _wash_times(installation, rule, end)
+        worn_off = np.minimum(washes + washing.lasts, np.append(washes[1:], np.inf))
+        starts, own, spell = _overlay(starts, np.append(begin, np.column_stack([washes, worn_off])))
+        stays, multiples = stays[own], multiples[own] * np.where(spell % 2, washing.factor, 1)
     return starts, stays, multiples
+
+
+def _wash_times(installation: Installation, rule: Rule, end: float) -> Array:
+    legs = installation.group.legs
+    starts, phases = unroll([leg.hours for leg in legs], 0.0, end)
+    calendar = Ramp(starts, np.array(paces(rule.wash_every, legs).get(TIME, [0.0] * len(legs)))[phases])
+    return calendar.time_at(np.arange(1, float(calendar.value_at(np.array(max(end, 0.0)))) * (1 + _ROUNDING)))
 
 
 class Exposure:

@@ -1,6 +1,7 @@
 """The fleet a scenario describes: which assets carry what, and how fast each part's clock runs."""
 
 import datetime
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +10,13 @@ import pandas as pd
 from corrofleet.environment.spec import stress_factor
 from corrofleet.models.life import Life, steady_life
 from corrofleet.models.lives import Array, Fatigue
-from corrofleet.scenario.asset import Asset
+from corrofleet.scenario.asset import Asset, Phase
 from corrofleet.scenario.component import Component
 from corrofleet.scenario.resolved import ResolvedScenario
+from corrofleet.scenario.timing import Leg, When, usual_hours
 
 _ANY_NEW_YEAR = datetime.date(2001, 1, 1)
+_SLIVER = 1e-7  # hours; a shorter piece of a phase is rounding
 
 
 @dataclass(frozen=True)
@@ -34,13 +37,19 @@ class Stay:
         return self.factor * self.base_speed
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Group:
-    """Assets of one type at one base. `asset` is the type as it serves from there."""
+    """Assets of one type that share a base and a cohort. `asset` is the type as they serve, from time zero."""
 
     type: str
     asset: Asset
     names: tuple[str, ...]
+    rank: int  # of its first member, among the members of its type
+    legs: tuple[Leg, ...]
+
+    @property
+    def usages(self) -> list[str]:
+        return list(dict.fromkeys(name for leg in self.legs for name in leg.usage))
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +110,11 @@ class Installation:
     def cycle(self) -> float:
         return sum(stay.hours for stay in self.stays)
 
+    def hours_in(self, stay: Stay, when: When) -> float:
+        """How long an interval takes in one of its stays or, given any other, over the whole schedule."""
+        own = [leg for leg, each in zip(self.group.legs, self.stays, strict=True) if each is stay]
+        return usual_hours(when, own or self.group.legs)
+
     def life(self, stay: Stay, factor: float | None = None, slowed: float = 1.0) -> Life:
         """The life of a part that stayed in this phase for good."""
         speed = slowed * (stay.speed if factor is None else factor * stay.base_speed)
@@ -114,17 +128,36 @@ class Installation:
         return Stay("average", hours, 1.0, speed, sum(stay.hours * stay.load for stay in self.stays) / hours)
 
 
-def groups(scenario: ResolvedScenario) -> list[Group]:
-    found, register = [], scenario.register_table
+def groups(scenario: ResolvedScenario, rotated: bool = True) -> list[Group]:
+    """In the order of the fleet. Where only the places matter, and not the times, cohorts need not be `rotated`."""
+    found = []
     for kind, asset in scenario.assets.items():
-        if register is None or not (register.type == kind).any():
-            found.append(Group(kind, asset, tuple(f"{kind}-{n + 1}" for n in range(asset.count))))
-        else:
-            members = register[register.type == kind].sort_values("name")
-            found += [
-                Group(kind, _based(asset, base), tuple(rows.name)) for base, rows in members.groupby("base")
-            ]
+        cohorts, rank = (asset.count if asset.rotate is True else asset.rotate or 1) if rotated else 1, 0
+        for base, names in _bases(scenario, kind):
+            based = _based(asset, base)
+            ranks = range(rank, rank + len(names))
+            sizes = Counter(n * cohorts // asset.count for n in ranks) if cohorts > 1 else {0: len(names)}
+            for cohort, size in sizes.items():
+                own, first = _started_at(based, cohort / cohorts), rank - ranks.start
+                found.append(Group(kind, own, names[first : first + size], rank, _legs(scenario, own, base)))
+                rank += size
     return found
+
+
+def _bases(scenario: ResolvedScenario, kind: str) -> list[tuple[str, tuple[str, ...]]]:
+    """The names of a type's members, by base."""
+    register = scenario.register_table
+    if register is None or not (register.type == kind).any():
+        return [("", tuple(f"{kind}-{n + 1}" for n in range(scenario.assets[kind].count)))]
+    members = register[register.type == kind].sort_values("name")
+    return [(str(base), tuple(rows.name)) for base, rows in members.groupby("base")]
+
+
+def _legs(scenario: ResolvedScenario, asset: Asset, base: str) -> tuple[Leg, ...]:
+    return tuple(
+        Leg((name, asset.home) if name == base and asset.home else (name,), hours, usage)
+        for name, hours, usage in phases(scenario, asset)
+    )
 
 
 def _based(asset: Asset, base: str) -> Asset:
@@ -139,6 +172,25 @@ def _based(asset: Asset, base: str) -> Asset:
     return asset.model_copy(update={"schedule": moved})
 
 
+def _started_at(asset: Asset, share: float) -> Asset:
+    """The same schedule, begun this share of the way through."""
+    if share == 0 or asset.schedule is None:
+        return asset
+    to_skip = share * sum(phase.duration for phase in asset.schedule)
+    ahead: list[Phase] = []
+    behind: list[Phase] = []
+    for phase in asset.schedule:
+        skipped = min(to_skip, phase.duration)
+        to_skip -= skipped
+        for phases, hours in ((behind, skipped), (ahead, phase.duration - skipped)):
+            phases += [phase.model_copy(update={"duration": hours})] * (hours > _SLIVER)
+    return asset.model_copy(update={"schedule": ahead + behind})
+
+
+def start_of(scenario: ResolvedScenario) -> datetime.date:
+    return scenario.start or _ANY_NEW_YEAR
+
+
 def installations(scenario: ResolvedScenario) -> list[Installation]:
     return [
         Installation(
@@ -146,7 +198,7 @@ def installations(scenario: ResolvedScenario) -> list[Installation]:
             name,
             scenario.components[name],
             _stays(scenario, group.asset, name),
-            scenario.start or _ANY_NEW_YEAR,
+            start_of(scenario),
             None
             if scenario.own_limits is None
             else rows_of(scenario.own_limits, group, name).set_index("part"),

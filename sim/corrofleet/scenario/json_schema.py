@@ -138,6 +138,7 @@ def _forms() -> dict[str, Node]:
         "Duration": or_zero(_text(rf"\+?{number}\s*{unit}|0", time, "6 h", "30 d")),
         "FileName": {"type": "string", "minLength": 1},
         "Hours": _text(rf"{clock}\s*[-–]\s*{clock}", "Write hours like 08:00-17:00.", "08:00-17:00"),
+        "Months": {"anyOf": [text, {"type": "array", "items": text, "minItems": 1}]},
         "Name": {"type": ["string", "number"], "minLength": 1, "maxLength": 200},
         "Never": {"type": "string", "const": "never"},
         "Period": _text(
@@ -148,4 +149,9 @@ def _forms() -> dict[str, Node]:
         "Text": text,
         "Texts": {"anyOf": [text, {"type": "array", "items": text}]},
         "TimeUnit": _text(unit, "Write a unit of time: min, h, d, w, mo or y.", *units.HOURS),
+        "Usage": _text(
+            rf"\+?(?=[\d.]*[1-9]){number}\s*(?!{unit}\s*$)[^\s\d.,/+-][^,/]*",
+            "Write a number and the name of a usage, such as 400 flight_hours.",
+            "400 flight_hours",
+        ),
     }

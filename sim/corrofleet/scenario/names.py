@@ -50,7 +50,7 @@ def _text_paths(kind: Any, path: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
         yield from _text_paths(inner[1], (*path, "*"))
     elif origin is list:
         yield from _text_paths(inner[0], (*path, r"\d+"))
-        if path[-1] == "ignore":  # which takes one heading as well as a list
+        if inner[0] is str or get_args(inner[0])[:1] == (str,):  # one name may stand for a list of them
             yield path
     elif origin and origin is not Literal:
         for form in inner[:1] if origin is Annotated else inner:

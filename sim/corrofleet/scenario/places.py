@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from corrofleet.environment.place import Corrosivity, Place, corrosivity, derive
-from corrofleet.scenario.checks import require
-from corrofleet.scenario.spec import Scenario, fault
+from corrofleet.scenario.spec import Scenario, fault, require
 
 
 def resolve_places(scenario: Scenario) -> dict[str, Place]:

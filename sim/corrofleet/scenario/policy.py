@@ -1,24 +1,15 @@
 """Maintenance policies as a scenario gives them."""
 
 import math
+from difflib import get_close_matches
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag
 
 from corrofleet.errors import quote, suggest
+from corrofleet.scenario import timing
 from corrofleet.scenario.resources import MOST_UNITS
-from corrofleet.schema import (
-    Count,
-    Name,
-    Period,
-    Positive,
-    Probability,
-    Section,
-    Share,
-    Whole,
-    WrittenAs,
-    branch,
-)
+from corrofleet.schema import Count, Name, Names, Period, Positive, Probability, Section, Share, Whole, branch
 
 _WORDS = ("never", "cost-optimal", "cost-optimal-first-order")
 
@@ -50,32 +41,34 @@ def _word(value: str) -> str:
 
 
 def _form(value: Any) -> str:
-    if isinstance(value, RiskTarget) or (isinstance(value, dict) and {"risk", "shortest"} & value.keys()):
+    keys = value.keys() if isinstance(value, dict) else set()
+    if isinstance(value, RiskTarget) or {"risk", "shortest"} & keys:
         return branch("risk")
-    if isinstance(value, dict | AvailabilityTarget):
+    if isinstance(value, str) and value.strip()[:1].isalpha():
+        return branch("word")
+    # A slip in the word would otherwise be taken for the name of an environment.
+    nearly = any(get_close_matches(str(key), ["availability"], cutoff=0.8) for key in keys)
+    if isinstance(value, AvailabilityTarget) or nearly:
         return branch("availability")
-    return branch("word" if isinstance(value, str) and value.strip()[:1].isalpha() else "fixed")
+    return timing.form_of(value)
 
 
 Word = Annotated[Literal["never", "cost-optimal", "cost-optimal-first-order"], BeforeValidator(_word)]
 Interval = Annotated[
-    Annotated[Period, Tag(branch("fixed"))]
+    timing.AfterTime
+    | timing.AfterUsage
+    | timing.FirstOf
+    | timing.ByPlace
+    | timing.OnDates
     | Annotated[Word, Tag(branch("word"))]
     | Annotated[AvailabilityTarget, Tag(branch("availability"))]
     | Annotated[RiskTarget, Tag(branch("risk"))],
     Discriminator(_form),
 ]
-
-
-def _is_never(value: Any) -> bool:
-    return isinstance(value, str) and value.strip().casefold() == "never"
-
-
-# A setting that one component can switch off.
-_Never = Annotated[Word, WrittenAs("Never"), Tag(branch("never"))]
-_OR_NEVER = Discriminator(lambda value: branch("never" if _is_never(value) else "value"))
-Level = Annotated[Annotated[Share, Tag(branch("value"))] | _Never, _OR_NEVER]
-Age = Annotated[Annotated[Period, Tag(branch("value"))] | _Never, _OR_NEVER]
+Level = Annotated[
+    Annotated[Share, Tag(branch("value"))] | timing.Never,
+    Discriminator(lambda value: branch("never" if timing.is_never(value) else "value")),
+]
 
 
 class Rule(Section):
@@ -83,9 +76,14 @@ class Rule(Section):
 
     inspect_every: Interval | None = Field(
         default=None,
-        description="The time between inspections: a duration such as `6 mo`, a formula such as "
-        "`cost-optimal`, or a target such as `{availability: 0.99}` or `{risk: 0.01}`. If the policy does not "
-        "set it, parts are never inspected.",
+        description="When a component gets a visit of its own: any form that a check's `every` takes, such as "
+        "`6 mo`; a formula such as `cost-optimal`; or a target such as `{availability: 0.99}` or "
+        "`{risk: 0.01}`. If the policy does not set it, parts are inspected only at checks.",
+    )
+    first_inspection: timing.Once | None = Field(
+        default=None,
+        description="When the first visit falls due, counted from the asset's entry into service: a duration, "
+        "an amount of usage, or a list of them. If the policy does not set it, that is after one interval.",
     )
     assume_factor: Positive | None = Field(
         default=None,
@@ -112,10 +110,11 @@ class Rule(Section):
         description="A part is repaired when it reads this share of its limit or more, but less than "
         "`replace_at`. If the policy does not set it, no part is repaired.",
     )
-    replace_after: Age | None = Field(
+    replace_after: timing.Lifetime | None = Field(
         default=None,
-        description="A part is replaced this long after it was fitted, such as `8 y`. If the policy does not "
-        "set it, no part is replaced on a fixed age.",
+        description="A part is replaced this long after it was fitted, such as `8 y`, `500 flight_hours`, "
+        "whichever comes first in a list, or a value for each environment. If the policy does not set it, "
+        "no part is replaced on a fixed age.",
     )
     opportunistic_at: Level | None = Field(
         default=None,
@@ -123,19 +122,19 @@ class Rule(Section):
         "their limit or more are replaced too. If the policy does not set it, no part is taken early for its "
         "reading.",
     )
-    opportunistic_after: Age | None = Field(
+    opportunistic_after: timing.Age | None = Field(
         default=None,
         description="When a replacement or repair starts on an asset, its parts that are at least this old, "
         "such as `6 y`, are replaced too. If the policy does not set it, no part is taken early for its age.",
     )
-    wash_every: Age | None = Field(
+    wash_every: timing.WashInterval | None = Field(
         default=None,
-        description="The time between washes, such as `14 d`, for a component that has a `washing` job. If "
-        "the policy does not set it, nothing is washed.",
+        description="The time between washes, such as `14 d` or `{deck: 7 d, default: 30 d}`, for a "
+        "component that has a `washing` job. If the policy does not set it, nothing is washed.",
     )
 
     def number(self, key: str) -> float:
-        """A threshold, age or interval; infinite where it is not set."""
+        """A threshold or a plain duration; infinite where the key has no value of that kind."""
         value = getattr(self, key)
         return value if isinstance(value, float) else math.inf
 
@@ -146,14 +145,81 @@ class Rule(Section):
     @property
     def derived(self) -> bool:
         """Whether a formula gives the interval."""
-        return not isinstance(self.inspect_every, float | None) and self.inspect_every != "never"
+        formula = isinstance(self.inspect_every, str | AvailabilityTarget | RiskTarget)
+        return formula and self.inspect_every != "never"
 
 
-class Policy(Rule):
+class CheckRule(Section):
+    """When a policy does a check, and what the check covers."""
+
+    every: timing.Repeating | None = Field(
+        default=None,
+        description="When the check falls due: a duration, an amount of usage such as `400 flight_hours`, a "
+        "list meaning whichever comes first, a value for each environment such as `{deck: 3 mo, default: 1 y}`, "
+        "dates such as `{months: [apr, oct]}`, or `never`. If it is left out, the check is done once, at `first`.",
+    )
+    first: timing.Once | None = Field(
+        default=None,
+        description="When the check first falls due, counted from the asset's entry into service: a duration, "
+        "an amount of usage, or a list of them. If it is left out, that is after one interval.",
+    )
+    inspect: Names | None = Field(
+        default=None,
+        description="The components that are read, such as `[skin, spar]`. If it is left out, the check reads "
+        "only what the checks that it includes would.",
+    )
+    replace: Names | None = Field(
+        default=None,
+        description="The components whose parts are all replaced, whatever their condition. If it is left out, "
+        "only what is found is replaced.",
+    )
+    grace: timing.Grace | None = Field(
+        default=None,
+        description="How far the check may be overdue before the asset is grounded: a duration such as `30 d`, "
+        "an amount of usage, or a list of them. If it is left out, the asset stays in service however late it is.",
+    )
+    restart: Literal["due", "end"] | None = Field(
+        default=None,
+        description="Whether the next interval is counted from when the check falls `due`, or from its `end`. "
+        "If it is left out, it is counted from when the check falls due.",
+    )
+    stagger: bool | None = Field(
+        default=None,
+        description="With `true`, the members' first checks are spread evenly over one interval. If it is left "
+        "out, members that entered service together fall due together.",
+    )
+    sample: Count | None = Field(
+        default=None,
+        description="How many members of each asset type get the check each time that it falls due; those "
+        "longest unseen are chosen. If it is left out, every member gets it.",
+    )
+    escalate_at: Count | None = Field(
+        default=None,
+        description="If this many members of a sample have a failed or condemned part, all the others get the "
+        "check at once. If it is left out, a sample leads to no more checks.",
+    )
+
+
+class AssetRule(Rule):
+    """What a policy does for one asset type."""
+
     components: dict[Name, Rule] = Field(
         default={},
         description="Settings for single components, by name, which override those of the whole policy. A "
         "component or a key that is left out follows the whole policy.",
+    )
+    checks: dict[Name, CheckRule] = Field(
+        default={},
+        description="The checks that are done, by their names in the scenario's `checks`. Each applies to the "
+        "asset types that carry something that it covers. If it is left out, there are no checks.",
+    )
+
+
+class Policy(AssetRule):
+    assets: dict[Name, AssetRule] = Field(
+        default={},
+        description="Settings for single asset types, by name, which are laid over the policy's key by key. An "
+        "asset type or a key that is left out follows the whole policy.",
     )
     crews: dict[Name, Annotated[Count, Field(le=MOST_UNITS)]] = Field(
         default={},

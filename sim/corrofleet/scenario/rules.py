@@ -1,24 +1,50 @@
 """Which of a policy's settings apply to which component."""
 
+import copy
+import math
+from collections.abc import Callable
 from typing import Any
 
+from corrofleet.scenario.asset import Asset
 from corrofleet.scenario.component import Component
+from corrofleet.scenario.document import Keys
 from corrofleet.scenario.policy import Policy, Rule
+from corrofleet.scenario.programme import for_asset, planned_checks
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import Scenario
+from corrofleet.scenario.timing import TIME, Dates, amounts
+
+InForce = tuple[Rule, dict[str, str]]  # a rule, and why each setting that was left out of it cannot apply
 
 
-def resolve(policy: Policy, name: str, component: Component) -> tuple[Rule, dict[str, str]]:
-    """The rule in force for a component, and why each setting left out of it cannot apply."""
-    own = policy.components.get(name, Rule())
-    merged = {key: getattr(policy if getattr(own, key) is None else own, key) for key in Rule.model_fields}
-    rule = Rule.model_construct(**{key: value for key, value in merged.items() if value != "never"})
-    dropped = {}
-    for key in Rule.model_fields:
-        if getattr(rule, key) and (reason := _obstacle(key, rule, component)):
-            dropped[key] = reason
-            rule = rule.model_copy(update={key: None})
-    return rule, dropped
+def resolve(scenario: Scenario, policy: Policy, asset: str) -> dict[str, InForce]:
+    """What is in force for each component of one asset type."""
+    general, found = for_asset(policy, asset), {}
+    checked = {name for check in planned_checks(scenario, policy, asset) for name in check.inspects}
+    for name in scenario.assets[asset].components:
+        own = general.components.get(name, Rule())
+        merged = {key: getattr(general if value is None else own, key) for key, value in own}
+        rule = Rule.model_construct(**{key: value for key, value in merged.items() if value != "never"})
+        dropped = {}
+        for key in Rule.model_fields:
+            if getattr(rule, key) and (
+                reason := _obstacle(
+                    key, rule, scenario.components[name], scenario.assets[asset], name in checked
+                )
+            ):
+                dropped[key] = reason
+                rule = rule.model_copy(update={key: None})
+        found[name] = rule, dropped
+    return found
+
+
+def where_set(scenario: Scenario, policy: str, asset: str, kind: str, name: str, key: str) -> Keys:
+    """The place of the setting in force for one of an asset's `components` or `checks`."""
+    general = scenario.policies[policy]
+    blocks = {("assets", asset): general.assets.get(asset), (): general}
+    named = {(*keys, kind, name): block and getattr(block, kind).get(name) for keys, block in blocks.items()}
+    setters = [keys for keys, block in {**named, **blocks}.items() if getattr(block, key, None) is not None]
+    return ("policies", policy, *(setters[0] if setters else ()), key)
 
 
 def as_resourced(scenario: ResolvedScenario, policy: str) -> ResolvedScenario:
@@ -34,14 +60,41 @@ def as_resourced(scenario: ResolvedScenario, policy: str) -> ResolvedScenario:
     return scenario.model_copy(update={"crews": crews, "components": components})
 
 
-def written(scenario: Scenario, policy: str) -> dict[str, dict[str, Any]]:
-    """The rule in force for each component that the fleet carries, as a scenario would write it."""
-    carried = dict.fromkeys(name for asset in scenario.assets.values() for name in asset.components)
-    rules = {name: resolve(scenario.policies[policy], name, scenario.components[name])[0] for name in carried}
-    return {name: rule.model_dump(mode="json", exclude_none=True) for name, rule in rules.items()}
+def written(scenario: Scenario, policy: Policy) -> dict[str, Any]:
+    """The same policy as a scenario would write it, with each component's rule in force spelt out.
+
+    A component's rule stands under `components` if all its asset types share it, and otherwise under `assets`.
+    """
+    rules: dict[str, dict[str, Any]] = {}
+    for asset in scenario.assets:
+        for name, (rule, _) in resolve(scenario, policy, asset).items():
+            rules.setdefault(name, {})[asset] = rule.model_dump(mode="json", exclude_none=True)
+    given = policy.model_dump(mode="json", exclude_none=True)
+    assets = {name: {"checks": own["checks"]} for name, own in given["assets"].items() if own["checks"]}
+    shared = {}
+    for name, by_asset in rules.items():
+        first, *others = by_asset.values()
+        if all(other == first for other in others):
+            shared[name] = first
+        else:
+            for asset, own in by_asset.items():
+                assets.setdefault(asset, {}).setdefault("components", {})[name] = own
+    rest = {"assets": assets, **{key: given[key] for key in ("checks", "crews", "stock")}}
+    return {"components": shared} | {key: value for key, value in rest.items() if value}
 
 
-def _obstacle(key: str, rule: Rule, component: Component) -> str | None:
+def with_rule(
+    policy: dict[str, Any], name: str, change: Callable[[dict[str, Any]], dict[str, Any]]
+) -> dict[str, Any]:
+    """A policy from `written`, with one component's rule changed wherever it stands."""
+    changed = copy.deepcopy(policy)
+    for block in (changed, *changed.get("assets", {}).values()):
+        if name in block.get("components", {}):
+            block["components"][name] = change(block["components"][name])
+    return changed
+
+
+def _obstacle(key: str, rule: Rule, component: Component, asset: Asset, checked: bool) -> str | None:
     model, by_level = component.model, key in ("replace_at", "repair_at", "opportunistic_at")
     if key == "inspect_every" and rule.risk:
         if (
@@ -56,8 +109,18 @@ def _obstacle(key: str, rule: Rule, component: Component) -> str | None:
         return "its interval does not come from a formula such as cost-optimal"
     if by_level and not model.has_level:
         return f"the {model.type} model has no damage level to read"
-    if (by_level or key in ("stagger", "interval_multiple")) and rule.inspect_every is None:
+    if by_level and not (rule.inspect_every or rule.first_inspection or checked):
         return "it is never inspected"
+    if key == "interval_multiple" and not rule.inspect_every:
+        return "it has no inspect_every" if checked or rule.first_inspection else "it is never inspected"
+    if key == "stagger" and not (rule.inspect_every or rule.first_inspection):
+        return (
+            "it is inspected only at checks, which have a stagger of their own"
+            if checked
+            else "it is never inspected"
+        )
+    if key in ("stagger", "interval_multiple") and isinstance(rule.inspect_every, Dates):
+        return "its visits fall on set dates"
     if key == "interval_multiple" and rule.risk:
         return "its visits are set by risk"
     if key == "repair_at" and component.repair is None:
@@ -66,6 +129,7 @@ def _obstacle(key: str, rule: Rule, component: Component) -> str | None:
         return "replace_at is no higher, so it would never be repaired"
     if key == "wash_every" and component.washing is None:
         return "it has no washing job"
-    if key == "wash_every" and component.washing and component.washing.duration >= rule.number(key):
+    washes = (washing.duration for washing in (component.washing, asset.washing) if washing)
+    if key == "wash_every" and max(washes) >= amounts(rule.wash_every).get(TIME, math.inf):
         return "one wash would not be over before the next"
     return None

@@ -1,7 +1,7 @@
 """The scenario format. Durations are held in hours and rates per hour."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,14 +16,15 @@ from pydantic import (
 )
 
 from corrofleet.environment.spec import Environment
-from corrofleet.errors import InputError, quote
+from corrofleet.errors import InputError, quote, suggest
 from corrofleet.scenario.asset import Asset
 from corrofleet.scenario.component import Component
-from corrofleet.scenario.document import Document
+from corrofleet.scenario.document import Document, Keys
 from corrofleet.scenario.explain import explain
 from corrofleet.scenario.policy import Policy
 from corrofleet.scenario.requirements import Requirements
 from corrofleet.scenario.resources import Crew
+from corrofleet.scenario.work import CheckJob
 from corrofleet.scenario.writing import with_full_paths
 from corrofleet.schema import (
     Count,
@@ -101,6 +102,11 @@ class Scenario(Section):
         default={},
         description="The crews that jobs may have to wait for, each under a name of your choice. If it is "
         "left out, no job waits for a crew.",
+    )
+    checks: dict[Name, CheckJob] = Field(
+        default={},
+        description="What each kind of check takes, under a name of your choice; a policy says when it is done "
+        "and what it covers. If it is left out, there are no checks.",
     )
     components: Annotated[dict[Name, Component], Field(min_length=1)] = Field(
         description="The kinds of part that age and are maintained, each under a name of your choice."
@@ -224,6 +230,11 @@ def as_written(document: Document) -> Scenario:
     return scenario
 
 
-def fault(scenario: Scenario, keys: tuple[str | int, ...], message: str) -> InputError:
+def fault(scenario: Scenario, keys: Keys, message: str) -> InputError:
     """An error that names the file, line and key."""
     return scenario._document.error(keys, message)
+
+
+def require(scenario: Scenario, keys: Keys, name: str, known: Collection[str], kind: str) -> None:
+    if name not in known:
+        raise fault(scenario, keys, f"there is no {kind} {quote(name)}; {suggest(name, known)}")

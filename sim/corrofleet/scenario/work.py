@@ -9,6 +9,7 @@ from corrofleet.schema import (
     Duration,
     KeyProblem,
     Name,
+    Names,
     NonNegative,
     Number,
     Period,
@@ -34,6 +35,41 @@ class Job(Section):
         default=None,
         description="The name of the crew that does the job. If it is left out, the job never waits for a "
         "crew.",
+    )
+    where: Annotated[Names, Field(min_length=1)] | None = Field(
+        default=None,
+        description="The environments in which the work can start, such as `[home]`. If it is left out, it can "
+        "be done anywhere.",
+    )
+    stops: bool = Field(
+        default=True,
+        description="With `false`, the asset stays in service during the work. If it is left out, the asset is "
+        "down.",
+    )
+
+
+class CheckJob(Job):
+    """What one check on one asset takes."""
+
+    cost: NonNegative = Field(
+        default=0.0,
+        description="The check's own cost on one asset, to which its inspections and jobs are added. If it is "
+        "left out, it is 0.",
+    )
+    duration: Time = Field(
+        default=0.0,
+        description="The check's own time, such as `3 d` or a distribution, to which its inspections and jobs "
+        "are added. If it is left out, it is 0.",
+    )
+    crew: Name | None = Field(
+        default=None,
+        description="The crew or dock that the check holds from its start until its jobs are done. If it is "
+        "left out, the check never waits for a crew.",
+    )
+    includes: Names = Field(
+        default=[],
+        description="The smaller checks whose work this one also does, and whose counts it restarts. If it is "
+        "left out, it includes none.",
     )
 
 
@@ -96,18 +132,40 @@ class Repair(Job):
     removes: Share = Field(
         description="The share of the part's damage that the repair takes away, such as 0.6."
     )
+    allowance: Positive | None = Field(
+        default=None,
+        description="The most damage, in the level's unit, that repairs may remove in one part's life. A repair "
+        "that would pass it becomes a preventive replacement. If it is left out, a part can be repaired for ever.",
+    )
+    recoats: bool = Field(
+        default=False,
+        description="With `true`, a repair gives the part a new `coating`. If it is left out, it does not.",
+    )
 
 
-class Washing(Section):
+class AssetWashing(Section):
     cost: NonNegative = Field(
         default=0.0,
-        description="The cost of one wash of this component on one asset, in the scenario's currency. If it "
-        "is left out, washes are free.",
+        description="The cost of one wash of one asset, paid once however many components it serves. If it is "
+        "left out, it is 0.",
     )
     duration: Duration = Field(
         default=0.0,
         description="How long one wash keeps the asset down, as a fixed time such as `2 h`. If it is left "
         "out, a wash takes no time.",
+    )
+    stops: bool = Field(
+        default=True,
+        description="With `false`, the asset stays in service during a wash. If it is left out, the asset is "
+        "down.",
+    )
+
+
+class Washing(AssetWashing):
+    cost: NonNegative = Field(
+        default=0.0,
+        description="The cost of one wash of this component on one asset, on top of any in the asset's own "
+        "`washing`. If it is left out, it is 0.",
     )
     factor: Annotated[Number, Field(ge=0, le=1)] = Field(
         description="What the speed of aging is multiplied by after a wash: 0.5 halves it, and 0 halts it."

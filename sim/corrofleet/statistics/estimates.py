@@ -67,7 +67,7 @@ class Estimator:
         mean, variance = values.mean[policy], values.se[policy] ** 2
         for ratio in self.metrics.ratios:
             top, bottom = ratio.top, ratio.bottom
-            if mean[bottom] == 0:
+            if mean[bottom] <= 0:
                 found.append((ratio.label, [np.nan] * 4))
                 continue
             value, covariance = (
@@ -79,8 +79,9 @@ class Estimator:
             se = 0.0 if terms.sum() <= 1e-12 * abs(terms).sum() else np.sqrt(terms.sum()) / mean[bottom]
             requests = mean[bottom] * values.count * self.plans[policy].horizon / YEAR
             slack = rare.unseen(max(1 - value, 0) * requests) / requests if ratio.most == 1 else 0
+            more = rare.unseen(value * requests) / requests if ratio.of_events else 0
             bounds = np.clip(
-                [value - values.student * se - slack, value + values.student * se], 0, ratio.most
+                [value - values.student * se - slack, value + values.student * se + more], 0, ratio.most
             )
             found.append((ratio.label, [value, se, *bounds]))
         return found
@@ -102,9 +103,17 @@ class Estimator:
 
 
 def _differs(plan: Plan, other: Plan) -> list[bool]:
+    """For each component of each asset type, whether the two plans treat it differently."""
     apart = plan.custom is not other.custom or plan.scenario.crews != other.scenario.crews
     apart |= plan.scenario.components != other.scenario.components
     return [
-        apart or (plan.rules[row], plan.intervals[row]) != (other.rules[row], other.intervals[row])
-        for row in range(len(plan.installations))
+        apart or any(_treatment(plan, index) != _treatment(other, index) for index in indices)
+        for indices in rare.by_row(plan)
     ]
+
+
+def _treatment(plan: Plan, index: int) -> object:
+    installation = plan.installations[index]
+    # A part that ages by usage also feels whatever else takes its asset down.
+    rules = plan.rules if installation.component.usage else plan.rules[index]
+    return rules, plan.intervals[index], plan.checks[installation.asset_name]

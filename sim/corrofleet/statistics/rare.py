@@ -6,6 +6,7 @@ Poisson bound allows beyond the normal one (3.7 when none was seen), each taken 
 """
 
 import math
+from collections import defaultdict
 
 import numpy as np
 from scipy.special import gammaincinv
@@ -15,6 +16,7 @@ from corrofleet.engine.build.plan import Plan
 from corrofleet.engine.codes import DOWN_HOURS, JOB_COST, JOBS_DONE
 from corrofleet.engine.records import Array
 from corrofleet.models.durations import mean_time
+from corrofleet.scenario.timing import usual_hours
 from corrofleet.scenario.work import Job
 from corrofleet.statistics.metrics import Metrics
 
@@ -26,63 +28,85 @@ def unseen(seen: float) -> float:
     return float(gammaincinv(seen + 1, 0.975)) - seen - 1.96 * math.sqrt(seen) if seen < FEW else 0.0
 
 
+def by_row(plan: Plan) -> list[list[int]]:
+    """The installations that make up each component of each asset type."""
+    found = defaultdict(list)
+    for index in range(len(plan.installations)):
+        found[plan.row_of(index)].append(index)
+    return list(found.values())
+
+
 def allowances(plan: Plan, metrics: Metrics, totals: Array, replications: int) -> Array:
-    """For each installation, how far events not seen could move each metric."""
-    moves = np.zeros((len(plan.installations), len(metrics.labels)))
-    for row, (installation, rule) in enumerate(zip(plan.installations, plan.rules, strict=True)):
-        tally, component = np.zeros_like(totals), installation.component
-        count = unseen(totals[row, codes.FAILURES])
-        tally[row, codes.FAILURES] += count
-        _add_job(tally, plan, row, codes.CORRECTIVE, component.corrective, count)
-        _add_down(tally, plan, row, codes.UNDETECTED, count * _hidden_hours(plan, row))
-        _add_down(tally, plan, row, codes.AWAITING_SPARE, count * _lead_hours(plan, row))
-        if rule.replace_at or rule.opportunistic_at or not component.inspection.perfect or plan.custom:
-            count = unseen(totals[row, JOBS_DONE + codes.PREVENTIVE])
-            _add_job(tally, plan, row, codes.PREVENTIVE, component.preventive, count)
-        if rule.repair_at and component.repair:
-            _add_job(
-                tally,
-                plan,
-                row,
-                codes.REPAIR,
-                component.repair,
-                unseen(totals[row, JOBS_DONE + codes.REPAIR]),
-            )
-        asset_row = plan.rows["asset", installation.asset_name]
-        outage = _hidden_hours(plan, row) + _lead_hours(plan, row) + mean_time(component.corrective.duration)
-        tally[asset_row, codes.SHORTFALL_HOURS] = unseen(totals[asset_row, codes.SHORTFALLS]) * outage
-        moves[row] = metrics.effects(tally[None])[0] / replications
-    return moves
-
-
-def _hidden_hours(plan: Plan, row: int) -> float:
-    component = plan.installations[row].component
-    chance = (
-        component.inspection.detection
-        if isinstance(component.inspection.detection, float)
-        else _GUESSED_DETECTION
+    """For each component of each asset type, how far events not seen could move each metric."""
+    return (
+        np.array([metrics.effects(_unseen_tally(plan, own, totals)[None])[0] for own in by_row(plan)])
+        / replications
     )
-    wait = min(max(plan.intervals[row]) / chance, plan.rules[row].number("replace_after"), plan.horizon)
-    return wait if component.failure == "hidden" else 0.0
 
 
-def _lead_hours(plan: Plan, row: int) -> float:
-    spares = plan.installations[row].component.spares
+def _unseen_tally(plan: Plan, indices: list[int], totals: Array) -> Array:
+    index, tally = indices[0], np.zeros_like(totals)
+    installation, rule, row = plan.installations[index], plan.rules[index], plan.row_of(index)
+    component, hidden = installation.component, max(_hidden_hours(plan, each) for each in indices)
+    count = unseen(totals[row, codes.FAILURES])
+    tally[row, codes.FAILURES] += count
+    _add_job(tally, plan, index, codes.CORRECTIVE, component.corrective, count)
+    asset_row = plan.rows["asset", installation.asset_name]
+    if installation.asset.needed.get(installation.component_name) != 0:
+        _add_down(tally, plan, index, codes.UNDETECTED, count * hidden)
+        _add_down(tally, plan, index, codes.AWAITING_SPARE, count * _lead_hours(plan, index))
+        outage = hidden + _lead_hours(plan, index) + mean_time(component.corrective.duration)
+        tally[asset_row, codes.SHORTFALL_HOURS] = unseen(totals[asset_row, codes.SHORTFALLS]) * outage
+    repair = component.repair if rule.repair_at else None
+    by_reading = rule.replace_at or rule.opportunistic_at or (repair and repair.allowance)
+    if by_reading or not component.inspection.perfect or plan.custom:
+        count = unseen(totals[row, JOBS_DONE + codes.PREVENTIVE])
+        _add_job(tally, plan, index, codes.PREVENTIVE, component.preventive, count)
+    if repair:
+        _add_job(tally, plan, index, codes.REPAIR, repair, unseen(totals[row, JOBS_DONE + codes.REPAIR]))
+    return tally
+
+
+def _hidden_hours(plan: Plan, index: int) -> float:
+    """How long a failure may go unfound."""
+    installation = plan.installations[index]
+    name, legs, detection = (
+        installation.component_name,
+        installation.group.legs,
+        installation.component.inspection.detection,
+    )
+    chance = detection if isinstance(detection, float) else _GUESSED_DETECTION
+    waits = [
+        max(plan.intervals[index]) / chance,
+        usual_hours(plan.rules[index].replace_after, legs),
+        plan.horizon,
+    ]
+    for check in plan.checks[installation.asset_name]:
+        rounds = max(installation.asset.count / (check.rule.sample or math.inf), 1)
+        if name in check.inspects + check.replaces:
+            waits.append(
+                rounds * usual_hours(check.rule.every, legs) / (1 if name in check.replaces else chance)
+            )
+    return min(waits) if installation.component.failure == "hidden" else 0.0
+
+
+def _lead_hours(plan: Plan, index: int) -> float:
+    spares = plan.installations[index].component.spares
     return min(mean_time(spares.lead_time), plan.horizon) if spares else 0.0
 
 
-def _add_job(tally: Array, plan: Plan, row: int, kind: codes.JobKind, job: Job, count: float) -> None:
-    asset_row = plan.rows["asset", plan.installations[row].asset_name]
+def _add_job(tally: Array, plan: Plan, index: int, kind: codes.JobKind, job: Job, count: float) -> None:
+    installation, row = plan.installations[index], plan.row_of(index)
     tally[row, JOBS_DONE + kind] += count
     tally[row, [JOB_COST + kind, codes.PRESENT_VALUE]] += count * job.cost
-    tally[asset_row, [codes.SETUP_COST, codes.PRESENT_VALUE]] += (
-        count * plan.installations[row].asset.setup_cost
-    )
-    _add_down(tally, plan, row, codes.WORK, count * min(mean_time(job.duration), plan.horizon))
+    if job.stops:
+        asset_row = plan.rows["asset", installation.asset_name]
+        tally[asset_row, [codes.SETUP_COST, codes.PRESENT_VALUE]] += count * installation.asset.setup_cost
+        _add_down(tally, plan, index, codes.WORK, count * min(mean_time(job.duration), plan.horizon))
 
 
-def _add_down(tally: Array, plan: Plan, row: int, cause: codes.Cause, hours: float) -> None:
-    installation = plan.installations[row]
+def _add_down(tally: Array, plan: Plan, index: int, cause: codes.Cause, hours: float) -> None:
+    installation, row = plan.installations[index], plan.row_of(index)
     rows = [row, plan.rows["asset", installation.asset_name]]
     tally[rows, DOWN_HOURS + cause] += hours
     tally[rows, codes.KNOWN_DOWN_HOURS] += 0 if cause == codes.UNDETECTED else hours

@@ -4,6 +4,7 @@ from corrofleet.engine.build.plan import Plan
 from corrofleet.models.durations import mean_time
 from corrofleet.scenario.fleet import Installation
 from corrofleet.scenario.policy import Rule
+from corrofleet.scenario.timing import counts_usage
 
 _PLAIN_KEYS = {"inspect_every", "assume_factor", "interval_multiple", "replace_at"}
 
@@ -14,6 +15,8 @@ def broken_assumptions(plan: Plan) -> list[str]:
         for words, broken in _tests(installation, rule, plan.horizon, len(known) > 0).items():
             if broken:
                 found.setdefault(words, {})[installation.component_name] = None
+    if names := dict.fromkeys(check.name for checks in plan.checks.values() for check in checks):
+        found["checks: the formula leaves out their cost and their readings"] = names
     return [f"{words} ({', '.join(names)})" for words, names in found.items()]
 
 
@@ -26,6 +29,10 @@ def _tests(installation: Installation, rule: Rule, horizon: float, used: bool) -
         "durations: jobs take time, and the asset is down meanwhile": any(
             mean_time(job.duration) for job in jobs
         ),
+        "places: work may wait for a place": any(job.where for job in jobs),
+        "usage: it stops while the asset is down": not asset.usage_when_down
+        and (component.usage or counts_usage(rule.inspect_every))
+        and any(mean_time(job.duration) for job in jobs),
         "crews: jobs may wait for a crew": any(job.crew for job in jobs),
         "spares: jobs may wait for a spare": component.spares,
         "missed detections: an inspection can overlook a failure": inspection.detection != 1,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,21 +13,17 @@ from corrofleet.errors import InputError, reworded
 from corrofleet.jsonable import records
 from corrofleet.prognosis.condition import record_warnings
 from corrofleet.prognosis.remaining_life import RemainingLife
-from corrofleet.scenario.checks import scenario_warnings
+from corrofleet.scenario.consistency import scenario_warnings
 from corrofleet.scenario.policy import Rule
+from corrofleet.scenario.policy_notes import policy_notes
 from corrofleet.scenario.resolved import ResolvedScenario
-from corrofleet.scenario.rules import resolve
 from corrofleet.scenario.spec import fault
+from corrofleet.scenario.timing import in_words
 from corrofleet.studies.loading import ScenarioSource, resolved
 
-_SETTINGS = (
-    "replace_at",
-    "repair_at",
-    "opportunistic_at",
-    "replace_after_hours",
-    "opportunistic_after_hours",
-    "wash_every_hours",
-)
+_SHARES = ("replace_at", "repair_at", "opportunistic_at")
+_TIMES = ("replace_after", "opportunistic_after", "wash_every")
+_IN_WORDS = ("inspect_every", "first_inspection", "replace_after", "wash_every")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +42,16 @@ class Check:
         `replace_after_hours`, `opportunistic_after_hours` and `wash_every_hours`.
     warnings : list of str
         What is allowed but may be a slip.
+    checks : pandas.DataFrame
+        A row for each `policy`, `asset` and `check`, with its `every`, `first` and `grace` in words, its `restart`,
+        `stagger`, `sample` and `escalate_at`, and the components that it will `inspect` and `replace`.
     """
 
     scenario: ResolvedScenario
     lives: pd.DataFrame
     intervals: pd.DataFrame
     warnings: list[str]
+    checks: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def columns(self) -> list[dict[str, Any]]:
@@ -65,6 +65,7 @@ class Check:
             "columns": self.columns,
             "lives": records(self.lives),
             "intervals": records(self.intervals),
+            "checks": records(self.checks),
             "scenario": self.scenario.to_dict(),
         }
 
@@ -116,7 +117,7 @@ def check(scenario: ScenarioSource) -> Check:
     lives = pd.DataFrame(
         dict.fromkeys(rows).keys(), columns=["asset", "component", "environment", "factor", "mean_life_hours"]
     )
-    return Check(scenario, lives, interval_table(plans), plan_warnings(plans))
+    return Check(scenario, lives, interval_table(plans), plan_warnings(plans), check_table(plans))
 
 
 def interval_table(plans: Sequence[Plan]) -> pd.DataFrame:
@@ -129,13 +130,44 @@ def interval_table(plans: Sequence[Plan]) -> pd.DataFrame:
             "interval_hours": hours,
             "risk": rule.risk.risk if rule.risk else math.nan,
             "stagger": bool(rule.stagger),
-            **{column: getattr(rule, column.removesuffix("_hours")) or math.nan for column in _SETTINGS},
+            **{key: getattr(rule, key) or math.nan for key in _SHARES},
+            **{f"{key}_hours": _finite(installation.hours_in(stay, getattr(rule, key))) for key in _TIMES},
+            **{
+                key: "" if rule.derived and key == "inspect_every" else in_words(getattr(rule, key))
+                for key in _IN_WORDS
+            },
         }
         for plan in plans
         for installation, rule, intervals in zip(plan.installations, plan.rules, plan.intervals, strict=True)
         for stay, hours in zip(installation.stays, intervals, strict=True)
     ]
     return pd.DataFrame(rows).drop_duplicates(ignore_index=True)
+
+
+def _finite(hours: float) -> float:
+    return hours if hours < math.inf else math.nan
+
+
+def check_table(plans: Sequence[Plan]) -> pd.DataFrame:
+    rows = [
+        (
+            plan.policy,
+            asset,
+            check.name,
+            *(in_words(getattr(check.rule, key)) for key in ("every", "first", "grace")),
+            check.rule.restart or "due",
+            bool(check.rule.stagger),
+            check.rule.sample or math.nan,
+            check.rule.escalate_at or math.nan,
+            ", ".join(check.inspects),
+            ", ".join(check.replaces),
+        )
+        for plan in plans
+        for asset, checks in plan.checks.items()
+        for check in checks
+    ]
+    columns = "policy asset check every first grace restart stagger sample escalate_at inspect replace"
+    return pd.DataFrame(rows, columns=columns.split())
 
 
 def fleet_warnings(plan: Plan) -> list[str]:
@@ -196,18 +228,13 @@ def plan_warnings(plans: Sequence[Plan]) -> list[str]:
 
 
 def _policy_warnings(plan: Plan) -> list[str]:
-    found = []
+    found = policy_notes(plan.scenario, plan.policy)
     for installation, rule, hours in zip(plan.installations, plan.rules, plan.intervals, strict=True):
-        name = installation.component_name
-        dropped = resolve(plan.scenario.policies[plan.policy], name, installation.component)[1]
-        found += [
-            f"Policy {plan.policy}: {key} is not applied to {name}: {why}." for key, why in dropped.items()
-        ]
-        where = f"{name} on {installation.asset_name}"
+        where = f"{installation.component_name} on {installation.asset_name}"
         if rule.derived and min(hours) == math.inf:
             found.append(
                 f"Policy {plan.policy}: by the formula, inspecting {where} never pays, so it is not inspected."
             )
-        elif plan.horizon < min(hours) < math.inf:
+        elif plan.horizon < min(hours) < math.inf and not rule.first_inspection:
             found.append(f"Policy {plan.policy}: the first visit to {where} falls after the horizon.")
     return found

@@ -25,6 +25,7 @@ from corrofleet.prognosis.remaining_life import REACH, RemainingLife
 from corrofleet.scenario.spec import Scenario
 from corrofleet.studies.check import fleet_warnings
 from corrofleet.studies.loading import ScenarioSource, resolved
+from corrofleet.studies.next_work import next_readings
 from corrofleet.studies.run import require_policy
 from corrofleet.tables.contents import describe_rows
 from corrofleet.units import DAY
@@ -129,8 +130,9 @@ def forecast(
         )
     world = Layout(plan).world()
     compiled(replication.reset)(handle(world), np.uint64(0), 0, 0)
+    readings_due = next_readings(world)
     tables = [
-        _assess(plan, row, world.assemblies["due"][world.assemblies["installation"] == row], risk)
+        _assess(plan, row, readings_due[world.assemblies["installation"] == row], risk)
         for row, known in enumerate(plan.conditions)
         if len(known)
     ]

@@ -17,22 +17,22 @@ _STEP_AGAIN, _STEP_TO_NEW_PRICE, _STEP_BETWEEN = 0.15, 0.4, 0.2
 
 
 def set_up(plan: Plan, crews: bool, spares: bool, add_rules: bool, simulate: Simulate) -> Search:
-    scenario, own = plan.scenario, plan.scenario.policies[plan.policy]
-    base = {"components": written(scenario, plan.policy)} | {
-        key: dict(value) for key in ("crews", "stock") if (value := getattr(own, key))
-    }
+    scenario = plan.scenario
+    base = written(scenario, scenario.policies[plan.policy])
     rules = {
         installation.component_name: rule
         for installation, rule in zip(plan.installations, plan.rules, strict=True)
     }
+    checked = {name for checks in plan.checks.values() for check in checks for name in check.inspects}
     variables = [
         variable
-        for name, rule in rules.items()
+        for name in base["components"]
         for variable in variables_for(
             [installation for installation in plan.installations if installation.component_name == name],
-            rule,
+            rules[name],
             plan.horizon,
             add_rules,
+            name in checked,
         )
     ]
     counts = {("crews", name): crew.count for name, crew in scenario.crews.items() if crews}
@@ -47,6 +47,8 @@ def set_up(plan: Plan, crews: bool, spares: bool, add_rules: bool, simulate: Sim
     if not variables and not counts:
         raise InputError(
             f"policy {plan.policy} has nothing to search: no interval, level or age could change what happens"
+            + "; the search leaves checks, and settings that differ by asset type, as they are"
+            * bool({"checks", "assets"} & base.keys())
         )
     search = Search(scenario, base, variables, counts, simulate)
     pilot = search.outcome(search.start())

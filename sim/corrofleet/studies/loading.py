@@ -11,7 +11,7 @@ from corrofleet.environment.place import columns_of
 from corrofleet.errors import InputError, quote, suggest, within
 from corrofleet.files import decode, read_bytes
 from corrofleet.prognosis.attach import attach_tables, other_records
-from corrofleet.scenario.checks import check_scenario, check_size
+from corrofleet.scenario.consistency import check_scenario, check_size
 from corrofleet.scenario.document import MOST_BYTES, Document, parse
 from corrofleet.scenario.examples import examples
 from corrofleet.scenario.names import holds_text

@@ -216,9 +216,11 @@ def optimize(
         f"{variable.key} for {variable.component} lies on a bound of the search, so the true optimum may be beyond it. "
         "Check that the scenario gives that work a cost."
         for variable in stuck
-        if variable.key in search.policy(point)["components"][variable.component] or variable.key == "risk"
+        if variable.key in search.policy(point)["components"].get(variable.component, ())
+        or variable.key == "risk"
     ]
     warnings += _horizon_warnings(Plan(resolved(comparison.scenario), name))
+    warnings += _unsearched(found)
     savings = _savings(comparison, name)
     verdict = _verdict(comparison, name, policy, savings, min_availability, feasible)
     return Optimum(
@@ -263,10 +265,19 @@ def _horizon_warnings(plan: Plan) -> list[str]:
     ]
 
 
+def _unsearched(policy: dict[str, Any]) -> list[str]:
+    kept = {"checks": "the checks", "assets": "the settings for single asset types"}
+    if not (left := [words for key, words in kept.items() if key in policy]):
+        return []
+    return [f"The search left {' and '.join(left)} as they were. To try others, use `sweep`."]
+
+
 def _flat(policy: dict[str, Any]) -> dict[str, Any]:
     rules = {name: rule or {"inspect_every": "never"} for name, rule in policy["components"].items()}
     rest = {key: value for key, value in policy.items() if key != "components"}
-    return (next(iter(rules.values())) if len(rules) == 1 else {"components": rules}) | rest
+    return (
+        next(iter(rules.values())) if len(rules) == 1 and "assets" not in rest else {"components": rules}
+    ) | rest
 
 
 def _new_name(scenario: ResolvedScenario) -> str:

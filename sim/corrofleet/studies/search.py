@@ -14,7 +14,7 @@ from corrofleet.engine.records import Array
 from corrofleet.execution.moments import Moments
 from corrofleet.scenario.policy import Policy
 from corrofleet.scenario.resolved import ResolvedScenario
-from corrofleet.scenario.rules import resolve
+from corrofleet.scenario.rules import written
 from corrofleet.studies.variables import REACH, Variable
 
 # Each variable's value by (component, key), and each crew size or stock by ("crews" or "stock", name).
@@ -92,11 +92,7 @@ class Search:
             variable.write(rule, point[variable.component, variable.key])
         for kind, name in self.counts:
             policy.setdefault(kind, {})[name] = point[kind, name]
-        whole = Policy.model_validate(policy)
-        for name in policy["components"]:
-            in_force = resolve(whole, name, self.scenario.components[name])[0]
-            policy["components"][name] = in_force.model_dump(mode="json", exclude_none=True)
-        return policy
+        return written(self.scenario, Policy.model_validate(policy))
 
     def outcome(self, point: Point, replications: int | None = None) -> Outcome:
         policy, count = self.policy(point), replications or self.replications

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -18,9 +19,11 @@ from corrofleet.intervals.predict import predict
 from corrofleet.intervals.schedule import costs_of
 from corrofleet.jsonable import records
 from corrofleet.scenario.fleet import installations
+from corrofleet.scenario.programme import without_checks
 from corrofleet.scenario.resolved import ResolvedScenario
-from corrofleet.scenario.rules import written
+from corrofleet.scenario.rules import with_rule, written
 from corrofleet.scenario.spec import Scenario
+from corrofleet.scenario.timing import Dates
 from corrofleet.statistics.verdict import money
 from corrofleet.studies.assumptions import broken_assumptions
 from corrofleet.studies.formula_checks import formula_checks
@@ -164,14 +167,18 @@ def _judge(rows: list[tuple[str, float, float, float, float]], replications: int
 
 
 def _own_fleet(scenario: ResolvedScenario, policy: str | None, options: dict[str, Any]) -> Validation:
-    rules = written(scenario, require_policy(scenario, policy))
+    given = scenario.policies[require_policy(scenario, policy)]
     chosen = set() if policy else _with_an_optimum(scenario)
-    rules |= {name: {"inspect_every": "cost-optimal"} for name in chosen}
-    plan = Plan(scenario.with_changes({"policies": {"1": {"components": rules}}}), "1")
+    rules = written(scenario, without_checks(given) if chosen else given)
+    for name in chosen:
+        rules = with_rule(rules, name, lambda _: {"inspect_every": "cost-optimal"})
+    plan = Plan(scenario.with_changes({"policies": {"1": rules}}), "1")
     periodic = zip(plan.installations, plan.rules, plan.intervals, strict=True)
     names = list(
         dict.fromkeys(
-            s.component_name for s, rule, hours in periodic if min(hours) < math.inf and not rule.risk
+            s.component_name
+            for s, rule, hours in periodic
+            if min(hours) < math.inf and not (rule.risk or isinstance(rule.inspect_every, Dates))
         )
     )
     if not names:
@@ -236,11 +243,7 @@ def _curve(
     scenario: ResolvedScenario, rules: dict[str, Any], name: str, options: dict[str, Any]
 ) -> tuple[pd.DataFrame, Any]:
     """Stretch one component's intervals, and leave the others'."""
-    own = rules[name].get("interval_multiple", 1)
-    policies = {
-        f"×{m:g}": {"components": rules | {name: rules[name] | {"interval_multiple": own * m}}}
-        for m in MULTIPLES
-    }
+    policies = {f"×{m:g}": with_rule(rules, name, partial(_stretched, m)) for m in MULTIPLES}
     varied = scenario.with_changes({"policies": policies})
     result = run(varied, **options)
     uptimes = result.estimates.query(
@@ -273,6 +276,13 @@ def _curve(
             }
         )
     return pd.DataFrame(rows).sort_values("multiple"), result
+
+
+def _stretched(multiple: float, rule: dict[str, Any]) -> dict[str, Any]:
+    every = rule.get("inspect_every")
+    if every is None or (isinstance(every, dict) and {"risk", "months"} & every.keys()):
+        return rule
+    return rule | {"interval_multiple": rule.get("interval_multiple", 1) * multiple}
 
 
 def _by_formula(plan: Plan, name: str) -> tuple[float, float]:

@@ -12,6 +12,7 @@ from corrofleet.intervals.schedule import costs_of, interval_in
 from corrofleet.models.durations import mean_time
 from corrofleet.scenario.fleet import Installation
 from corrofleet.scenario.policy import Rule
+from corrofleet.scenario.timing import Amount, Dates
 from corrofleet.units import DAY, HOURS, YEAR, write_duration
 
 _ROUND = {
@@ -91,19 +92,26 @@ def _around(name: str, key: str, starts: list[float], most: float) -> Variable:
 
 
 def variables_for(
-    installations: list[Installation], rule: Rule, horizon: float, add_rules: bool
+    installations: list[Installation], rule: Rule, horizon: float, add_rules: bool, checked: bool
 ) -> Iterator[Variable]:
-    """For one component, on all its assets. Rules that the policy lacks are added where they could pay."""
+    """For one component, on all its assets. Rules that the policy lacks are added where they could pay.
+
+    A component that is `checked` gets no visits of its own. Ages and washes by usage or by place are left alone.
+    """
     installation = max(installations, key=lambda installation: installation.members * installation.positions)
     name, component, stay = installation.component_name, installation.component, installation.average()
     life, most = installation.life(stay), _PAST_HORIZON * horizon
     if life.endless:
         return
     priced = add_rules and (component.preventive.cost > 0 or mean_time(component.preventive.duration) > 0)
-    can_look = rule.inspect_every or (add_rules and component.inspection.cost > 0)
+    can_look = rule.inspect_every or checked or (add_rules and component.inspection.cost > 0)
     on_condition = bool(rule.replace_at or (priced and component.model.has_level and can_look))
     if rule.risk:
         yield _around(name, "risk", [rule.risk.risk], _MOST_RISK)
+    elif isinstance(rule.inspect_every, Amount | list | dict):
+        yield _around(name, "interval_multiple", [rule.interval_multiple or 1.0], math.inf)
+    elif isinstance(rule.inspect_every, Dates) or (checked and not rule.inspect_every):
+        pass
     elif rule.inspect_every or on_condition or (can_look and component.failure == "hidden"):
         own = interval_in(installation, rule, stay)
         starts = [own, *_analytic_intervals(installation, rule, on_condition)]
@@ -121,10 +129,11 @@ def variables_for(
     best_age = age.optimal_age(
         life, renewal_of(installation, component.preventive), renewal_of(installation, component.corrective)
     )
-    if rule.replace_after or (priced and not on_condition and component.model.type != "exponential"):
+    could_pay = priced and not on_condition and component.model.type != "exponential"
+    if isinstance(rule.replace_after, float) or (could_pay and not rule.replace_after):
         yield _around(name, "replace_after", [rule.number("replace_after"), best_age, life.mean], most)
     for key in ("opportunistic_after", "wash_every"):
-        if getattr(rule, key):
+        if isinstance(getattr(rule, key), float):
             yield _around(name, key, [rule.number(key)], most)
 
 

@@ -27,7 +27,7 @@ class Advisor:
         parts = self.world.parts[first : assembly.last]
         serving = [n for n, part in enumerate(parts) if not (part.in_work or part.found)]
         readings = tuple(self._reading(first + n, n + 1, now) for n in serving)
-        asset, limit = self.plan.asset_names[assembly.asset], installation.component.model.failure_level
+        asset, limit = self.plan.asset_names[assembly.hold.asset], installation.component.model.failure_level
         decision = self.policy.decide(Visit(now / DAY, asset, installation.component_name, limit, readings))
         if not isinstance(decision, Decision):
             raise self._error(f"returned {quote(decision)}, not a Decision")

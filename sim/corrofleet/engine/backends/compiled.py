@@ -1,88 +1,67 @@
 """The compiled engine: an event loop over the rules that runs without the GIL."""
 
 import math
-from typing import NamedTuple
-
-import numpy as np
 
 from corrofleet.engine._numba.handle import handle
 from corrofleet.engine._numba.jit import compiled, inlined, rule
-from corrofleet.engine.backends import heap
-from corrofleet.engine.backends.heap import Entry, Heap
+from corrofleet.engine.backends.agenda import (
+    EVENTS,
+    QUEUES,
+    WAITING_CHECK,
+    WAITING_JOB,
+    WAITING_VISIT,
+    Agenda,
+    blank,
+    empty,
+    holds,
+    pop,
+    push,
+    release,
+    reschedule,
+    schedule,
+    schedule_failure,
+    schedule_part,
+    schedule_with_failures,
+    wake_pool,
+    withdraw,
+)
 from corrofleet.engine.build.layout import Layout
 from corrofleet.engine.codes import (
+    AWAY,
+    CHECK_DUE,
+    CHECK_MOVE,
+    CHECK_REVIEW,
     DELIVERY,
     DISPATCH,
-    EVENT_KINDS,
     FAILURE,
+    GRACE_END,
     INSPECTION,
     JOB_END,
-    NO_JOB,
+    JOB_MOVE,
+    LOT_DUE,
     NONE,
     OPPORTUNITY,
+    READING,
     RETIREMENT,
+    USAGE_SWITCH,
     VISIT_DUE,
     VISIT_END,
+    VISIT_MOVE,
     WASH_DUE,
     WASH_END,
     EventKind,
 )
-from corrofleet.engine.records import Floats, Ints, Key, Records
-from corrofleet.engine.rules import jobs, pools, replication, visits
+from corrofleet.engine.records import Floats, Key, Records
+from corrofleet.engine.rules import checks, docks, jobs, lots, pools, replication, stoppages, usage, visits
 from corrofleet.engine.state import Subfleet, World
-
-# Jobs waiting in a pool's queue are told apart as if they were two more kinds of event.
-_WAITING_JOB, _WAITING_VISIT = EventKind(EVENT_KINDS), EventKind(EVENT_KINDS + 1)
-_EVENTS, _QUEUES = 0, 1  # the heap of events, and the first pool's queue
-
-
-class Agenda(NamedTuple):
-    """The first heap holds the events to come, and the rest are the pools' queues.
-
-    An entry's id is its kind, shifted left, and then the number of its part, assembly, asset or pool.
-    """
-
-    entries: Records[Entry]
-    places: Ints  # for each id, where its entry stands in its heap
-    heaps: Records[Heap]
-    shift: Ints  # one number: how many bits of an id hold the number
-    # Most parts are replaced before they fail, so a failure enters the heap only if it comes before the next visit.
-    deferred: Floats  # for each part, the time of a failure that is not yet in the heap
-    scheduled_to: Floats  # for each assembly, the time up to which all its failures are in the heap
 
 
 def run(
-    layout: Layout, world: World, seed: Key, first: int, tallies: Floats, downs: Floats, costs: Floats
+    layout: Layout, world: World, seed: Key, first: int, tallies: Floats, downs: Floats, years: Floats
 ) -> None:
     """Fill one row of each array for each replication from `first` on."""
-    compiled(replicate)(
-        handle(world), handle(_agenda(layout, world)), layout.subfleets, seed, first, tallies, downs, costs
-    )
-
-
-def _agenda(layout: Layout, world: World) -> Agenda:
-    # The most events that can be pending: a failure, a retirement and a delivery for each part, a visit and a wash
-    # for each assembly, an opportunity for each asset, a dispatch for each pool, and a delivery for each spare.
-    timers = (
-        3 * len(world.parts)
-        + 2 * len(world.assemblies)
-        + len(world.assets)
-        + len(world.pools)
-        + world.pools["capacity"].sum()
-    )
-    sizes = np.array([timers, *layout.queue_room])
-    heaps = Heap.zeros(len(sizes))
-    heaps["first"] = np.cumsum(sizes) - sizes
-    shift = max(len(world.parts), len(world.pools)).bit_length()
-    places = np.full((EVENT_KINDS + 2) << shift, heap.ABSENT, np.int64)
-    return Agenda(
-        Entry.zeros(sizes.sum()),
-        places,
-        heaps,
-        np.array([shift]),
-        np.zeros(len(world.parts)),
-        np.zeros(len(world.assemblies)),
-    )
+    agenda = blank(world, layout.queue_room)
+    compiled(replicate)(handle(world), handle(agenda), layout.subfleets, seed, first, tallies, downs, years)
 
 
 def replicate(
@@ -93,23 +72,26 @@ def replicate(
     first: int,
     tallies: Floats,
     downs: Floats,
-    costs: Floats,
+    years: Floats,
 ) -> None:
     for n in range(len(tallies)):
         if world.settings[0].stop:
             return
         replication.reset(world, seed, first + n, n)
         for index in range(len(subfleets)):
-            for assembly_id in range(subfleets[index].first, subfleets[index].last):
+            asset = world.assets[subfleets[index].asset]
+            for assembly_id in range(asset.first_assembly, asset.last_assembly):
                 _schedule_assembly(world, agenda, assembly_id)
+            _follow_asset(world, agenda, subfleets[index].asset, 0.0)
             if subfleets[index].ends:
                 _run_events(world, agenda)
         replication.close(world)
-        _empty_queues(agenda)
+        empty(agenda)
         for row in range(len(world.tally)):
             _copy(world.tally[row], tallies[n, row])
+        for row in range(len(world.years)):
+            _copy(world.years[row], years[n, row])
         _copy(world.down_series, downs[n])
-        _copy(world.cost_series, costs[n])
 
 
 @rule
@@ -119,207 +101,262 @@ def _copy(source: Floats, target: Floats) -> None:
 
 
 @inlined
-def _empty_queues(agenda: Agenda) -> None:
-    for index in range(len(agenda.heaps)):
-        while agenda.heaps[index].length > 0:
-            _pop(agenda, index)
-
-
-@inlined
-def _pop(agenda: Agenda, index: int) -> tuple[float, EventKind, int]:
-    queue = agenda.heaps[index]
-    time, id = agenda.entries[queue.first].time, agenda.entries[queue.first].id
-    heap.remove(agenda.entries, agenda.places, queue, 0)
-    return time, id >> agenda.shift[0], id & ((1 << agenda.shift[0]) - 1)
-
-
-@inlined
-def _push(agenda: Agenda, index: int, key: float, kind: EventKind, number: int) -> None:
-    heap.push(agenda.entries, agenda.places, agenda.heaps[index], key, (kind << agenda.shift[0]) + number)
-
-
-@inlined
-def _withdraw(agenda: Agenda, index: int, kind: EventKind, number: int) -> None:
-    place = agenda.places[(kind << agenda.shift[0]) + number]
-    if place != heap.ABSENT:
-        heap.remove(agenda.entries, agenda.places, agenda.heaps[index], place)
-
-
-@inlined
-def _schedule(world: World, agenda: Agenda, kind: EventKind, number: int, time: float) -> None:
-    if time <= world.settings[0].horizon:
-        _push(agenda, _EVENTS, time, kind, number)
-
-
-@inlined
 def _schedule_assembly(world: World, agenda: Agenda, assembly_id: int) -> None:
-    # A visit that needs a crew may start at any time after it is due, so no failure can be deferred to it.
-    crewed = world.jobs[world.assemblies[assembly_id].installation, INSPECTION].crew != NONE
-    agenda.scheduled_to[assembly_id] = math.inf if crewed else world.assemblies[assembly_id].due
-    _schedule(world, agenda, VISIT_DUE, assembly_id, world.assemblies[assembly_id].due)
-    _schedule(world, agenda, WASH_DUE, assembly_id, visits.next_wash(world, assembly_id, 0.0))
-    for part_id in range(world.assemblies[assembly_id].first, world.assemblies[assembly_id].last):
-        _schedule_part(world, agenda, part_id)
-
-
-@inlined
-def _schedule_part(world: World, agenda: Agenda, part_id: int) -> None:
-    agenda.deferred[part_id] = world.parts[part_id].fails_at
-    _schedule_failure(world, agenda, part_id, agenda.scheduled_to[world.parts[part_id].assembly])
-    _schedule(world, agenda, RETIREMENT, part_id, world.parts[part_id].retires_at)
-
-
-@inlined
-def _schedule_failure(world: World, agenda: Agenda, part_id: int, until: float) -> None:
-    if agenda.deferred[part_id] <= until:
-        _schedule(world, agenda, FAILURE, part_id, agenda.deferred[part_id])
-        agenda.deferred[part_id] = math.inf
-
-
-@inlined
-def _schedule_with_failures(
-    world: World, agenda: Agenda, kind: EventKind, assembly_id: int, time: float
-) -> None:
-    """Schedule an assembly's next event, and the failures that come before it."""
-    _schedule(world, agenda, kind, assembly_id, time)
-    if time > agenda.scheduled_to[assembly_id]:
-        agenda.scheduled_to[assembly_id] = time
-        for part_id in range(world.assemblies[assembly_id].first, world.assemblies[assembly_id].last):
-            _schedule_failure(world, agenda, part_id, time)
+    assembly = world.assemblies[assembly_id]
+    job = world.jobs[assembly.installation, INSPECTION]
+    # No failure can be deferred to a visit that may start later than it is now due.
+    uncertain = (
+        job.crew != NONE or job.needs_place or world.installations[assembly.installation].follows_usage
+    )
+    agenda.scheduled_to[assembly_id] = math.inf if uncertain else assembly.due
+    schedule(world, agenda, VISIT_DUE, assembly_id, assembly.due)
+    schedule(world, agenda, WASH_DUE, assembly_id, visits.next_wash(world, assembly_id, 0.0))
+    for part_id in range(assembly.first, assembly.last):
+        schedule_part(world, agenda, part_id)
 
 
 @inlined
 def _run_events(world: World, agenda: Agenda) -> None:
-    while agenda.heaps[_EVENTS].length > 0 and not world.settings[0].stop:
-        now, kind, number = _pop(agenda, _EVENTS)
+    while agenda.heaps[EVENTS].length > 0 and not world.settings[0].stop:
+        now, kind, number = pop(agenda, EVENTS)
         if kind == VISIT_DUE:
-            _visit_due(world, agenda, number, now)
+            _seek_visit(world, agenda, number, now)
         elif kind == VISIT_END:
             _end_visit(world, agenda, number, now)
         elif kind == JOB_END:
             _end_job(world, agenda, number, now)
+        elif kind == FAILURE:
+            _fail(world, agenda, number, now)
         elif kind == DISPATCH:
             _dispatch(world, agenda, number, now)
-        elif kind == DELIVERY:
-            pools.deliver(world, number, now)
-            _wake_pool(world, agenda, number, now)
-        elif kind == OPPORTUNITY:
-            for part_id in range(world.assets[number].first, world.assets[number].last):
-                if jobs.take_opportunity(world, part_id, now):
-                    _request(world, agenda, part_id, now)
-        elif kind in (WASH_DUE, WASH_END):
-            _wash(world, agenda, kind, number, now)
-        elif jobs.fail(world, number, now) if kind == FAILURE else jobs.retire(world, number, now):
+        else:
+            _rarer_event(world, agenda, kind, number, now)
+        if world.settings[0].touched != NONE:
+            _follow_asset(world, agenda, world.settings[0].touched, now)
+
+
+@rule
+def _rarer_event(world: World, agenda: Agenda, kind: EventKind, number: int, now: float) -> None:
+    if kind in (WASH_DUE, WASH_END):
+        _wash(world, agenda, kind, number, now)
+    elif kind == DELIVERY:
+        pools.deliver(world, number, now)
+        wake_pool(world, agenda, number, now)
+    elif kind == RETIREMENT:
+        if jobs.retire(world, number, now):
             _request(world, agenda, number, now)
+    elif kind == OPPORTUNITY:
+        for part_id in range(world.assets[number].first, world.assets[number].last):
+            if jobs.take_opportunity(world, part_id, now):
+                _request(world, agenda, part_id, now)
+    elif kind == JOB_MOVE:
+        _proceed(world, agenda, number, now)
+    elif kind == VISIT_MOVE:
+        crew = world.jobs[world.assemblies[number].installation, INSPECTION].crew
+        withdraw(agenda, QUEUES + crew, WAITING_VISIT, number)
+        _seek_visit(world, agenda, number, now)
+    elif kind == USAGE_SWITCH:
+        _switch_usage(world, agenda, number, now)
+    else:
+        _check_event(world, agenda, kind, number, now)
+
+
+@inlined
+def _fail(world: World, agenda: Agenda, part_id: int, now: float) -> None:
+    if usage.puts_off_failure(world, part_id, now):
+        schedule_failure(world, agenda, part_id)
+    elif jobs.fail(world, part_id, now):
+        _request(world, agenda, part_id, now)
 
 
 @inlined
 def _wash(world: World, agenda: Agenda, kind: EventKind, assembly_id: int, now: float) -> None:
     end = visits.start_wash(world, assembly_id, now) if kind == WASH_DUE else now
     if end > now:
-        _schedule(world, agenda, WASH_END, assembly_id, end)
+        schedule(world, agenda, WASH_END, assembly_id, end)
     else:
         visits.end_wash(world, assembly_id, now)
-        _schedule(world, agenda, WASH_DUE, assembly_id, visits.next_wash(world, assembly_id, now))
+        schedule(world, agenda, WASH_DUE, assembly_id, visits.next_wash(world, assembly_id, now))
 
 
 @inlined
-def _visit_due(world: World, agenda: Agenda, assembly_id: int, now: float) -> None:
-    crew = visits.request_crew(world, assembly_id, now)
+def _seek_visit(world: World, agenda: Agenda, assembly_id: int, now: float) -> None:
+    crew, moves = visits.seek(world, assembly_id, now)
     if crew == NONE:
         _start_visit(world, agenda, assembly_id, now)
-    else:
-        _push(agenda, _QUEUES + crew, now + jobs.ROUTINE, _WAITING_VISIT, assembly_id)
-        _wake_pool(world, agenda, crew, now)
+        return
+    schedule(world, agenda, VISIT_MOVE, assembly_id, moves)
+    if crew != AWAY:
+        push(
+            agenda,
+            QUEUES + crew,
+            world.assemblies[assembly_id].due + jobs.ROUTINE,
+            WAITING_VISIT,
+            assembly_id,
+        )
+        wake_pool(world, agenda, crew, now)
 
 
 @rule
 def _start_visit(world: World, agenda: Agenda, assembly_id: int, now: float) -> None:
     end = visits.start_visit(world, assembly_id, now)
     if end > now:
-        _schedule_with_failures(world, agenda, VISIT_END, assembly_id, end)
+        schedule_with_failures(world, agenda, VISIT_END, assembly_id, end)
     else:
         _end_visit(world, agenda, assembly_id, now)
 
 
 @inlined
 def _end_visit(world: World, agenda: Agenda, assembly_id: int, now: float) -> None:
-    due = visits.end_visit(world, assembly_id, now)
-    _release(world, agenda, world.jobs[world.assemblies[assembly_id].installation, INSPECTION].crew, now)
-    for place in range(
-        world.assemblies[assembly_id].first,
-        world.assemblies[assembly_id].first + world.assemblies[assembly_id].listed,
-    ):
-        if world.parts[world.listed[place]].verdict != NO_JOB:
+    due, assembly = visits.end_visit(world, assembly_id, now), world.assemblies[assembly_id]
+    release(world, agenda, world.jobs[assembly.installation, INSPECTION].crew, now)
+    for place in range(assembly.first, assembly.first + assembly.listed):
+        if jobs.awaits_request(world, world.listed[place]):
             _request(world, agenda, world.listed[place], now)
-    _schedule_with_failures(world, agenda, VISIT_DUE, assembly_id, due)
+    schedule_with_failures(world, agenda, VISIT_DUE, assembly_id, due)
 
 
 @inlined
 def _request(world: World, agenda: Agenda, part_id: int, now: float) -> None:
-    if world.parts[part_id].queue != NONE:
-        _withdraw(agenda, _QUEUES + world.parts[part_id].queue, _WAITING_JOB, part_id)
     jobs.request(world, part_id, now)
-    _proceed(world, agenda, part_id, NONE, now)
+    _proceed(world, agenda, part_id, now)
 
 
 @rule
-def _proceed(world: World, agenda: Agenda, part_id: int, crew: int, now: float) -> None:
-    """Move a job on, with `crew` in hand, until it has to wait."""
+def _proceed(world: World, agenda: Agenda, part_id: int, now: float) -> None:
+    """Move a job on from wherever it waited, until it has to wait again or can start."""
+    part = world.parts[part_id]
+    if part.queue != NONE:
+        withdraw(agenda, QUEUES + part.queue, WAITING_JOB, part_id)
+    withdraw(agenda, EVENTS, JOB_MOVE, part_id)
     while True:
-        pool = jobs.next_pool(world, part_id, now)
-        if pool != crew:
-            key, arrives = jobs.join_queue(world, part_id, pool, now)
-            _push(agenda, _QUEUES + pool, key, _WAITING_JOB, part_id)
-            _schedule(world, agenda, DELIVERY, pool, arrives)
-            _wake_pool(world, agenda, pool, now)
+        pool = jobs.next_pool(world, part_id, now) if part.crew == NONE else NONE
+        if pool != NONE:
+            _wait(world, agenda, part_id, pool, now)
             return
-        if not jobs.discover_failure(world, part_id, now):
+        crew = part.crew
+        if not jobs.proves_graver(world, part_id, now):
             break
-        _release(world, agenda, crew, now)
-        crew = NONE
+        release(world, agenda, crew, now)
     agenda.deferred[part_id] = math.inf
-    _withdraw(agenda, _EVENTS, FAILURE, part_id)
-    _withdraw(agenda, _EVENTS, RETIREMENT, part_id)
+    withdraw(agenda, EVENTS, FAILURE, part_id)
+    withdraw(agenda, EVENTS, RETIREMENT, part_id)
     end = jobs.start_job(world, part_id, now)
     asset = jobs.offer_opportunity(world, part_id, now)
     if asset != NONE:
-        _schedule(world, agenda, OPPORTUNITY, asset, now)
+        schedule(world, agenda, OPPORTUNITY, asset, now)
     if end > now:
-        _schedule(world, agenda, JOB_END, part_id, end)
+        schedule(world, agenda, JOB_END, part_id, end)
     else:
         _end_job(world, agenda, part_id, now)
 
 
 @inlined
+def _wait(world: World, agenda: Agenda, part_id: int, pool: int, now: float) -> None:
+    schedule(world, agenda, JOB_MOVE, part_id, world.parts[part_id].moves)
+    if pool != AWAY:
+        key, arrives = jobs.join_queue(world, part_id, pool, now)
+        push(agenda, QUEUES + pool, key, WAITING_JOB, part_id)
+        schedule(world, agenda, DELIVERY, pool, arrives)
+        wake_pool(world, agenda, pool, now)
+
+
+@inlined
 def _end_job(world: World, agenda: Agenda, part_id: int, now: float) -> None:
-    _release(world, agenda, jobs.crew_of(world, part_id, now), now)
+    release(world, agenda, world.parts[part_id].crew, now)
     jobs.end_job(world, part_id, now)
-    _schedule_part(world, agenda, part_id)
-
-
-@inlined
-def _release(world: World, agenda: Agenda, crew: int, now: float) -> None:
-    if crew != NONE:
-        pools.update(world, crew, now, 1, 0)
-        _wake_pool(world, agenda, crew, now)
-
-
-@inlined
-def _wake_pool(world: World, agenda: Agenda, pool: int, now: float) -> None:
-    """Have a pool look at its queue once everything else at this instant has happened."""
-    called = agenda.places[(DISPATCH << agenda.shift[0]) + pool] != heap.ABSENT
-    if not called and world.pools[pool].free > 0 and agenda.heaps[_QUEUES + pool].length > 0:
-        _schedule(world, agenda, DISPATCH, pool, pools.next_opening(world, pool, now))
+    schedule_part(world, agenda, part_id)
 
 
 @inlined
 def _dispatch(world: World, agenda: Agenda, pool: int, now: float) -> None:
-    if world.pools[pool].free > 0 and agenda.heaps[_QUEUES + pool].length > 0:
-        _, kind, number = _pop(agenda, _QUEUES + pool)
-        if kind == _WAITING_VISIT:
+    if world.pools[pool].free > 0 and agenda.heaps[QUEUES + pool].length > 0:
+        _, kind, number = pop(agenda, QUEUES + pool)
+        if kind == WAITING_VISIT:
+            withdraw(agenda, EVENTS, VISIT_MOVE, number)
             _start_visit(world, agenda, number, now)
+        elif kind == WAITING_CHECK:
+            _start_check(world, number, now)
         else:
             jobs.grant(world, number, now)
-            _proceed(world, agenda, number, pool if world.pools[pool].is_crew else NONE, now)
-        _wake_pool(world, agenda, pool, now)
+            _proceed(world, agenda, number, now)
+        wake_pool(world, agenda, pool, now)
+
+
+@inlined
+def _check_event(world: World, agenda: Agenda, kind: EventKind, number: int, now: float) -> None:
+    if kind == CHECK_DUE:
+        checks.fall_due(world, number, now)
+    elif kind == GRACE_END:
+        checks.run_out_of_grace(world, number, now)
+    elif kind == CHECK_MOVE:
+        if checks.seek(world, number, now):
+            _start_check(world, number, now)
+    elif kind == CHECK_REVIEW:
+        _review_check(world, agenda, number, now)
+    else:
+        lots.fall_due(world, number, now)
+        for check_id in range(world.lots[number].first, world.lots[number].last, world.lots[number].step):
+            _follow_check(world, agenda, check_id, now)
+
+
+@inlined
+def _start_check(world: World, check_id: int, now: float) -> None:
+    checks.start(world, check_id, now)
+    checks.claim_findings(world, check_id, now)
+
+
+@inlined
+def _review_check(world: World, agenda: Agenda, check_id: int, now: float) -> None:
+    check = world.checks[check_id]
+    if check.stage == READING and checks.end_reading(world, check_id, now):
+        for part_id in range(world.assets[check.hold.asset].first, world.assets[check.hold.asset].last):
+            if checks.requests(world, part_id):
+                _request(world, agenda, part_id, now)
+            elif checks.redirects(world, check_id, part_id):
+                _proceed(world, agenda, part_id, now)
+    else:
+        release(world, agenda, checks.review(world, check_id, now), now)
+
+
+@rule
+def _follow_asset(world: World, agenda: Agenda, asset_id: int, now: float) -> None:
+    """Bring the agenda into step with an asset's checks and usage."""
+    world.settings[0].touched = NONE
+    reschedule(world, agenda, USAGE_SWITCH, asset_id, now if usage.must_switch(world, asset_id) else math.inf)
+    for check_id in range(world.assets[asset_id].first_check, world.assets[asset_id].last_check):
+        _follow_check(world, agenda, check_id, now)
+
+
+@rule
+def _follow_check(world: World, agenda: Agenda, check_id: int, now: float) -> None:
+    check = world.checks[check_id]
+    reschedule(world, agenda, CHECK_DUE, check_id, check.interval.due)
+    reschedule(world, agenda, GRACE_END, check_id, check.grace.due)
+    reschedule(world, agenda, CHECK_MOVE, check_id, check.moves)
+    reschedule(world, agenda, CHECK_REVIEW, check_id, check.reviewed)
+    if check.lot != NONE:
+        reschedule(world, agenda, LOT_DUE, check.lot, lots.due(world, check.lot))
+    crew = docks.crew_of(world, check)
+    if not check.queued:
+        withdraw(agenda, QUEUES + crew, WAITING_CHECK, check_id)
+    elif not holds(agenda, WAITING_CHECK, check_id):
+        push(agenda, QUEUES + crew, check.fell_due + jobs.ROUTINE, WAITING_CHECK, check_id)
+        wake_pool(world, agenda, crew, now)
+
+
+@inlined
+def _switch_usage(world: World, agenda: Agenda, asset_id: int, now: float) -> None:
+    stoppages.switch(world, asset_id, now)
+    for assembly_id in range(world.assets[asset_id].first_assembly, world.assets[asset_id].last_assembly):
+        assembly = world.assemblies[assembly_id]
+        if not world.installations[assembly.installation].follows_usage:
+            continue
+        if not assembly.visiting:
+            reschedule(world, agenda, VISIT_DUE, assembly_id, assembly.due)
+        for part_id in range(assembly.first, assembly.last):
+            part = world.parts[part_id]
+            if not part.in_work and part.retires_at > now:
+                reschedule(world, agenda, RETIREMENT, part_id, part.retires_at)
+            if not part.in_work and not part.failed:
+                reschedule(world, agenda, FAILURE, part_id, part.fails_at)

@@ -1,5 +1,6 @@
 """SimPy events and resources that keep a defined order within one instant."""
 
+import math
 from collections.abc import Callable, Generator
 from typing import Any
 
@@ -61,3 +62,26 @@ class Pool(simpy.Container):
         self._trigger_get(None)
         self.called = self.serving = False
         self._trigger_get(None)
+
+
+class Alarms:
+    """Moments that can be moved or called off. There is at most one for each kind of event and number."""
+
+    def __init__(self, env: simpy.Environment) -> None:
+        self.env = env
+        self.pending: dict[tuple[EventKind, int], tuple[float, Moment]] = {}
+
+    def set(self, kind: EventKind, index: int, time: float, action: Callable[[], object]) -> None:
+        key = kind, index
+        if time == self.pending.get(key, (math.inf,))[0]:
+            return
+        self.pending.pop(key, None)
+        if time < math.inf:
+            moment = Moment(self.env, float(time), kind, index)
+            moment.callbacks.append(lambda _: self._ring(key, moment, action))
+            self.pending[key] = float(time), moment
+
+    def _ring(self, key: tuple[EventKind, int], moment: Moment, action: Callable[[], object]) -> None:
+        if key in self.pending and self.pending[key][1] is moment:
+            del self.pending[key]
+            action()

@@ -65,7 +65,8 @@ def encode_component(record: state.Installation, component: Component) -> None:
     if component.spares:
         encode_time(record.lead_time, component.spares.lead_time)
     if component.repair:
-        record.removes = component.repair.removes
+        record.removes, record.recoats = component.repair.removes, component.repair.recoats
+        record.allowance = component.repair.allowance or math.inf
 
 
 def _encode_inspection(record: state.Installation, inspection: Inspection) -> None:
@@ -84,9 +85,7 @@ def encode_rule(record: state.Installation, rule: Rule) -> None:
     )  # a reading past the limit condemns under any policy
     record.repair_at = rule.number("repair_at")
     record.opportunity_at = rule.number("opportunistic_at")
-    record.replace_after = rule.number("replace_after")
     record.opportunity_after = rule.number("opportunistic_after")
-    record.wash_every = rule.number("wash_every")
     if rule.risk:
         record.risk, record.shortest = rule.risk.risk, rule.risk.shortest
 

@@ -7,22 +7,18 @@ import numpy as np
 
 from corrofleet.engine import codes, state
 from corrofleet.engine.build import fleet, timeline
-from corrofleet.engine.build.encode import alert_share, encode_component, encode_rule, encode_time
+from corrofleet.engine.build.encode import alert_share, encode_component, encode_rule
 from corrofleet.engine.build.plan import Plan
+from corrofleet.engine.build.programme import Programme
 from corrofleet.engine.codes import NONE
 from corrofleet.engine.records import Array, Records
 from corrofleet.engine.state import World
 from corrofleet.intervals.risk import safe_wear, tabled_limits, wear_range
-from corrofleet.scenario.exposure import stretches, unroll
+from corrofleet.scenario.exposure import Ramp, stretches
 from corrofleet.scenario.fleet import Installation
+from corrofleet.scenario.timing import counts_usage
 from corrofleet.units import YEAR
 
-_JOB_KINDS = {
-    "inspection": codes.INSPECTION,
-    "preventive": codes.PREVENTIVE,
-    "corrective": codes.CORRECTIVE,
-    "repair": codes.REPAIR,
-}
 _GAPS = tuple(np.linspace(0, state.RISK_WIDEST, state.RISK_GAPS))
 
 
@@ -30,39 +26,45 @@ class Layout:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self._clocks = timeline.Clocks()
-        installations, jobs, pools = self._installations(), self._jobs(), self._pools()
-        assemblies = fleet.assemblies(plan)
-        parts = state.Part.zeros(assemblies["last"][-1])
-        parts["assembly"] = np.repeat(np.arange(len(assemblies)), assemblies["last"] - assemblies["first"])
-        logbooks, risks = self._logbooks(assemblies["installation"][parts["assembly"]])
-        parts["limit"] = logbooks["limit"]
+        programme = Programme(plan, self._clocks)
+        installations, assemblies = self._installations(programme), fleet.assemblies(plan, programme)
+        parts, part_numbers = fleet.parts(plan, programme, assemblies)
+        logbooks, risks = self._logbooks(parts, part_numbers)
+        meters = [programme.meters(group) for group in plan.groups]
+        check_types, checks = programme.types_of_check(), programme.checks()
+        inspects, replaces, includes = programme.coverage()
         self._world = World(
             settings=self._settings(),
-            segments=self._clocks.segments(),
             installations=installations,
-            jobs=jobs,
+            jobs=programme.jobs(),
             risks=risks,
             types=fleet.asset_types(plan),
-            assets=fleet.assets(plan, assemblies),
+            assets=fleet.assets(plan, assemblies, installations, meters),
             assemblies=assemblies,
             parts=parts,
+            meters=state.Meter.join(meters),
+            check_types=check_types,
+            checks=checks,
+            lots=programme.lots(checks),
+            inspects=inspects,
+            replaces=replaces,
+            includes=includes,
             read_from=np.zeros(len(parts)),
             listed=np.zeros(len(parts), np.int64),
             logbooks=logbooks,
-            used_parts=fleet.used_parts(plan, assemblies),
+            used_parts=fleet.used_parts(plan, part_numbers),
             models=state.Model.zeros((0, len(installations))),
             paces=np.zeros((0, 0)),
-            pools=pools,
-            tally=np.zeros((len(plan.installations) + len(plan.rows), codes.MEASURES)),
+            pools=_with_crews_in_hand(self._pools(), check_types, checks),
+            tally=np.zeros((len(plan.rows), codes.MEASURES)),
             down_series=np.zeros(plan.bins),
-            cost_series=np.zeros(max(math.ceil(plan.horizon / YEAR), 1)),
+            years=np.zeros((codes.YEAR_BUSY_HOURS + len(plan.scenario.crews), plan.years)),
             log=state.LogEntry.zeros(0),
+            counts=programme.counts.records(),  # these two come last, since the rest add to them
+            segments=self._clocks.segments(),
         )
-        users = self._users_of_pools()
-        # Each part may wait for a job, and each assembly for a visit.
-        waiters = np.array([each.members * (each.positions + 1) for each in plan.installations])
-        self.queue_room = [int(waiters[using].sum()) for using in users]
-        self.subfleets = fleet.subfleets(self._world.assets, self._tied(users.sum(axis=0) > 0))
+        self.queue_room, tied = self._queues()
+        self.subfleets = fleet.subfleets(tied)
 
     def world(self, traced: Collection[int] = (), log: int = 0) -> World:
         """Fresh arrays for one worker. The log keeps the events of the traced assets."""
@@ -70,12 +72,13 @@ class Layout:
         world.assets["traced"][list(traced)] = True
         return world._replace(log=state.LogEntry.zeros(log))
 
-    def working_hours(self, pool: int) -> float:
-        """The hours that a pool's crews are on shift."""
+    def working_hours(self, pool: int, until: Array | None = None) -> Array:
+        """The hours that a pool's crews have been on shift by these times, or by the horizon."""
         shift = self._world.pools[pool].shift
         segments = self._world.segments[shift.first : shift.last + 1]
-        lengths = np.diff(np.minimum([*segments["start"], np.inf], self.plan.horizon))
-        return float(lengths @ segments["rate"])
+        return Ramp(segments["start"], segments["rate"]).value_at(
+            np.array(self.plan.horizon) if until is None else until
+        )
 
     def _settings(self) -> Records[state.Settings]:
         records, plan = state.Settings.zeros(1), self.plan
@@ -86,36 +89,40 @@ class Layout:
             YEAR,
         )
         settings.discount = math.log1p(plan.scenario.discount_rate) / YEAR
+        settings.shared_pools = len(plan.pools)
         return records
 
-    def _pool(self, kind: str, name: str | None) -> int:
-        return self.plan.pools.index((kind, str(name))) if (kind, name) in self.plan.pools else NONE
-
-    def _installations(self) -> Records[state.Installation]:
-        records = state.Installation.zeros(len(self.plan.installations))
-        for row, (installation, rule) in enumerate(
+    def _installations(self, programme: Programme) -> Records[state.Installation]:
+        records, stays_before = state.Installation.zeros(len(self.plan.installations)), 0
+        for index, (installation, rule) in enumerate(
             zip(self.plan.installations, self.plan.rules, strict=True)
         ):
-            record, name, positions = records[row], installation.component_name, installation.positions
+            record, name, positions = records[index], installation.component_name, installation.positions
             encode_component(record, installation.component)
             encode_rule(record, rule)
             record.redundancy = positions - installation.asset.needed.get(name, positions)
-            record.spares, record.uncertain = self._pool("spares", name), installation.uncertain
+            record.spares, record.uncertain = self.plan.pool("spares", name), installation.uncertain
             record.alert_share = -math.inf if self.plan.custom else alert_share(installation.component, rule)
-            self._encode_clocks(record, row)
+            if not installation.asset.usage_when_down:
+                record.ages_by_usage = installation.component.usage is not None
+                timed = counts_usage(rule.inspect_every, rule.first_inspection, rule.replace_after)
+                record.follows_usage = record.ages_by_usage or timed
+            record.wash_calendar = programme.wash_calendar(index)
+            self._encode_exposure(record, index, stays_before)
+            stays_before += len(installation.stays)
         return records
 
-    def _encode_clocks(self, record: state.Installation, row: int) -> None:
-        plan = self.plan
-        installation, rule = plan.installations[row], plan.rules[row]
-        starts, stays = unroll([stay.hours for stay in installation.stays], 0.0, plan.horizon)
-        record.calendar = self._clocks.add(starts, 1 / np.array(plan.intervals[row])[stays])
-        earliest = min([0.0, *plan.conditions[row].time])
-        starts, stays, multiples = stretches(installation, rule, earliest, plan.horizon)
+    def _encode_exposure(self, record: state.Installation, index: int, stays_before: int) -> None:
+        installation, rule, known = (
+            self.plan.installations[index],
+            self.plan.rules[index],
+            self.plan.conditions[index],
+        )
+        earliest = min(known.time.min(), 0.0) if len(known) else 0.0
+        starts, stays, multiples = stretches(installation, rule, earliest, self.plan.horizon)
         by_stay = np.array([(stay.factor, stay.base_speed, stay.load) for stay in installation.stays])
         factors, speeds, loads = by_stay[stays].T
-        stays_before = sum(len(earlier.stays) for earlier in plan.installations[:row])
-        paces = stays_before + stays if installation.uncertain else 0
+        paces = stays_before + stays if installation.uncertain else None
         record.clock = record.planned_clock = self._clocks.add(
             starts, factors * speeds * multiples, loads, paces
         )
@@ -123,19 +130,6 @@ class Layout:
             record.planned_clock = self._clocks.add(
                 starts, (rule.assume_factor or factors) * speeds * multiples, loads
             )
-
-    def _jobs(self) -> Records[state.Job]:
-        records = state.Job.zeros((len(self.plan.installations), codes.JOB_KINDS))
-        records["crew"] = NONE
-        for row, installation in enumerate(self.plan.installations):
-            for name, job in installation.component.jobs.items():
-                record = records[row, _JOB_KINDS[name]]
-                record.cost, record.crew = job.cost, self._pool("crew", job.crew)
-                encode_time(record.duration, job.duration)
-            if washing := installation.component.washing:
-                records[row, codes.WASH].cost = washing.cost
-                encode_time(records[row, codes.WASH].duration, washing.duration)
-        return records
 
     def _pools(self) -> Records[state.Pool]:
         scenario = self.plan.scenario
@@ -146,7 +140,7 @@ class Layout:
             if kind == "crew":
                 crew = scenario.crews[name]
                 record.is_crew, record.capacity, record.cost = True, crew.count, crew.cost
-                shift = crew.shift
+                record.series, shift = codes.YEAR_BUSY_HOURS + list(scenario.crews).index(name), crew.shift
             elif spares := scenario.components[name].spares:
                 record.capacity, record.cost = spares.stock, spares.holding_cost
             record.row = self.plan.rows[kind, name]
@@ -154,32 +148,57 @@ class Layout:
         return records
 
     def _logbooks(
-        self, installation_of_part: Array
+        self, parts: Records[state.Part], numbers: list[Array]
     ) -> tuple[Records[state.Logbook], Records[state.RiskTable]]:
         """Each part's logbook, and the tables of the risk rule that the logbooks point to."""
-        logbooks, risks = state.Logbook.zeros(len(installation_of_part)), [state.RiskTable.zeros(0)]
-        for row, (installation, rule) in enumerate(
+        logbooks, risks = state.Logbook.zeros(len(parts)), [state.RiskTable.zeros(0)]
+        logbooks["limit"] = parts["limit"]
+        firsts: dict[
+            tuple[int, bytes], int
+        ] = {}  # the groups of one asset type can mostly share their tables
+        for index, (installation, rule) in enumerate(
             zip(self.plan.installations, self.plan.rules, strict=True)
         ):
-            own = installation_of_part == row
-            logbooks["limit"][own] = installation.limits
             if rule.risk:
                 limits, tables = np.unique(tabled_limits(installation.limits), return_inverse=True)
-                logbooks["risk_table"][own] = sum(map(len, risks)) + tables
-                risks.append(_risk_tables(installation, rule.risk.risk, limits))
+                if (key := (self.plan.row_of(index), limits.tobytes())) not in firsts:
+                    firsts[key] = sum(map(len, risks))
+                    risks.append(_risk_tables(installation, rule.risk.risk, limits))
+                logbooks["risk_table"][numbers[index]] = firsts[key] + tables
         return logbooks, state.RiskTable.join(risks)
 
-    def _users_of_pools(self) -> Array:
-        """Whether each installation draws on each pool, with a row for each pool."""
-        pools = np.arange(len(self._world.pools))[:, None]
-        needs_crew = (self._world.jobs["crew"] == pools[:, None]).any(axis=2)
-        return needs_crew | (self._world.installations["spares"] == pools)
+    def _queues(self) -> tuple[Array, Array]:
+        """How much work may wait at each pool, and whether each asset affects any other."""
+        world = self._world
+        pools = np.arange(len(self.plan.pools))[:, None]
+        users = (world.jobs["crew"] == pools[:, None]).any(axis=2) | (world.installations["spares"] == pools)
+        # Each part may wait for a job, and each assembly for a visit.
+        waiters = np.array([each.members * (each.positions + 1) for each in self.plan.installations])
+        crewed = world.checks[world.checks["in_hand"] != NONE]
+        shared = users @ waiters + np.bincount(
+            world.check_types["job"]["crew"][crewed["type"]], minlength=len(pools)
+        )
+        in_hand = (world.assets["last"] - world.assets["first"])[crewed["hold"]["asset"]]
+        tied = fleet.any_part(world.assemblies, users.any(axis=0)) | (
+            world.types["required"][world.assets["type"]] > 0
+        )
+        tied[
+            world.checks["hold"]["asset"][(world.checks["in_hand"] != NONE) | (world.checks["lot"] != NONE)]
+        ] = True
+        return np.append(shared, in_hand), tied
 
-    def _tied(self, pooled: Array) -> Array:
-        """Whether each asset affects others, through a pool or through its type's readiness."""
-        assets, assemblies = self._world.assets, self._world.assemblies
-        shares_a_pool = np.bincount(assemblies["asset"], pooled[assemblies["installation"]]) > 0
-        return shares_a_pool | (self._world.types["required"][assets["type"]] > 0)
+
+def _with_crews_in_hand(
+    shared: Records[state.Pool], types: Records[state.CheckType], checks: Records[state.Check]
+) -> Records[state.Pool]:
+    """Each check that takes a crew gets a pool of one, at which its jobs queue. Tells the checks their pools."""
+    crews = types["job"]["crew"][checks["type"]]
+    crewed = crews != NONE
+    own = state.Pool.zeros(int(crewed.sum()))
+    own["is_crew"], own["capacity"], own["series"] = True, 1, NONE
+    own["row"], own["shift"] = checks["hold"]["row"][crewed], shared["shift"][crews[crewed]]
+    checks["in_hand"][crewed] = len(shared) + np.arange(len(own))
+    return state.Pool.join([shared, own])
 
 
 def _risk_tables(installation: Installation, risk: float, limits: Array) -> Records[state.RiskTable]:

@@ -2,9 +2,11 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
+from corrofleet.engine.codes import NONE
 from corrofleet.engine.custom import CustomPolicy
 from corrofleet.engine.rules.clock import snap
 from corrofleet.errors import InputError
@@ -13,16 +15,19 @@ from corrofleet.prognosis.condition import conditions
 from corrofleet.scenario.document import Keys
 from corrofleet.scenario.fleet import Installation, installations
 from corrofleet.scenario.policy import Rule
+from corrofleet.scenario.programme import planned_checks
 from corrofleet.scenario.resolved import ResolvedScenario
-from corrofleet.scenario.rules import as_resourced, resolve
+from corrofleet.scenario.rules import as_resourced, resolve, where_set
 from corrofleet.scenario.spec import fault
+from corrofleet.scenario.timing import usual_hours
 from corrofleet.units import DAY, YEAR
 
 MOST_EVENTS = 1e9
 MOST_PHASES = 2e6
+_EVENTS_A_CHECK = 4  # besides its readings
 _VISITS_BY_RISK = 5  # a guess at how many visits the risk rule makes in the time of its first interval
-# The timeline has whole years where there are enough to show a trend, since a year evens out seasons and visits.
-_YEARS_FOR_A_TREND, _MOST_BINS, _SHORT_RUN_BINS = 8, 120, 24
+# The timeline is in half months, as far as these bounds allow, which shows the saw-tooth between inspections.
+_BINS_A_YEAR, _FEWEST_BINS, _MOST_BINS = 24, 120, 1200
 
 
 class TooMuchWork(InputError):
@@ -35,21 +40,19 @@ class Plan:
         self.scenario, self.policy, self.custom = scenario, policy, custom
         self.installations = installations(scenario)
         self.horizon = float(snap(scenario.horizon))
-        years = self.horizon / YEAR
-        self.bins = min(round(years), _MOST_BINS) if years >= _YEARS_FOR_A_TREND else _SHORT_RUN_BINS
-        self.rules = [
-            resolve(scenario.policies[policy], each.component_name, each.component)[0]
-            for each in self.installations
-        ]
+        self.years = max(math.ceil(self.horizon / YEAR), 1)
+        self.bins = min(max(round(_BINS_A_YEAR * self.horizon / YEAR), _FEWEST_BINS), _MOST_BINS)
+        self.groups = list(dict.fromkeys(installation.group for installation in self.installations))
+        written = scenario.policies[policy]
+        self.checks = {asset: planned_checks(scenario, written, asset) for asset in scenario.assets}
+        in_force = {asset: resolve(scenario, written, asset) for asset in scenario.assets}
+        self.rules = [in_force[each.asset_name][each.component_name][0] for each in self.installations]
         self.intervals = [
             self._intervals(installation, rule)
             for installation, rule in zip(self.installations, self.rules, strict=True)
         ]
         self._check_phases()
         self.events = self._count_events()
-        self.groups = list(
-            {id(installation.group): installation.group for installation in self.installations}.values()
-        )
         self.asset_names = [name for group in self.groups for name in group.names]
         self.conditions = [conditions(scenario, installation) for installation in self.installations]
         stocked = dict.fromkeys(
@@ -59,14 +62,38 @@ class Plan:
         )
         # Spares come first, since at one instant they are handed out before crews.
         self.pools = [("spares", name) for name in stocked] + [("crew", name) for name in scenario.crews]
-        owners = [("asset", name) for name in scenario.assets] + self.pools
-        self.rows = {owner: row for row, owner in enumerate(owners, len(self.installations))}
+        self.rows = {owner: row for row, owner in enumerate(self._owners())}
+
+    def _owners(self) -> Iterator[tuple[str, ...]]:
+        """What each row of the tally is for. The rows are the same under every policy."""
+        assets = self.scenario.assets
+        yield from (("component", name, part) for name, asset in assets.items() for part in asset.components)
+        yield from (("check", name, check) for name in assets for check in self.scenario.checks)
+        yield from (("asset", name) for name in assets)
+        yield from self.pools
+        yield from dict.fromkeys(
+            ("usage", group.type, name) for group in self.groups for name in group.usages
+        )
+
+    def row_of(self, index: int) -> int:
+        """The row of the tally that an installation adds to. All the groups of an asset type share one."""
+        return self.rows[
+            "component", self.installations[index].asset_name, self.installations[index].component_name
+        ]
+
+    def pool(self, kind: str, name: str | None) -> int:
+        return self.pools.index((kind, str(name))) if (kind, name) in self.pools else NONE
 
     def _key(self, installation: Installation, key: str) -> Keys:
         """Where the scenario sets this for the installation."""
-        own = self.scenario.policies[self.policy].components.get(installation.component_name)
-        under = ("components", installation.component_name) if own and getattr(own, key) else ()
-        return ("policies", self.policy, *under, key)
+        return where_set(
+            self.scenario,
+            self.policy,
+            installation.asset_name,
+            "components",
+            installation.component_name,
+            key,
+        )
 
     def _intervals(self, installation: Installation, rule: Rule) -> list[float]:
         hours = [interval_in(installation, rule, stay) for stay in installation.stays]
@@ -84,7 +111,9 @@ class Plan:
             rates["assets", installation.asset_name, "schedule"] += (
                 len(installation.stays) / installation.cycle + installation.changes_monthly * 12 / YEAR
             )
-            rates[self._key(installation, "wash_every")] += 2 / rule.number("wash_every")
+            rates[self._key(installation, "wash_every")] += 2 / usual_hours(
+                rule.wash_every, installation.group.legs
+            )
         for name, crew in self.scenario.crews.items():
             rates["crews", name, "shift"] += 2 * len(crew.shift.days) / (7 * DAY) if crew.shift else 0
         self._refuse(
@@ -104,10 +133,20 @@ class Plan:
                 1 / self.horizon + rate * (_VISITS_BY_RISK if rule.risk else 1)
             )
             for key in ("replace_after", "wash_every"):
-                counts[self._key(installation, key)] += part_hours / rule.number(key)
+                counts[self._key(installation, key)] += part_hours / usual_hours(
+                    getattr(rule, key), installation.group.legs
+                )
             if installation.component.failure == "evident":
                 median = float(installation.life(installation.average()).time_at(np.array(0.5)))
                 counts["components", installation.component_name, "model"] += part_hours / median
+        for group in self.groups:
+            for check in self.checks[group.type]:
+                done = len(group.names) * self.horizon / usual_hours(check.rule.every, group.legs)
+                keys = where_set(self.scenario, self.policy, group.type, "checks", check.name, "every")
+                counts[keys] += done * (
+                    _EVENTS_A_CHECK
+                    + sum(group.asset.positions[name] for name in check.inspects + check.replaces)
+                )
         return self._refuse(counts, MOST_EVENTS, "events a replication")
 
     def _refuse(self, counts: dict[Keys, float], most: float, what: str) -> float:

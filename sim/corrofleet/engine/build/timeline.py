@@ -29,9 +29,23 @@ class Clocks:
     def __init__(self) -> None:
         self._pieces: list[Records[Segment]] = []
         self._size = 0
+        self._known: dict[tuple[bytes, ...], Clock] = {}
 
-    def add(self, starts: Array, rates: ArrayLike, loads: ArrayLike = 0.0, paces: ArrayLike = 0) -> Clock:
-        """Make a clock that runs at these rates from these starts. `paces` numbers the draw that scales each rate."""
+    def add(
+        self, starts: Array, rates: ArrayLike, loads: ArrayLike = 0.0, paces: Array | None = None
+    ) -> Clock:
+        """A clock that runs at these rates from these starts.
+
+        `paces` numbers the draw that scales each rate. Without draws it never changes, so like clocks are shared.
+        """
+        if paces is not None:
+            return self._new(starts, rates, loads, paces)
+        key = tuple(np.asarray(values, float).tobytes() for values in (starts, rates, loads))
+        if key not in self._known:
+            self._known[key] = self._new(starts, rates, loads, 0)
+        return self._known[key]
+
+    def _new(self, starts: Array, rates: ArrayLike, loads: ArrayLike, paces: ArrayLike) -> Clock:
         piece = Segment.zeros(len(starts))
         piece["start"], piece["rate"], piece["load"] = starts, rates, loads
         piece["usual_rate"], piece["pace"] = rates, paces

@@ -34,7 +34,7 @@ def draw_new_part(
     segments: Records[Segment], installation: Installation, part: Part, next_key: Key, now: float
 ) -> float:
     """Draw a new part and the time at which it will fail. Gives the time from which its readings matter."""
-    part.start.time, part.start.load = now, 0.0
+    part.start.time, part.start.load, part.start.floor = now, 0.0, 0.0
     part.start.exposure = -streams.duration(installation.coating, part.key, COATING, 0)
     part.wear = part.level = 0.0
     if installation.model.noise > 0:
@@ -52,6 +52,11 @@ def draw_new_part(
     if not math.isfinite(installation.alert_share):
         return installation.alert_share
     part.alert_wear = part.failure_wear * _life_share_before_alert(installation, part)
+    return alert_time(segments, installation, part)
+
+
+@inlined
+def alert_time(segments: Records[Segment], installation: Installation, part: Part) -> float:
     return (
         time_of_wear(segments, installation.clock, installation.model, part.start, part.alert_wear) - TICK / 2
     )
@@ -126,12 +131,22 @@ def draw_used_part(
 
 
 @rule
+def damage_to_remove(segments: Records[Segment], installation: Installation, part: Part, now: float) -> float:
+    return max(level_at(segments, installation, part, now), 0.0) * installation.removes
+
+
+@rule
 def repair(segments: Records[Segment], installation: Installation, part: Part, now: float) -> None:
-    """Remove a share of the damage. The part keeps its own amplitude, and does not age during the work."""
+    """Remove a share of the level, which is up to date. The part keeps its amplitude, and does not age meanwhile."""
     kept = 1 - installation.removes
-    part.level = level_at(segments, installation, part, now) * kept
+    part.level *= kept
     part.wear = rejuvenate(segments, installation.clock, installation.model, part.start, now, kept)
     part.repairs += 1
+    if installation.recoats:
+        part.start.floor = max(part.start.exposure, part.start.floor)
+        part.start.exposure = part.start.floor - streams.duration(
+            installation.coating, part.key, COATING, part.repairs
+        )
 
 
 @rule
@@ -159,6 +174,14 @@ def _draw_failure(segments: Records[Segment], installation: Installation, part: 
     else:
         extra = gap / part.amplitude
     part.failure_wear = part.wear + extra
+    _time_failure(segments, installation, part, soonest)
+
+
+@rule
+def retime_failure(
+    segments: Records[Segment], installation: Installation, part: Part, soonest: float
+) -> None:
+    """The wear at which a part fails is settled, but a stop in its usage puts off the time."""
     _time_failure(segments, installation, part, soonest)
 
 

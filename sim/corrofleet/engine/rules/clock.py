@@ -61,6 +61,13 @@ def time_at(segments: Records[Segment], clock: Clock, value: float) -> float:
 
 
 @inlined
+def is_running(segments: Records[Segment], clock: Clock, time: float) -> tuple[bool, float]:
+    """For a clock that only runs or stands: whether it runs, and when that next changes."""
+    index = segment_at(segments, clock, time)
+    return segments[index].rate > 0, segments[index + 1].start if index < clock.last else math.inf
+
+
+@inlined
 def exposure_at(segments: Records[Segment], clock: Clock, start: Anchor, time: float) -> float:
     return start.exposure + (value_at(segments, clock, time) - value_at(segments, clock, start.time))
 
@@ -70,7 +77,7 @@ def wear_at(segments: Records[Segment], clock: Clock, model: Model, start: Ancho
     """Wear is exposure to the model's exponent or, for fatigue, usage weighted by corrosion."""
     if model.kind == FATIGUE:
         return _accumulate_load(segments, clock, model.beta, start, time, math.inf)[1]
-    exposure = max(exposure_at(segments, clock, start, time), 0.0)
+    exposure = max(exposure_at(segments, clock, start, time), start.floor)
     return exposure if model.exponent == 1 else exposure**model.exponent
 
 
@@ -93,9 +100,23 @@ def rejuvenate(
         wear_at(segments, clock, model, start, now) * kept,
         exposure_at(segments, clock, start, now),
     )
-    start.exposure = exposure * kept ** (1 / model.exponent) if exposure > 0 else exposure
+    coating = max(start.floor - exposure, 0.0)
+    left = max(exposure, start.floor) * kept ** (1 / model.exponent)
     start.time, start.load = now, wear
+    start.exposure, start.floor = left - coating, left if coating > 0 else 0.0
     return wear
+
+
+@rule
+def advance(
+    segments: Records[Segment], clock: Clock, model: Model, start: Anchor, now: float, in_use: bool
+) -> None:
+    """Move the anchor of a part that ages by usage to now, given whether its asset has been in use meanwhile."""
+    if model.kind == FATIGUE and in_use:
+        start.load = wear_at(segments, clock, model, start, now)
+    if model.kind == FATIGUE or in_use:  # a fatigue part corrodes by time
+        start.exposure = exposure_at(segments, clock, start, now)
+    start.time = now
 
 
 @rule
@@ -104,17 +125,17 @@ def _accumulate_load(
 ) -> tuple[float, float]:
     """Add up usage × exp(−beta × exposure) until the time `until` or the total `most`, whichever comes first.
 
-    Gives the time and the total then. Until the coating is gone, usage counts at its face value.
+    Gives the time and the total then. While a coating holds, the exposure stands still.
     """
     index, time, total = segment_at(segments, clock, start.time), start.time, start.load
     origin = value_at(segments, clock, time) - start.exposure
-    bare_from = time_at(segments, clock, origin) if start.exposure < 0 else time
+    bare_from = time_at(segments, clock, origin + start.floor) if start.exposure < start.floor else time
     while time < until and total < most:
         segment = segments[index]
         boundary = math.inf if index == clock.last else segments[index + 1].start
         end, rate, growth = min(boundary, until), segment.load, 0.0
         if time < bare_from:
-            end = min(end, bare_from)
+            end, rate = min(end, bare_from), rate * math.exp(min(-beta * start.floor, _STEEPEST))
         else:
             exposure = segment.value + segment.rate * (time - segment.start) - origin
             rate, growth = rate * math.exp(min(-beta * exposure, _STEEPEST)), -beta * segment.rate

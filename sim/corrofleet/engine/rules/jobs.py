@@ -7,7 +7,9 @@ import math
 
 from corrofleet.engine._numba.jit import inlined, rule
 from corrofleet.engine.codes import (
+    AWAY,
     CORRECTIVE,
+    DEFERRED,
     FAILED,
     FAILURES,
     FILLED,
@@ -18,19 +20,22 @@ from corrofleet.engine.codes import (
     NO_JOB,
     NONE,
     PREVENTIVE,
+    READING,
     REPAIR,
     REQUESTED,
     REQUESTS,
     STARTED,
     SUPPLIED,
+    YEAR_FAILURES,
+    YEAR_JOBS,
     JobKind,
 )
 from corrofleet.engine.records import Records
-from corrofleet.engine.rules import aging, policy, pools, streams
-from corrofleet.engine.rules.clock import rejuvenate, snap
-from corrofleet.engine.rules.ledger import charge, charge_setup, log_event, update_cause
+from corrofleet.engine.rules import aging, counts, docks, policy, pools, streams, usage
+from corrofleet.engine.rules.clock import is_running, rejuvenate, snap
+from corrofleet.engine.rules.ledger import charge, charge_setup, count_in_year, log_event, update_cause
 from corrofleet.engine.rules.streams import DURATION, LEAD_TIME, branch
-from corrofleet.engine.state import Assembly, Installation, Logbook, Part, Segment, World
+from corrofleet.engine.state import Assembly, Installation, Job, Logbook, Part, Segment, World
 
 # A queue is served in order of the time of request. Adding this to the time puts other work behind corrective
 # jobs: it is larger than any horizon, yet small enough to leave the sum exact to the tick.
@@ -50,9 +55,10 @@ def install(world: World, part_id: int, now: float) -> None:
     part.key = branch(assembly.key, serial)
     part.failed = part.found = part.reported = part.in_work = part.awaiting_spare = part.has_spare = False
     part.job = part.verdict = NO_JOB
-    part.queue = NONE
+    part.queue = part.crew = part.check = NONE
     part.level_draws = part.trace_draws = part.imperfect_readings = part.repairs = 0
-    part.retires_at = snap(now + installation.replace_after)
+    counts.restart(world, part.age_limit, now, world.assets[assembly.hold.asset].usage_stopped)
+    part.retires_at = part.age_limit.due
     policy.open_logbook(world.logbooks[part_id], now)
     world.read_from[part_id] = aging.draw_new_part(
         world.segments, installation, part, branch(assembly.key, serial + (1 << _POSITION_BITS)), now
@@ -66,6 +72,13 @@ def condemn(part: Part, job: JobKind) -> bool:
     if graver:
         part.verdict = job
     return graver
+
+
+@inlined
+def awaits_request(world: World, part_id: int) -> bool:
+    """Whether a part has a verdict that no check is still reading on behalf of."""
+    part = world.parts[part_id]
+    return part.verdict != NO_JOB and (part.check == NONE or world.checks[part.check].stage != READING)
 
 
 @inlined
@@ -84,7 +97,8 @@ def fail(world: World, part_id: int, now: float) -> bool:
     part.failed = True
     assembly.failed += 1
     world.read_from[part_id] = now
-    world.tally[assembly.installation, FAILURES] += 1
+    world.tally[assembly.hold.row, FAILURES] += 1
+    count_in_year(world, YEAR_FAILURES, 1.0, now)
     log_event(world, now, FAILED, part.assembly, part_id, NO_JOB, math.nan)
     if world.installations[assembly.installation].evident or part.reported:
         mark_found(assembly, part)
@@ -101,12 +115,17 @@ def retire(world: World, part_id: int, now: float) -> bool:
 @inlined
 def offer_opportunity(world: World, part_id: int, now: float) -> int:
     """Work on this part has begun. Gives its asset, if the other parts should now be considered for replacement."""
-    index = world.assemblies[world.parts[part_id].assembly].asset
-    asset = world.assets[index]
-    if asset.opportunity_pending or not asset.opportunistic:
+    part = world.parts[part_id]
+    assembly = world.assemblies[part.assembly]
+    asset = world.assets[assembly.hold.asset]
+    if (
+        asset.opportunity_pending
+        or not asset.opportunistic
+        or not world.jobs[assembly.installation, part.job].stops
+    ):
         return NONE
     asset.opportunity_pending = True
-    return index
+    return assembly.hold.asset
 
 
 @inlined
@@ -114,9 +133,9 @@ def take_opportunity(world: World, part_id: int, now: float) -> bool:
     """Says whether to replace a part while its asset is down anyway."""
     part, logbook = world.parts[part_id], world.logbooks[part_id]
     assembly = world.assemblies[part.assembly]
-    world.assets[assembly.asset].opportunity_pending = False
+    world.assets[assembly.hold.asset].opportunity_pending = False
     # A repair that takes no time is already over, but it is no more a reason to replace its own part than a long one.
-    if part.repairs > 0 and not part.grounds_asset and logbook.start.time == now:
+    if logbook.repaired == now:
         return False
     wanted = policy.wants_opportunity(world.installations[assembly.installation], logbook, now)
     return wanted and condemn(part, PREVENTIVE)
@@ -134,12 +153,37 @@ def request(world: World, part_id: int, now: float) -> None:
 
 @inlined
 def next_pool(world: World, part_id: int, now: float) -> int:
-    """The pool a job must queue at next: its spare, then its crew."""
+    """What a job must wait for next: the pool of its spare, AWAY for its place, and then the pool of its crew."""
     part = world.parts[part_id]
-    installation = world.assemblies[part.assembly].installation
-    if world.installations[installation].spares != NONE and part.job != REPAIR and not part.has_spare:
-        return world.installations[installation].spares
-    return world.jobs[installation, part.job].crew
+    assembly = world.assemblies[part.assembly]
+    job, spares = (
+        world.jobs[assembly.installation, part.job],
+        world.installations[assembly.installation].spares,
+    )
+    part.moves = math.inf
+    docks.stir(world, assembly.hold.asset, now)
+    here = not job.needs_place or _find_place(world, part, job, now)
+    if spares != NONE and part.job != REPAIR and not part.has_spare:
+        part.moves = math.inf
+        return spares
+    if not here:
+        leave_queue(world, part_id, now)
+        log_event(world, now, DEFERRED, part.assembly, part_id, part.job, math.nan)
+        return AWAY
+    if job.crew != NONE and world.assets[assembly.hold.asset].checks_working > 0:
+        return docks.source_of_crew(world, assembly.hold.asset, part, job.crew)
+    return job.crew
+
+
+@rule
+def _find_place(world: World, part: Part, job: Job, now: float) -> bool:
+    """Says whether the job can be done where the asset is. A check does not wait for one that cannot."""
+    if docks.placed_by_check(world, part, job):
+        return True
+    here, part.moves = is_running(world.segments, job.place, now)
+    if not here and docks.in_working_check(world, part):
+        part.check = NONE
+    return here
 
 
 @rule
@@ -150,8 +194,7 @@ def join_queue(world: World, part_id: int, pool: int, now: float) -> tuple[float
     if part.queue != pool:
         leave_queue(world, part_id, now)
         part.queue, part.queued = pool, now
-        pools.update(world, pool, now, 0, 1)
-        world.tally[world.pools[pool].row, REQUESTS] += 1
+        pools.count_request(world, pool, now, 1)
         if not world.pools[pool].is_crew:
             world.pools[pool].on_order += 1
             lead_time = world.installations[world.assemblies[part.assembly].installation].lead_time
@@ -165,8 +208,7 @@ def leave_queue(world: World, part_id: int, now: float) -> None:
     """Give up a place in a crew's queue, for a job that has come to need something else."""
     part = world.parts[part_id]
     if part.queue != NONE:
-        pools.update(world, part.queue, now, 0, -1)
-        world.tally[world.pools[part.queue].row, REQUESTS] -= 1
+        pools.count_request(world, part.queue, now, -1)
         part.queue = NONE
 
 
@@ -184,7 +226,7 @@ def grant(world: World, part_id: int, now: float) -> None:
     part = world.parts[part_id]
     pool = world.pools[part.queue]
     pools.update(world, part.queue, now, -1, -1)
-    part.queue = NONE
+    part.crew, part.queue = part.queue if pool.is_crew else NONE, NONE
     if not pool.is_crew:
         part.has_spare = True
         world.tally[pool.row, FILLED] += now == part.queued
@@ -193,28 +235,40 @@ def grant(world: World, part_id: int, now: float) -> None:
 
 
 @inlined
-def discover_failure(world: World, part_id: int, now: float) -> bool:
-    """Says whether a part turns out to have failed as lighter work begins. That job starts over as corrective."""
+def proves_graver(world: World, part_id: int, now: float) -> bool:
+    """Says whether, as work is about to begin, the part turns out to need a graver job. That job starts over,
+    and the engine must let go of the crew.
+    """
     part = world.parts[part_id]
-    if not part.failed or part.job == CORRECTIVE:
-        return False
     assembly = world.assemblies[part.assembly]
-    crew = world.jobs[assembly.installation, part.job].crew
-    if crew != NONE:
-        world.tally[world.pools[crew].row, REQUESTS] -= 1
-    if not part.found:
-        log_event(world, now, FOUND, part.assembly, part_id, NO_JOB, math.nan)
-    mark_found(assembly, part)
-    part.job, part.verdict = CORRECTIVE, NO_JOB
-    update_cause(world, part.assembly, now)
+    if part.failed and part.job != CORRECTIVE:
+        if not part.found:
+            log_event(world, now, FOUND, part.assembly, part_id, NO_JOB, math.nan)
+        mark_found(assembly, part)
+        part.job, part.verdict = CORRECTIVE, NO_JOB
+        update_cause(world, part.assembly, now)
+    elif part.job == REPAIR and not _measure_for_repair(world, part_id, now):
+        part.job, part.verdict = PREVENTIVE, NO_JOB
+        log_event(world, now, REQUESTED, part.assembly, part_id, part.job, math.nan)
+    else:
+        return False
+    if part.crew != NONE:
+        world.tally[world.pools[part.crew].row, REQUESTS] -= 1
+    part.crew = NONE
     return True
 
 
-@inlined
-def crew_of(world: World, part_id: int, now: float) -> int:
-    return world.jobs[
-        world.assemblies[world.parts[part_id].assembly].installation, world.parts[part_id].job
-    ].crew
+@rule
+def _measure_for_repair(world: World, part_id: int, now: float) -> bool:
+    """Bring the level up to date, and book the repair against the allowance. Says whether there was room for it."""
+    part, logbook = world.parts[part_id], world.logbooks[part_id]
+    installation = world.installations[world.assemblies[part.assembly].installation]
+    if installation.ages_by_usage:
+        usage.bring_up_to_date(world, part_id, now)
+    damage = aging.damage_to_remove(world.segments, installation, part, now)
+    fits = policy.within_allowance(installation, logbook, damage)
+    logbook.removed += damage if fits else 0.0
+    return fits
 
 
 @inlined
@@ -224,25 +278,36 @@ def start_job(world: World, part_id: int, now: float) -> float:
     assembly = world.assemblies[part.assembly]
     job = world.jobs[assembly.installation, part.job]
     leave_queue(world, part_id, now)
-    assembly.failed -= part.failed
-    assembly.found -= part.found
     assembly.out_of_service += not part.found
     end = pools.finish_time(
-        world, job.crew, now, streams.duration(job.duration, part.key, DURATION, part.repairs)
+        world, part.crew, now, streams.duration(job.duration, part.key, DURATION, part.repairs)
     )
-    part.in_work, part.grounds_asset, part.verdict = True, end > now, NO_JOB
+    part.in_work, part.grounds_asset, part.verdict = True, job.stops and end > now, NO_JOB
     assembly.working += part.grounds_asset
-    world.tally[assembly.installation, JOBS_DONE + part.job] += 1
-    charge(world, assembly.installation, JOB_COST + part.job, job.cost, now)
+    if part.failed and job.stops:
+        _remove_failed(assembly)
+    elif part.failed:
+        assembly.mending += 1
+    world.tally[assembly.hold.row, JOBS_DONE + part.job] += 1
+    count_in_year(world, YEAR_JOBS, 1.0, now)
+    charge(world, assembly.hold.row, JOB_COST + part.job, job.cost, now)
     log_event(world, now, STARTED, part.assembly, part_id, part.job, math.nan)
     if part.grounds_asset or part.failed:
         update_cause(world, part.assembly, now)
-    charge_setup(world, world.assets[assembly.asset], now)
+    if job.stops:
+        charge_setup(world, world.assets[assembly.hold.asset], now)
     if part.job == REPAIR:
         _start_repair(
             world.segments, world.installations[assembly.installation], part, world.logbooks[part_id], now
         )
+    docks.stir(world, assembly.hold.asset, now)
     return end
+
+
+@inlined
+def _remove_failed(assembly: Assembly) -> None:
+    assembly.failed -= 1
+    assembly.found -= 1
 
 
 @rule
@@ -250,15 +315,12 @@ def _start_repair(
     segments: Records[Segment], installation: Installation, part: Part, logbook: Logbook, now: float
 ) -> None:
     aging.repair(segments, installation, part, now)
-    rejuvenate(
-        segments,
-        installation.planned_clock,
-        installation.planned_model,
-        logbook.start,
-        now,
-        1 - installation.removes,
+    kept = 1 - installation.removes
+    logbook.read_wear = rejuvenate(
+        segments, installation.planned_clock, installation.planned_model, logbook.start, now, kept
     )
-    logbook.reading *= 1 - installation.removes
+    logbook.reading *= kept
+    logbook.repaired = now
 
 
 @inlined
@@ -270,10 +332,15 @@ def end_job(world: World, part_id: int, now: float) -> None:
     if part.grounds_asset:
         assembly.working -= 1
         update_cause(world, part.assembly, now)
+    elif part.failed and not world.jobs[assembly.installation, part.job].stops:
+        assembly.mending -= 1
+        _remove_failed(assembly)
+        update_cause(world, part.assembly, now)
     if part.job == REPAIR:
-        part.in_work, part.job = False, NO_JOB
+        part.in_work, part.job, part.check, part.crew = False, NO_JOB, NONE, NONE
         part.retires_at = max(part.retires_at, now)
         world.logbooks[part_id].start.time = world.logbooks[part_id].read_at = now
         aging.resume(world.segments, world.installations[assembly.installation], part, now)
     else:
         install(world, part_id, now)
+    docks.stir(world, assembly.hold.asset, now)

@@ -11,39 +11,67 @@ from corrofleet.engine.codes import (
     DOWNTIME_COST,
     KNOWN_DOWN_HOURS,
     NONE,
+    OVERDUE,
     PRESENT_VALUE,
     SETUP_COST,
     SHORTFALL_HOURS,
     SHORTFALLS,
     UNDETECTED,
     UP,
+    USAGE_LOST,
     WORK,
+    YEAR_CASH,
+    YEAR_DOWN_HOURS,
+    YEAR_DOWNTIME_COST,
     Cause,
     JobKind,
     LogEvent,
 )
 from corrofleet.engine.records import Floats
-from corrofleet.engine.state import Assembly, Asset, AssetType, Settings, World
+from corrofleet.engine.rules.clock import value_at
+from corrofleet.engine.state import Asset, AssetType, Hold, Settings, World
 
 
 @inlined
 def log_event(
+    world: World, now: float, event: LogEvent, assembly_id: int, part_id: int, job: JobKind, value: float
+) -> None:
+    if len(world.log) > 0:
+        _log(world, now, event, world.assemblies[assembly_id].hold.asset, assembly_id, part_id, job, value)
+
+
+@inlined
+def log_check(world: World, now: float, event: LogEvent, check_id: int) -> None:
+    if len(world.log) > 0:
+        _log(world, now, event, world.checks[check_id].hold.asset, NONE, NONE, check_id, math.nan)
+
+
+@rule
+def _log(
     world: World,
     now: float,
     event: LogEvent,
+    asset_id: int,
     assembly_id: int,
     part_id: int,
-    detail: JobKind | Cause,
+    detail: int,
     value: float,
 ) -> None:
     """Log an event on a traced asset. Events are still counted once the log is full, to show the size needed."""
-    if len(world.log) > 0 and world.assets[world.assemblies[assembly_id].asset].traced:
+    if world.assets[asset_id].traced:
         settings = world.settings[0]
         if settings.logged < len(world.log):
             entry = world.log[settings.logged]
-            entry.time, entry.event, entry.assembly = now, event, assembly_id
+            entry.time, entry.event, entry.asset, entry.assembly = now, event, asset_id, assembly_id
             entry.part, entry.detail, entry.value = part_id, detail, value
         settings.logged += 1
+
+
+@inlined
+def count_in_year(world: World, series: int, amount: float, now: float) -> None:
+    """What happens just as a year ends belongs to that year."""
+    year = min(max(math.ceil(now / world.settings[0].year_hours) - 1, 0), world.years.shape[1] - 1)
+    world.years[series, year] += amount
 
 
 @inlined
@@ -54,8 +82,7 @@ def charge(world: World, row: int, column: int, amount: float, now: float) -> No
         world.tally[row, PRESENT_VALUE] += amount * (
             math.exp(-settings.discount * now) if settings.discount else 1
         )
-        year = min(max(math.ceil(now / settings.year_hours) - 1, 0), len(world.cost_series) - 1)
-        world.cost_series[year] += amount
+        count_in_year(world, YEAR_CASH, amount, now)
 
 
 @rule
@@ -85,63 +112,77 @@ def update_cause(world: World, assembly_id: int, now: float) -> None:
         cause = WORK
     elif assembly.failed <= redundancy:
         cause = UP
+    elif assembly.mending > 0:
+        cause = WORK
     elif assembly.awaiting_spare > 0:
         cause = AWAITING_SPARE
     else:
         cause = AWAITING_CREW if assembly.found > 0 else UNDETECTED
     # One part may wait for a spare while a second has failed unseen. The asset is then down, but believed up.
     known_down = assembly.working > 0 or assembly.found > redundancy
-    if cause != assembly.cause or known_down != assembly.known_down:
-        _change_cause(world, assembly_id, cause, known_down, now)
+    set_hold(world, assembly.hold, cause, known_down, now)
+
+
+@inlined
+def set_hold(world: World, hold: Hold, cause: Cause, known_down: bool, now: float) -> None:
+    if cause != hold.cause or known_down != hold.known_down:
+        _change_hold(world, hold, cause, known_down, now)
 
 
 @rule
-def _change_cause(world: World, assembly_id: int, cause: Cause, known_down: bool, now: float) -> None:
-    assembly = world.assemblies[assembly_id]
-    asset = world.assets[assembly.asset]
+def _change_hold(world: World, hold: Hold, cause: Cause, known_down: bool, now: float) -> None:
+    asset = world.assets[hold.asset]
     _count_asset_down_time(world, asset, now)
-    _count_assembly_down_time(world.tally, assembly, asset, now)
-    if known_down != assembly.known_down:
-        _change_known_down(asset, 1 if known_down else -1, now)
-    asset.by_cause[assembly.cause] -= 1
+    _count_hold_down_time(world.tally, hold, asset, now)
+    if known_down != hold.known_down:
+        _change_known_down(world, hold.asset, 1 if known_down else -1, now)
+    asset.by_cause[hold.cause] -= 1
     asset.by_cause[cause] += 1
-    assembly.cause, assembly.known_down = cause, known_down
+    hold.cause, hold.known_down = cause, known_down
     gravest = _gravest_cause(asset)
     if gravest != asset.cause:
         if world.types[asset.type].required > 0 and (asset.cause == UP or gravest == UP):
             _count_ready(world.tally, world.types[asset.type], 1 if gravest == UP else -1, now)
         asset.cause = gravest
-        log_event(world, now, CAUSE_CHANGED, assembly_id, NONE, gravest, math.nan)
+        if len(world.log) > 0:
+            _log(world, now, CAUSE_CHANGED, hold.asset, NONE, NONE, gravest, math.nan)
 
 
 @inlined
 def _gravest_cause(asset: Asset) -> Cause:
-    for cause in (WORK, AWAITING_SPARE, AWAITING_CREW, UNDETECTED):
+    for cause in (WORK, AWAITING_SPARE, AWAITING_CREW, OVERDUE, UNDETECTED):
         if asset.by_cause[cause] > 0:
             return cause
     return UP
 
 
 @inlined
-def _change_known_down(asset: Asset, change: int, now: float) -> None:
+def _change_known_down(world: World, asset_id: int, change: int, now: float) -> None:
     """A new spell out of service begins only if the asset was back in service for some time since the last."""
-    if asset.known_down == 0 and now > asset.returned:
-        asset.setup_paid = False
+    asset = world.assets[asset_id]
+    if asset.known_down == 0:
+        asset.setup_paid, asset.withdrawn = asset.setup_paid and now == asset.returned, now
     asset.known_down += change
     if asset.known_down == 0:
         asset.returned = now
+        for index in range(asset.first_meter, asset.last_meter):
+            meter = world.meters[index]
+            before = value_at(world.segments, meter.clock, asset.withdrawn)
+            world.tally[meter.row, USAGE_LOST] += value_at(world.segments, meter.clock, now) - before
+    if asset.follows_usage:
+        world.settings[0].touched = asset_id
 
 
 @inlined
-def _count_assembly_down_time(tally: Floats, assembly: Assembly, asset: Asset, now: float) -> None:
-    if assembly.cause != UP:
-        row, hours = assembly.installation, now - assembly.since
-        tally[row, DOWN_HOURS + assembly.cause] += hours
-        tally[row, KNOWN_DOWN_HOURS] += hours if assembly.known_down else 0.0
-        tally[row, DOWNTIME_COST] += asset.cost_each - assembly.cost_each
-        tally[row, PRESENT_VALUE] += asset.present_cost_each - assembly.present_cost_each
-    assembly.since = now
-    assembly.cost_each, assembly.present_cost_each = asset.cost_each, asset.present_cost_each
+def _count_hold_down_time(tally: Floats, hold: Hold, asset: Asset, now: float) -> None:
+    if hold.cause != UP:
+        row, hours = hold.row, now - hold.since
+        tally[row, DOWN_HOURS + hold.cause] += hours
+        tally[row, KNOWN_DOWN_HOURS] += hours if hold.known_down else 0.0
+        tally[row, DOWNTIME_COST] += asset.cost_each - hold.cost_each
+        tally[row, PRESENT_VALUE] += asset.present_cost_each - hold.present_cost_each
+    hold.since = now
+    hold.cost_each, hold.present_cost_each = asset.cost_each, asset.present_cost_each
 
 
 @inlined
@@ -167,17 +208,20 @@ def charge_setup(world: World, asset: Asset, now: float) -> None:
 
 @inlined
 def _count_asset_down_time(world: World, asset: Asset, now: float) -> None:
-    """Overlaps count once, and their cost is shared equally by the components that hold the asset down."""
+    """Overlaps count once, and their cost is shared equally by the components and checks that hold the asset down."""
     if asset.cause != UP and now > asset.since:
         settings, hours = world.settings[0], now - asset.since
         world.tally[world.types[asset.type].row, DOWN_HOURS + asset.cause] += hours
         world.tally[world.types[asset.type].row, KNOWN_DOWN_HOURS] += hours if asset.known_down else 0.0
         spread_over(world.down_series, settings.bin_hours, asset.since, now, 1.0)
+        spread_over(world.years[YEAR_DOWN_HOURS], settings.year_hours, asset.since, now, 1.0)
         if asset.downtime_cost > 0:
-            each = asset.downtime_cost / (asset.assemblies - asset.by_cause[UP])
+            each = asset.downtime_cost / (asset.holders - asset.by_cause[UP])
             asset.cost_each += each * hours
             asset.present_cost_each += each * present_hours(settings, asset.since, now)
-            spread_over(world.cost_series, settings.year_hours, asset.since, now, asset.downtime_cost)
+            spread_over(
+                world.years[YEAR_DOWNTIME_COST], settings.year_hours, asset.since, now, asset.downtime_cost
+            )
     asset.since = now
 
 
@@ -186,6 +230,7 @@ def close_assets(world: World) -> None:
     """Count the down time still running at the horizon. The changes that this makes are kept out of the log."""
     logged = world.settings[0].logged
     for assembly_id in range(len(world.assemblies)):
-        if world.assemblies[assembly_id].cause != UP:
-            _change_cause(world, assembly_id, UP, False, world.settings[0].horizon)
+        set_hold(world, world.assemblies[assembly_id].hold, UP, False, world.settings[0].horizon)
+    for check_id in range(len(world.checks)):
+        set_hold(world, world.checks[check_id].hold, UP, False, world.settings[0].horizon)
     world.settings[0].logged = logged

@@ -16,19 +16,48 @@ from corrofleet.engine.state import (
     Segment,
 )
 
+_ALLOWING_FOR_ROUNDING = 1 + 1e-6  # three repairs of 0.1 fit an allowance of 0.3
+
 
 @inlined
 def open_logbook(logbook: Logbook, now: float) -> None:
     logbook.installed = logbook.start.time = now
-    logbook.start.exposure = logbook.start.load = 0.0
-    logbook.reading = logbook.read_at = math.nan
+    logbook.start.exposure = logbook.start.load = logbook.removed = 0.0
+    logbook.reading = logbook.read_at = logbook.repaired = math.nan
 
 
 @inlined
 def verdict(installation: Installation, logbook: Logbook) -> JobKind:
     if logbook.reading >= installation.replace_at * logbook.limit:
         return PREVENTIVE
-    return REPAIR if logbook.reading >= installation.repair_at * logbook.limit else NO_JOB
+    if logbook.reading >= installation.repair_at * logbook.limit:
+        return (
+            REPAIR
+            if within_allowance(installation, logbook, logbook.reading * installation.removes)
+            else PREVENTIVE
+        )
+    return NO_JOB
+
+
+@inlined
+def within_allowance(installation: Installation, logbook: Logbook, damage: float) -> bool:
+    return logbook.removed + damage <= installation.allowance * _ALLOWING_FOR_ROUNDING
+
+
+@inlined
+def note_reading(
+    segments: Records[Segment], installation: Installation, logbook: Logbook, level: float, now: float
+) -> None:
+    logbook.reading, logbook.read_at = level, now
+    if installation.risk > 0:
+        logbook.read_wear = _planned_wear(segments, installation, logbook, now)
+
+
+@rule
+def _planned_wear(
+    segments: Records[Segment], installation: Installation, logbook: Logbook, now: float
+) -> float:
+    return wear_at(segments, installation.planned_clock, installation.planned_model, logbook.start, now)
 
 
 @inlined
@@ -55,8 +84,8 @@ def safe_until(
     1 if there is no such work.
     """
     model, clock = installation.planned_model, installation.planned_clock
-    wear = wear_at(segments, clock, model, logbook.start, now)
-    level = _believed_level(segments, installation, logbook, wear) * kept if kept > 0 else math.nan
+    wear = _planned_wear(segments, installation, logbook, now)
+    level = _believed_level(installation, logbook, wear) * kept if kept > 0 else math.nan
     if model.kind != GAMMA and model.noise == 0 and level > 0:
         # Without noise, one reading gives the time of failure exactly. The visit comes early by the share
         # `risk` of the wear that is left: at a risk of 0.05, after 95% of it.
@@ -90,17 +119,13 @@ def _after_work(
 
 
 @inlined
-def _believed_level(
-    segments: Records[Segment], installation: Installation, logbook: Logbook, wear: float
-) -> float:
+def _believed_level(installation: Installation, logbook: Logbook, wear: float) -> float:
     """The last reading, carried forward at the usual pace if later visits saw nothing."""
     if math.isnan(logbook.reading):
         return math.nan
     model = installation.planned_model
     pace = model.amplitude * (model.shape_parameter if model.kind == GAMMA else 1.0)
-    return logbook.reading + pace * (
-        wear - wear_at(segments, installation.planned_clock, model, logbook.start, logbook.read_at)
-    )
+    return logbook.reading + pace * (wear - logbook.read_wear)
 
 
 @inlined

@@ -1,7 +1,5 @@
 """The stock, waits and costs of crews and spares. The queues themselves belong to the engines."""
 
-import math
-
 from corrofleet.engine._numba.jit import inlined, rule
 from corrofleet.engine.codes import (
     BUSY_HOURS,
@@ -11,11 +9,13 @@ from corrofleet.engine.codes import (
     LATE_WAIT_HOURS,
     NONE,
     PRESENT_VALUE,
+    REQUESTS,
     WAIT_HOURS,
+    YEAR_CASH,
 )
-from corrofleet.engine.rules.clock import segment_at, snap, time_at, value_at
-from corrofleet.engine.rules.ledger import present_hours, spread_over
-from corrofleet.engine.state import World
+from corrofleet.engine.rules.clock import is_running, snap, time_at, value_at
+from corrofleet.engine.rules.ledger import count_in_year, present_hours, spread_over
+from corrofleet.engine.state import Pool, World
 
 
 @rule
@@ -33,12 +33,23 @@ def update(world: World, index: int, now: float, free: int, waiting: int) -> Non
             world.tally[row, LATE_WAIT_HOURS] += pool.waiting * max(now - max(since, 3 * quarter), 0.0)
         if not pool.is_crew:
             _pay(world, row, HOLDING_COST, pool.cost * pool.free, since, now)
-        elif pool.free < pool.capacity:
-            hours = value_at(world.segments, pool.shift, now) - value_at(world.segments, pool.shift, since)
-            world.tally[row, BUSY_HOURS] += (1 - pool.free / pool.capacity) * hours
+        elif pool.free < pool.capacity and pool.series != NONE:
+            _count_busy_hours(world, pool, now)
     pool.since = now
     pool.free += free
     pool.waiting += waiting
+
+
+@inlined
+def _count_busy_hours(world: World, pool: Pool, now: float) -> None:
+    start, year_hours = pool.since, world.settings[0].year_hours
+    while start < now:
+        end = min((start // year_hours + 1) * year_hours, now)
+        on_shift = value_at(world.segments, pool.shift, end) - value_at(world.segments, pool.shift, start)
+        hours = (1 - pool.free / pool.capacity) * on_shift
+        world.tally[pool.row, BUSY_HOURS] += hours
+        count_in_year(world, pool.series, hours, end)
+        start = end
 
 
 @inlined
@@ -46,7 +57,14 @@ def _pay(world: World, row: int, column: int, rate: float, start: float, end: fl
     if rate > 0:
         world.tally[row, column] += rate * (end - start)
         world.tally[row, PRESENT_VALUE] += rate * present_hours(world.settings[0], start, end)
-        spread_over(world.cost_series, world.settings[0].year_hours, start, end, rate)
+        spread_over(world.years[YEAR_CASH], world.settings[0].year_hours, start, end, rate)
+
+
+@inlined
+def count_request(world: World, index: int, now: float, change: int) -> None:
+    """Count work into a queue or, with a change of -1, out of it unserved."""
+    update(world, index, now, 0, change)
+    world.tally[world.pools[index].row, REQUESTS] += change
 
 
 @inlined
@@ -58,11 +76,8 @@ def deliver(world: World, index: int, now: float) -> None:
 @inlined
 def next_opening(world: World, index: int, now: float) -> float:
     """Crews take up jobs only on shift."""
-    shift = world.pools[index].shift
-    segment = segment_at(world.segments, shift, now)
-    if world.segments[segment].rate > 0:
-        return now
-    return world.segments[segment + 1].start if segment < shift.last else math.inf
+    on_shift, changes = is_running(world.segments, world.pools[index].shift, now)
+    return now if on_shift else changes
 
 
 @inlined
@@ -77,7 +92,7 @@ def finish_time(world: World, crew: int, now: float, hours: float) -> float:
 @rule
 def close_pools(world: World) -> None:
     horizon = world.settings[0].horizon
-    for index in range(len(world.pools)):
+    for index in range(world.settings[0].shared_pools):
         update(world, index, horizon, 0, 0)
         pool = world.pools[index]
         if pool.is_crew:

@@ -3,10 +3,9 @@
 import math
 
 from corrofleet.engine._numba.jit import inlined, rule
-from corrofleet.engine.codes import UP
+from corrofleet.engine.codes import NONE, UP
 from corrofleet.engine.records import Key
-from corrofleet.engine.rules import aging, jobs, ledger, pools, visits
-from corrofleet.engine.rules.clock import snap
+from corrofleet.engine.rules import aging, checks, counts, jobs, ledger, lots, pools, visits
 from corrofleet.engine.rules.streams import branch
 from corrofleet.engine.state import UsedPart, World
 
@@ -22,18 +21,21 @@ def reset(world: World, seed: Key, replication: int, row: int) -> None:
     for assembly_id in range(len(world.assemblies)):
         assembly = world.assemblies[assembly_id]
         assembly.key = branch(key ^ assembly.identity, 0)
-        assembly.failed = assembly.found = assembly.awaiting_spare = assembly.working = (
-            assembly.out_of_service
-        ) = 0
-        assembly.cause, assembly.known_down = UP, False
-        assembly.due = 0.0
+        assembly.failed = assembly.found = assembly.awaiting_spare = assembly.out_of_service = 0
+        assembly.working = assembly.mending = 0
+        assembly.hold.cause, assembly.hold.known_down = UP, False
         for part_id in range(assembly.first, assembly.last):
             world.parts[part_id].life = 0
+            counts.suspend(world, world.parts[part_id].age_limit)
             jobs.install(world, part_id, 0.0)
     for index in range(len(world.used_parts)):
         _install_used(world, world.used_parts[index])
     for assembly_id in range(len(world.assemblies)):
         visits.first_visit(world, assembly_id)
+    for index in range(len(world.checks)):
+        checks.reset(world, world.checks[index], key)
+    for index in range(len(world.lots)):
+        lots.reset(world, world.lots[index])
 
 
 @inlined
@@ -54,35 +56,39 @@ def _install_used(world: World, known: UsedPart) -> None:
     installation = world.installations[world.assemblies[part.assembly].installation]
     aging.draw_used_part(world.segments, installation, part, known)
     world.read_from[known.part] = math.inf if installation.alert_share == math.inf else -math.inf
-    part.retires_at = max(snap(known.installed + installation.replace_after), 0.0)
+    counts.restart(world, part.age_limit, known.installed, False)
+    part.retires_at = max(part.age_limit.due, 0.0)
+    logbook.read_wear = known.wear
     logbook.installed, logbook.reading, logbook.read_at = known.installed, known.reading, known.time
     logbook.start.time, logbook.start.exposure, logbook.start.load = known.time, known.exposure, known.wear
 
 
 @inlined
 def _clear_accounts(world: World) -> None:
-    world.settings[0].logged = 0
-    for row in range(world.tally.shape[0]):
-        for column in range(world.tally.shape[1]):
-            world.tally[row, column] = 0
-    for series in (world.down_series, world.cost_series):
-        for index in range(len(series)):
-            series[index] = 0
+    world.settings[0].logged, world.settings[0].touched = 0, NONE
+    for table in (world.tally, world.years):
+        for row in range(table.shape[0]):
+            for column in range(table.shape[1]):
+                table[row, column] = 0
+    for index in range(len(world.down_series)):
+        world.down_series[index] = 0
     for index in range(len(world.types)):
         world.types[index].up, world.types[index].since = world.types[index].count, 0.0
     for index in range(len(world.pools)):
         pool = world.pools[index]
-        pool.free, pool.waiting, pool.on_order, pool.since = pool.capacity, 0, 0, 0.0
+        pool.free, pool.waiting, pool.on_order, pool.held, pool.since = pool.capacity, 0, 0, 0, 0.0
     for index in range(len(world.assets)):
         asset = world.assets[index]
-        asset.cause, asset.known_down, asset.returned = UP, 0, -math.inf
-        asset.opportunity_pending = asset.setup_paid = False
+        asset.cause, asset.known_down, asset.checks_working = UP, 0, 0
+        asset.returned = asset.washed = -math.inf
+        asset.opportunity_pending = asset.setup_paid = asset.usage_stopped = False
         asset.since = asset.cost_each = asset.present_cost_each = 0.0
         for cause in range(len(asset.by_cause)):
-            asset.by_cause[cause] = asset.assemblies if cause == UP else 0
+            asset.by_cause[cause] = asset.holders if cause == UP else 0
 
 
 @rule
 def close(world: World) -> None:
     ledger.close_assets(world)
+    checks.close(world)
     pools.close_pools(world)

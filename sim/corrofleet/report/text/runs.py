@@ -15,7 +15,13 @@ from corrofleet.units import DAY, show_duration, show_number
 DOWN_CAUSES = dict(
     zip(
         DOWN_SHARES,
-        ["undetected failure", "waiting for a spare", "waiting for a crew", "being worked on"],
+        [
+            "undetected failure",
+            "waiting for a spare",
+            "waiting for a crew",
+            "being worked on",
+            "overdue for a check",
+        ],
         strict=True,
     )
 )

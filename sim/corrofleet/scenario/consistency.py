@@ -1,16 +1,13 @@
 """Checks across the sections of a scenario: every name refers to something, every setting can apply."""
 
-from collections.abc import Collection
-
 from corrofleet.errors import quote, suggest
-from corrofleet.models.lives import Fatigue
 from corrofleet.scenario.asset import Asset
 from corrofleet.scenario.document import Keys
 from corrofleet.scenario.fleet import Group, groups, phases
-from corrofleet.scenario.policy import Policy, Rule
+from corrofleet.scenario.policy_faults import check_policy, usages_named
+from corrofleet.scenario.programme_faults import check_checks, check_jobs
 from corrofleet.scenario.resolved import ResolvedScenario
-from corrofleet.scenario.rules import resolve
-from corrofleet.scenario.spec import Scenario, fault
+from corrofleet.scenario.spec import Scenario, fault, require
 from corrofleet.units import YEAR, show_duration
 
 MOST_PARTS = 2_000_000
@@ -24,16 +21,15 @@ def check_scenario(scenario: ResolvedScenario) -> None:
     for name, asset in scenario.assets.items():
         _check_names(scenario, name, asset)
         _check_counts(scenario, name, asset)
-    for group in groups(scenario):
+    for group in groups(scenario, rotated=False):
         for component in group.asset.components:
             _check_conditions(scenario, group, component)
     for name in scenario.components:
         _check_stresses(scenario, name)
-        for key, job in scenario.components[name].jobs.items():
-            if job.crew:
-                require(scenario, ("components", name, key, "crew"), job.crew, scenario.crews, "crew")
-    for name, policy in scenario.policies.items():
-        _check_policy(scenario, name, policy)
+    check_jobs(scenario)
+    check_checks(scenario)
+    for name in scenario.policies:
+        check_policy(scenario, name)
     _check_requirements(scenario)
 
 
@@ -42,6 +38,14 @@ def scenario_warnings(scenario: ResolvedScenario) -> list[str]:
     carried = _carried(scenario)
     found = [f"No asset carries the component {name}." for name in scenario.components if name not in carried]
     named = {job.crew for name in carried for job in scenario.components[name].jobs.values()}
+    named |= {check.crew for check in scenario.checks.values()}
+    done = {
+        name
+        for policy in scenario.policies.values()
+        for own in (policy, *policy.assets.values())
+        for name in own.checks
+    }
+    found += [f"No policy does the check {name}." for name in scenario.checks if name not in done]
     found += [
         f"No job names the crew {name}, but it is still paid." for name in scenario.crews if name not in named
     ]
@@ -77,11 +81,6 @@ def _component_notes(scenario: ResolvedScenario, name: str) -> list[str]:
     return found
 
 
-def require(scenario: Scenario, keys: Keys, name: str, known: Collection[str], kind: str) -> None:
-    if name not in known:
-        raise fault(scenario, keys, f"there is no {kind} {quote(name)}; {suggest(name, known)}")
-
-
 def _carried(scenario: ResolvedScenario) -> list[str]:
     return list(dict.fromkeys(name for asset in scenario.assets.values() for name in asset.components))
 
@@ -102,7 +101,7 @@ def check_size(scenario: Scenario) -> None:
 
 def _check_changes(scenario: ResolvedScenario) -> None:
     """A slip in a name after --set would otherwise make a new environment that nothing uses."""
-    used = {stay[0] for group in groups(scenario) for stay in phases(scenario, group.asset)}
+    used = {stay[0] for group in groups(scenario, rotated=False) for stay in phases(scenario, group.asset)}
     document = scenario._document
     for keys in document.changes:
         if keys[0] == "environments" and len(keys) > 2 and document.lines and keys[:2] not in document.lines:
@@ -115,12 +114,13 @@ def _check_names(scenario: ResolvedScenario, name: str, asset: Asset) -> None:
         require(scenario, (*here, "components", component), component, scenario.components, "component")
     if asset.environment:
         require(scenario, (*here, "environment"), asset.environment, scenario.environments, "environment")
-    read = {_usage_read(scenario, component) for component in asset.components}
+    read = {scenario.components[component].usage for component in asset.components}
+    counted = usages_named(scenario)
     for number, phase in enumerate(asset.schedule or []):
         keys = (*here, "schedule", number)
         require(scenario, (*keys, "environment"), phase.environment, scenario.environments, "environment")
         known = {*asset.usage, *filter(None, read)}
-        for usage in phase.usage if known else ():
+        for usage in sorted(phase.usage.keys() - known - counted) if known else ():
             require(scenario, (*keys, "usage", usage), usage, sorted(known), "usage")
 
 
@@ -136,15 +136,10 @@ def _check_counts(scenario: ResolvedScenario, name: str, asset: Asset) -> None:
         )
 
 
-def _usage_read(scenario: ResolvedScenario, component: str) -> str | None:
-    model = scenario.components[component].model
-    return model.usage if isinstance(model, Fatigue) else model.clock
-
-
 def _check_conditions(scenario: ResolvedScenario, group: Group, name: str) -> None:
     component, stays = scenario.components[name], phases(scenario, group.asset)
     given = {key for _, _, usage in stays for key in usage}
-    if (usage := _usage_read(scenario, name)) and usage not in given:
+    if (usage := component.usage) and usage not in given:
         mend = suggest(usage, sorted(given)) if given else f"add usage: {{{usage}: 100/y}} to the asset"
         keys = ("components", name, "model", "clock" if component.model.clock else "usage")
         raise fault(scenario, keys, f"asset {group.type} has no usage {quote(usage)}; {mend}")
@@ -176,27 +171,6 @@ def _check_stresses(scenario: ResolvedScenario, name: str) -> None:
         for keys, value in values.items():
             if law.absolute(value) <= 0:
                 raise fault(scenario, keys, f"the {law.title} needs a value above {law.floor}, got {value:g}")
-
-
-def _check_policy(scenario: ResolvedScenario, name: str, policy: Policy) -> None:
-    here = ("policies", name)
-    for crew in policy.crews:
-        require(scenario, (*here, "crews", crew), crew, scenario.crews, "crew")
-    stocked = [part for part, component in scenario.components.items() if component.spares]
-    for part in policy.stock:
-        require(scenario, (*here, "stock", part), part, stocked, "component with spares named")
-    for component, rule in policy.components.items():
-        keys = (*here, "components", component)
-        require(scenario, keys, component, scenario.components, "component")
-        for key, reason in resolve(policy, component, scenario.components[component])[1].items():
-            if getattr(rule, key) is not None:
-                raise fault(scenario, (*keys, key), f"cannot apply to {component}: {reason}; remove it")
-    dropped = {part: resolve(policy, part, scenario.components[part])[1] for part in _carried(scenario)}
-    for key in Rule.model_fields:
-        if all(key in reasons for reasons in dropped.values()):
-            part, reasons = next(iter(dropped.items()))
-            message = f"cannot apply to any component ({part}: {reasons[key]}); remove it"
-            raise fault(scenario, (*here, key), message)
 
 
 def _check_requirements(scenario: ResolvedScenario) -> None:

@@ -1,0 +1,157 @@
+"""The compiled engine's events to come, and its queues for crews and spares."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from corrofleet.engine._numba.jit import inlined, rule
+from corrofleet.engine.backends import heap
+from corrofleet.engine.backends.heap import Entry, Heap
+from corrofleet.engine.codes import DISPATCH, EVENT_KINDS, FAILURE, NONE, RETIREMENT, EventKind
+from corrofleet.engine.records import Floats, Ints, Records
+from corrofleet.engine.rules import pools
+from corrofleet.engine.state import World
+
+# The work that waits in a pool's queue is told apart as if it were more kinds of event.
+WAITING_JOB, WAITING_VISIT, WAITING_CHECK, ENTRY_KINDS = map(EventKind, range(EVENT_KINDS, EVENT_KINDS + 4))
+EVENTS, QUEUES = 0, 1  # the heap of events, and the first pool's queue
+
+
+class Agenda(NamedTuple):
+    """The first heap holds the events to come, and the rest are the pools' queues.
+
+    An entry's id is its kind, shifted left, and then the number of its part, assembly, asset or pool.
+    """
+
+    entries: Records[Entry]
+    places: Ints  # for each id, where its entry stands in its heap
+    heaps: Records[Heap]
+    shift: Ints  # one number: how many bits of an id hold the number
+    # Most parts are replaced before they fail, so a failure enters the heap only if it comes before the next visit.
+    deferred: Floats  # for each part, the time of a failure that is not yet in the heap
+    scheduled_to: Floats  # for each assembly, the time up to which all its failures are in the heap
+
+
+def most_events(parts: int, assemblies: int, assets: int, checks: int) -> int:
+    """How many can be pending at once, apart from those of the pools.
+
+    A part has a failure, a retirement, a delivery and a move; an assembly a visit and a wash; an asset an
+    opportunity and a switch of usage; and a check its due point, grace, move and review, and perhaps its lot's.
+    """
+    return 4 * parts + 2 * assemblies + 2 * assets + 5 * checks
+
+
+def blank(world: World, queue_room: Ints) -> Agenda:
+    of_pools = (
+        len(world.pools) + world.pools["capacity"].sum()
+    )  # a dispatch for each, and a delivery for each spare
+    events = most_events(len(world.parts), len(world.assemblies), len(world.assets), len(world.checks))
+    sizes = np.append(events + of_pools, queue_room)
+    heaps = Heap.zeros(len(sizes))
+    heaps["first"] = np.cumsum(sizes) - sizes
+    shift = max(len(world.parts), len(world.pools), len(world.checks)).bit_length()
+    return Agenda(
+        Entry.zeros(sizes.sum()),
+        np.full(ENTRY_KINDS << shift, heap.ABSENT, np.int64),
+        heaps,
+        np.array([shift]),
+        np.zeros(len(world.parts)),
+        np.zeros(len(world.assemblies)),
+    )
+
+
+@inlined
+def empty(agenda: Agenda) -> None:
+    for index in range(len(agenda.heaps)):
+        while agenda.heaps[index].length > 0:
+            pop(agenda, index)
+
+
+@inlined
+def pop(agenda: Agenda, index: int) -> tuple[float, EventKind, int]:
+    queue = agenda.heaps[index]
+    time, id = agenda.entries[queue.first].time, agenda.entries[queue.first].id
+    heap.remove(agenda.entries, agenda.places, queue, 0)
+    return time, id >> agenda.shift[0], id & ((1 << agenda.shift[0]) - 1)
+
+
+@inlined
+def push(agenda: Agenda, index: int, key: float, kind: EventKind, number: int) -> None:
+    heap.push(agenda.entries, agenda.places, agenda.heaps[index], key, (kind << agenda.shift[0]) + number)
+
+
+@inlined
+def holds(agenda: Agenda, kind: EventKind, number: int) -> bool:
+    return bool(agenda.places[(kind << agenda.shift[0]) + number] != heap.ABSENT)
+
+
+@inlined
+def withdraw(agenda: Agenda, index: int, kind: EventKind, number: int) -> None:
+    place = agenda.places[(kind << agenda.shift[0]) + number]
+    if place != heap.ABSENT:
+        heap.remove(agenda.entries, agenda.places, agenda.heaps[index], place)
+
+
+@inlined
+def schedule(world: World, agenda: Agenda, kind: EventKind, number: int, time: float) -> None:
+    if time <= world.settings[0].horizon:
+        push(agenda, EVENTS, time, kind, number)
+
+
+@rule
+def reschedule(world: World, agenda: Agenda, kind: EventKind, number: int, time: float) -> None:
+    """Have an event happen at this time, in place of any that it had."""
+    place = agenda.places[(kind << agenda.shift[0]) + number]
+    if place == heap.ABSENT or agenda.entries[place].time != time:
+        withdraw(agenda, EVENTS, kind, number)
+        schedule(world, agenda, kind, number, time)
+
+
+@inlined
+def schedule_part(world: World, agenda: Agenda, part_id: int) -> None:
+    schedule_failure(world, agenda, part_id)
+    schedule(world, agenda, RETIREMENT, part_id, world.parts[part_id].retires_at)
+
+
+@inlined
+def schedule_failure(world: World, agenda: Agenda, part_id: int) -> None:
+    agenda.deferred[part_id] = world.parts[part_id].fails_at
+    _admit_failure(world, agenda, part_id, agenda.scheduled_to[world.parts[part_id].assembly])
+
+
+@inlined
+def _admit_failure(world: World, agenda: Agenda, part_id: int, until: float) -> None:
+    if agenda.deferred[part_id] <= until:
+        schedule(world, agenda, FAILURE, part_id, agenda.deferred[part_id])
+        agenda.deferred[part_id] = math.inf
+
+
+@inlined
+def schedule_with_failures(
+    world: World, agenda: Agenda, kind: EventKind, assembly_id: int, time: float
+) -> None:
+    """Schedule an assembly's next event, and the failures that come before it."""
+    schedule(world, agenda, kind, assembly_id, time)
+    if time > agenda.scheduled_to[assembly_id]:
+        agenda.scheduled_to[assembly_id] = time
+        for part_id in range(world.assemblies[assembly_id].first, world.assemblies[assembly_id].last):
+            _admit_failure(world, agenda, part_id, time)
+
+
+@inlined
+def release(world: World, agenda: Agenda, crew: int, now: float) -> None:
+    if crew != NONE:
+        pools.update(world, crew, now, 1, 0)
+        wake_pool(world, agenda, crew, now)
+
+
+@inlined
+def wake_pool(world: World, agenda: Agenda, pool: int, now: float) -> None:
+    """Have a pool look at its queue once everything else at this instant has happened."""
+    if (
+        not holds(agenda, DISPATCH, pool)
+        and world.pools[pool].free > 0
+        and agenda.heaps[QUEUES + pool].length > 0
+    ):
+        schedule(world, agenda, DISPATCH, pool, pools.next_opening(world, pool, now))

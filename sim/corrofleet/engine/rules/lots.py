@@ -1,0 +1,81 @@
+"""A sample of a lot stands for all its members. Both engines call these rules."""
+
+import math
+
+from corrofleet.engine._numba.jit import inlined, rule
+from corrofleet.engine.codes import ESCALATED, NONE
+from corrofleet.engine.rules import counts
+from corrofleet.engine.rules.ledger import log_check
+from corrofleet.engine.state import Check, Lot, World
+
+
+@inlined
+def reset(world: World, lot: Lot) -> None:
+    lot.bad, lot.unfinished, lot.escalates = 0, 0, math.inf
+    counts.begin(world, lot.interval)
+
+
+@inlined
+def due(world: World, lot_id: int) -> float:
+    return min(world.lots[lot_id].interval.due, world.lots[lot_id].escalates)
+
+
+@rule
+def fall_due(world: World, lot_id: int, now: float) -> None:
+    """Make the check due now for a new sample or, after a bad one, for the rest of the lot."""
+    lot = world.lots[lot_id]
+    if lot.escalates == now:
+        _escalate(world, lot, now)
+    else:
+        _choose_sample(world, lot, now)
+        if world.check_types[world.checks[lot.first].type].restarts_at_end:
+            counts.suspend(world, lot.interval)
+        else:
+            counts.restart(world, lot.interval, now, False)
+
+
+@inlined
+def _escalate(world: World, lot: Lot, now: float) -> None:
+    lot.escalates = math.inf
+    for check_id in range(lot.first, lot.last, lot.step):
+        if not world.checks[check_id].sampled:
+            world.checks[check_id].interval.due = now
+            log_check(world, now, ESCALATED, check_id)
+
+
+@inlined
+def _choose_sample(world: World, lot: Lot, now: float) -> None:
+    lot.bad, wanted = 0, lot.sample
+    for check_id in range(lot.first, lot.last, lot.step):
+        world.checks[check_id].sampled = False
+    while wanted > 0:
+        earliest = math.inf
+        for check_id in range(lot.first, lot.last, lot.step):
+            if not world.checks[check_id].sampled:
+                earliest = min(earliest, world.checks[check_id].seen)
+        for check_id in range(lot.first, lot.last, lot.step):
+            check = world.checks[check_id]
+            if wanted > 0 and check.seen == earliest and not check.sampled:
+                check.sampled, check.interval.due, wanted = True, now, wanted - 1
+
+
+@inlined
+def report(world: World, check: Check, now: float) -> None:
+    """Reading has ended on one member."""
+    if check.lot != NONE and check.sampled and check.bad:
+        lot = world.lots[check.lot]
+        lot.bad += 1
+        if lot.bad == lot.escalate_at:
+            lot.escalates = now
+
+
+@rule
+def count_unfinished(world: World, check: Check, now: float, change: int) -> None:
+    """With `restart: end`, the lot's counts run only while no member's check is unfinished."""
+    if check.lot != NONE and world.check_types[check.type].restarts_at_end:
+        lot = world.lots[check.lot]
+        lot.unfinished += change
+        if lot.unfinished > 0:
+            counts.suspend(world, lot.interval)
+        else:
+            counts.restart(world, lot.interval, now, False)
