@@ -1,87 +1,218 @@
-"""The decision in one plain sentence."""
+"""The decision in plain words: which policy leads, why cheaper ones do not, and what to beware of."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import pandas as pd
 
+from corrofleet.statistics import drawbacks, requirements
+from corrofleet.statistics.comparison import AVAILABILITY, COST, Comparison, Estimate
+from corrofleet.statistics.targets import Miss
+from corrofleet.statistics.wording import bullets, listed, money, points
 from corrofleet.units import show_number
 
+__all__ = ["Decision", "Estimate", "decide", "money", "points"]
 
-class Estimate(NamedTuple):
-    mean: float
-    se: float
-    low: float
-    high: float
+_MOST_POLICIES, _MOST_TIED, _MOST_MISSES = 4, 2, 2
 
-    @property
-    def clear(self) -> bool:
-        """Whether the interval leaves out zero."""
-        return self.low > 0 or self.high < 0
 
-    @property
-    def digits(self) -> int:
-        """Enough significant digits to show the width of the interval."""
-        width = self.high - self.low
-        return (
-            min(max(math.ceil(math.log10(abs(self.mean) / width)) + 2, 3), 6)
-            if width > 0 and self.mean
-            else 3
+class Decision(NamedTuple):
+    best: str | None
+    verdict: str
+    cautions: list[str]  # about the leader
+
+
+def decide(
+    comparison: Comparison, judged: pd.DataFrame, timeline: pd.DataFrame, misses: Mapping[str, list[Miss]]
+) -> Decision:
+    """Cost decides among the policies that meet the requirements; without costs, availability does."""
+    field = _Field(comparison, judged)
+    cautions = _Cautions(field, timeline, misses)
+    own = cautions.of_leader()
+    lines = [*_opening(field, bool(own)), *bullets(f"Before choosing {field.leader}:", own)]
+    for policy in field.tied[:_MOST_TIED]:
+        lines += bullets(f"Before choosing {policy}:", cautions.of_tied(policy))
+    return Decision(field.best, "\n".join(lines), own)
+
+
+class _Field:
+    """The policies in order, and where each stands."""
+
+    def __init__(self, comparison: Comparison, judged: pd.DataFrame) -> None:
+        self.comparison, self.judged, self.currency = comparison, judged, comparison.scenario.currency
+        means = (
+            {policy: comparison.of(policy, measure).mean for policy in comparison.policies}
+            for measure in (COST, AVAILABILITY)
         )
+        self.order = requirements.ranked(*means)
+        self.meets = requirements.standings(judged, self.order)
+        self.leader = requirements.leader(judged, self.order)
+        place = self.order.index(self.leader)
+        self.ahead, self.behind = self.order[:place], self.order[place + 1 :]
+        self.eligible = [policy for policy in self.behind if self.meets[policy] is not False]
+        deciding = COST if comparison.priced else AVAILABILITY
+        self.tied = [
+            policy
+            for policy in self.eligible
+            if self.meets[self.leader] and not comparison.gap(self.leader, policy, deciding).clear
+        ]
+        self.doubtful = [policy for policy in self.ahead if self.meets[policy] is None]
+        settled = self.meets[self.leader] and not self.tied and not self.doubtful
+        self.best = self.leader if settled and len(self.order) > 1 else None
+        self.superlative = "the cheapest" if comparison.priced else "the most available"
 
 
-Between = Callable[[int, int, str], Estimate]
+class _Cautions:
+    def __init__(self, field: _Field, timeline: pd.DataFrame, misses: Mapping[str, list[Miss]]) -> None:
+        self.field, self.comparison, self.timeline, self.misses = field, field.comparison, timeline, misses
+
+    def of_leader(self) -> list[str]:
+        field, policy = self.field, self.field.leader
+        rivals = [other for other in field.order if other != policy]
+        found = self._too_few_up(policy, rivals) + self._targets(policy)
+        if field.meets[policy] is False:  # it is not on offer, so what it gives up is beside the point
+            return found
+        found += self._worse(policy, rivals)
+        return found + drawbacks.free_down_time(self.comparison, policy, field.eligible, bool(field.best))
+
+    def of_tied(self, policy: str) -> list[str]:
+        """Only what sets it apart from the leader, since a planner may take the two to be as good."""
+        leader = self.field.leader
+        found = [] if self._too_few_up(leader, []) else self._too_few_up(policy, [leader])
+        return found + self._targets(policy) + self._worse(policy, [leader])
+
+    def _too_few_up(self, policy: str, rivals: list[str]) -> list[str]:
+        return drawbacks.too_few_up(self.comparison, policy, rivals, self.timeline)
+
+    def _worse(self, policy: str, rivals: list[str]) -> list[str]:
+        found = drawbacks.more_failures(self.comparison, policy, rivals)
+        return found + drawbacks.less_available(self.comparison, policy, rivals)
+
+    def _targets(self, policy: str) -> list[str]:
+        lines = [f"It {miss.what}" for miss in self.misses[policy]]
+        if len(lines) > _MOST_MISSES:
+            lines[_MOST_MISSES - 1] += f" The notes have {len(lines) - _MOST_MISSES} more."
+        return lines[:_MOST_MISSES]
 
 
-def money(amount: float, currency: str, digits: int = 3) -> str:
-    return f"{show_number(amount, digits)} {currency}".strip()
+def _opening(field: _Field, cautioned: bool) -> list[str]:
+    if len(field.order) == 1:
+        return [_alone(field)]
+    if field.meets[field.leader] is False:
+        lines = [_shortfall(field, each) for each in requirements.nearest_first(field.judged, field.order)]
+        return bullets("No policy meets the requirements. From the nearest:", lines, _MOST_POLICIES)
+    if field.meets[field.leader] is None:
+        unsure = [field.leader, *field.eligible]
+        heading = f"This run cannot tell whether any policy meets the requirements. {_remedy(field, unsure)}"
+        lines = [_shortfall(field, policy) for policy in unsure]
+        return bullets(heading, lines, _MOST_POLICIES) + _passed_over(field)
+    return [_tie(field) if field.tied else _lead(field, cautioned), *_in_doubt(field), *_passed_over(field)]
 
 
-def points(gap: Estimate) -> str:
-    """A difference in availability, in words."""
+def _alone(field: _Field) -> str:
+    policy = field.leader
+    uptime, cost = (field.comparison.of(policy, measure).mean for measure in (AVAILABILITY, COST))
+    figures = f"{policy} gives {uptime:.2%} availability at {money(cost, field.currency)} a year"
+    if field.meets[policy]:
+        met = ", and meets the requirements" if len(field.judged) else ""
+        return f"{figures}{met}; add a second policy to compare it with."
+    if field.meets[policy] is False:
+        return f"{figures}, but does not meet the requirements: it has {_faults(field, policy)}."
+    return (
+        f"{figures}. This run cannot tell whether it meets the requirements: it has "
+        f"{_faults(field, policy)}. {_remedy(field, [policy])}"
+    )
+
+
+def _faults(field: _Field, policy: str) -> str:
+    """The requirements that it misses, or if there are none, those that it may miss."""
+    rows = requirements.rows_of(field.judged, policy, field.meets[policy])
+    return listed([requirements.describe(row, field.currency) for row in rows], 3)
+
+
+def _shortfall(field: _Field, policy: str) -> str:
+    return f"{policy} has {_faults(field, policy)}."
+
+
+def _remedy(field: _Field, policies: list[str]) -> str:
+    if any(requirements.can_be_settled(field.judged, policy) for policy in policies):
+        return "More replications may settle it."
+    return "No run can prove that something never happens, so give a limit short of perfection."
+
+
+def _in_doubt(field: _Field) -> list[str]:
+    if not field.doubtful:
+        return []
+    heading = (
+        f"This run cannot tell whether {listed(field.doubtful, _MOST_POLICIES, 'or')} meets them too. "
+        f"{_remedy(field, field.doubtful)}"
+    )
+    return bullets(heading, [_ahead(field, policy) for policy in field.doubtful], _MOST_POLICIES)
+
+
+def _passed_over(field: _Field) -> list[str]:
+    lines = [_ahead(field, policy) for policy in field.ahead if field.meets[policy] is False]
+    return bullets("Passed over for missing a requirement:", lines, _MOST_POLICIES)
+
+
+def _ahead(field: _Field, policy: str) -> str:
+    gap = field.comparison.gap(field.leader, policy, COST)
     if not gap.clear:
-        return "no clear change in availability"
+        return _shortfall(field, policy)
+    return f"{policy} costs {money(gap.mean, field.currency)} a year less, but has {_faults(field, policy)}."
+
+
+def _rival(field: _Field) -> str | None:
+    """The baseline is what the planner does now. Failing that, the runner-up says how close the call is."""
+    baseline = field.comparison.policies[0]
+    return baseline if baseline in field.behind else next(iter(field.eligible), None)
+
+
+def _tie(field: _Field) -> str:
+    measure = "cost" if field.comparison.priced else "availability"
+    sentence = f"This run cannot tell {listed([field.leader, *field.tied], 8)} apart on {measure}"
+    rival = _rival(field)
+    if rival and field.comparison.priced and field.comparison.gap(rival, field.leader, COST).clear:
+        sentence += f", but {field.leader} {_saving(field, rival)}"
+    if not len(field.judged):
+        return f"{sentence}."
+    sure = [policy for policy in [field.leader, *field.tied] if field.meets[policy]]
+    if len(sure) > len(field.tied):
+        return f"{sentence}. Each of them meets the requirements."
+    return f"{sentence}. Of these, the requirements are clearly met only by {listed(sure, 8)}."
+
+
+def _lead(field: _Field, cautioned: bool) -> str:
+    comparison, policy, rival = field.comparison, field.leader, _rival(field)
+    wins = field.best and not cautioned
+    if len(field.judged):
+        which = "the only policy" if not (field.eligible or field.doubtful) else f"{field.superlative} policy"
+        claim = f"{which} that {'clearly ' * bool(field.doubtful)}meets the requirements"
+        opening = f"{policy} wins as {claim}" if wins else f"{policy} is {claim}"
+    else:
+        opening = f"{policy} wins" if wins else f"{policy} is {field.superlative}"
+    if not comparison.priced:
+        return f"{opening}, with {_margin(field, rival)}; no costs were given."
+    if rival and comparison.gap(rival, policy, COST).clear:
+        return f"{opening}: it {_saving(field, rival)}."
+    return f"{opening}, at {money(comparison.of(policy, COST).mean, field.currency)} a year."
+
+
+def _margin(field: _Field, rival: str | None) -> str:
+    if not rival or not (gap := field.comparison.gap(field.leader, rival, AVAILABILITY)).clear:
+        return f"{field.comparison.of(field.leader, AVAILABILITY).mean:.2%} availability"
     return (
-        f"availability {show_number(abs(gap.mean) * 100, 2)} points {'higher' if gap.mean > 0 else 'lower'}"
+        f"{points(gap)} than {rival} (95% interval "
+        f"{show_number(gap.low * 100, 2)} to {show_number(gap.high * 100, 2)})"
     )
 
 
-def decide(estimates: pd.DataFrame, between: Between, currency: str) -> tuple[str | None, str]:
-    """The clear winner, if there is one, and the sentence. Cost decides; without costs, availability does."""
-    fleet = estimates[estimates.scope == "fleet"]
-    costs, uptimes = (fleet[fleet.metric == metric] for metric in ("cost_per_year", "availability"))
-    names, cost, uptime = list(costs.policy), costs["mean"].to_numpy(), uptimes["mean"].to_numpy()
-    if len(names) == 1:
-        return None, (
-            f"{names[0]} gives {uptime[0]:.2%} availability at {money(cost[0], currency)} a year; "
-            "add a second policy to compare it with."
-        )
-    metric, measure = ("cost_per_year", "cost") if cost.any() else ("availability", "availability")
-    best, *others = map(int, (cost if cost.any() else -uptime).argsort(kind="stable"))
-    rival = others[0] if best == 0 else 0
-    if close := [other for other in others if not between(best, other, metric).clear]:
-        tied = ", ".join(names[n] for n in [best, *close[:-1]]) + f" and {names[close[-1]]}"
-        sentence = f"This run cannot tell {tied} apart on {measure}"
-        if cost.any() and rival not in close:
-            sentence += f", but {names[best]} {_saving(best, rival, names, cost[rival], between, currency)}"
-        return None, sentence + "."
-    if cost.any():
-        return names[
-            best
-        ], f"{names[best]} wins: it {_saving(best, rival, names, cost[rival], between, currency)}."
-    gap = between(best, rival, metric)
-    return names[best], (
-        f"{names[best]} wins, with {points(gap)} than {names[rival]} (95% interval "
-        f"{show_number(gap.low * 100, 2)} to {show_number(gap.high * 100, 2)}); no costs were given."
-    )
-
-
-def _saving(best: int, rival: int, names: list[str], cost: float, between: Between, currency: str) -> str:
-    saving = between(rival, best, "cost_per_year")
-    digits = saving.digits
+def _saving(field: _Field, rival: str) -> str:
+    comparison = field.comparison
+    saving = comparison.gap(rival, field.leader, COST)
+    digits, share = saving.digits, saving.mean / comparison.of(rival, COST).mean
     return (
-        f"costs {money(saving.mean, currency, digits)} a year ({show_number(100 * saving.mean / cost, 2)}%) less than "
-        f"{names[rival]} (95% interval {show_number(saving.low, digits)} to {show_number(saving.high, digits)}), "
-        f"with {points(between(best, rival, 'availability'))}"
+        f"costs {money(saving.mean, field.currency, digits)} a year ({show_number(100 * share, 2)}%) less than "
+        f"{rival} (95% interval {show_number(saving.low, digits)} to {show_number(saving.high, digits)}), "
+        f"with {points(comparison.gap(field.leader, rival, AVAILABILITY))}"
     )

@@ -1,6 +1,6 @@
 """What a run returns."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Self
 
 import pandas as pd
@@ -9,6 +9,7 @@ from corrofleet.answer import Answer
 from corrofleet.jsonable import nested, records
 from corrofleet.scenario.spec import Scenario
 from corrofleet.statistics.estimates import STATISTICS
+from corrofleet.statistics.requirements import by_policy, leader, ranked
 from corrofleet.studies.loading import resolved
 from corrofleet.studies.sample_events import sample_events
 
@@ -53,12 +54,17 @@ class Result(Answer):
     years : pandas.DataFrame
         The spread of one whole year's cost: `policy`, `mean`, `median` and `p90`.
     best : str or None
-        The policy that is clearly best, if one is.
+        The policy that is clearly the cheapest of those that meet the requirements, if one is.
     custom : list of str
         The policies that were decided in Python.
     events : pandas.DataFrame or None
         Part of one history, with the columns of `trace` and also `policy` and `limit`. It is None until
         `completed` fills it in, as saving does.
+    requirements : pandas.DataFrame
+        A row for each `policy` and requirement: its `name`, `limit`, `value`, `low`, `high`, and whether it is
+        `met`, which is None if the run cannot tell. It is empty if the scenario has no requirements.
+    cautions : list of str
+        What the verdict says against the `leader`.
     columns : list of dict
         How each column of the user's tables was read: its `file`, `heading`, `role`, `unit`, `note` and
         `table`.
@@ -78,12 +84,18 @@ class Result(Answer):
     best: str | None
     custom: list[str]  # the policies that were decided in Python
     events: pd.DataFrame | None = None  # of one history; `completed` fills it in
+    requirements: pd.DataFrame = field(default_factory=pd.DataFrame)
+    cautions: list[str] = field(default_factory=list)
 
     @property
     def leader(self) -> str:
-        """The policy with the least mean cost, or without costs the best availability, however close the call."""
+        """The cheapest policy that clearly meets the requirements, however close the call on cost.
+
+        Without costs, it is the most available. If none clearly meets them, it is the cheapest that may, and
+        if all miss them, it is the one that comes nearest.
+        """
         means = self.summary["mean"].unstack("metric").loc[list(self.scenario.policies)]
-        return means.cost_per_year.idxmin() if means.cost_per_year.any() else means.availability.idxmax()
+        return leader(self.requirements, ranked(means.cost_per_year.to_dict(), means.availability.to_dict()))
 
     def completed(self) -> Self:
         if self.events is not None:
@@ -110,6 +122,8 @@ class Result(Answer):
             "engine": self.engine,
             "baseline": next(iter(self.scenario.policies)),
             "best": self.best,
+            "cautions": self.cautions,
+            "requirements": {name: records(own) for name, own in by_policy(self.requirements).items()},
             "policies": nested(self.summary.reset_index(), ["policy", "metric"], STATISTICS),
             "differences": nested(self.differences.reset_index(), ["policy", "metric"], STATISTICS),
             "details": _details(self.estimates),
@@ -126,6 +140,7 @@ class Result(Answer):
             "differences": self.paired,
             "intervals": self.intervals,
             "timeline": self.timeline,
+            "requirements": self.requirements,
         }
 
 

@@ -6,10 +6,14 @@ import pandas as pd
 from corrofleet.execution.batch import Batch, Experiment
 from corrofleet.statistics import rare
 from corrofleet.statistics.cautions import run_warnings
+from corrofleet.statistics.comparison import Comparison
 from corrofleet.statistics.estimates import Estimator
 from corrofleet.statistics.metrics import HEADLINE, Metrics
+from corrofleet.statistics.requirements import judge
+from corrofleet.statistics.targets import missed_targets
 from corrofleet.statistics.verdict import decide
 from corrofleet.studies.check import interval_table, plan_warnings
+from corrofleet.studies.notes import merge_notes
 from corrofleet.studies.result import Result
 from corrofleet.units import YEAR
 
@@ -17,23 +21,30 @@ from corrofleet.units import YEAR
 def summarise(experiment: Experiment[Metrics], batch: Batch) -> Result:
     estimator = Estimator(experiment, batch)
     names = estimator.names
-    estimates = estimator.frame(paired=False)
-    best, verdict = decide(estimates, estimator.between, experiment.scenario.currency)
+    estimates, paired = estimator.frame(paired=False), estimator.frame(paired=True)
+    comparison = Comparison(experiment.scenario, estimates, paired, estimator.between)
+    requirements, timeline = judge(comparison), _timeline(experiment, batch)
+    misses = {plan.policy: missed_targets(plan, comparison) for plan in experiment.plans}
+    decision = decide(comparison, requirements, timeline, misses)
+    notes = plan_warnings(experiment.plans) + run_warnings(experiment, batch)
+    notes += [f"Policy {policy} {miss.what} {miss.why}" for policy, own in misses.items() for miss in own]
     return Result(
         scenario=experiment.scenario,
         replications=batch.values.count,
         seed=experiment.seed,
         engine=experiment.engine,
         estimates=estimates,
-        paired=estimator.frame(paired=True),
-        timeline=_timeline(experiment, batch),
+        paired=paired,
+        timeline=timeline,
         intervals=interval_table(experiment.plans),
         samples=_samples(names, batch),
         years=_years(experiment, batch),
         custom=[plan.policy for plan in experiment.plans if plan.custom],
-        best=best,
-        verdict=verdict,
-        warnings=plan_warnings(experiment.plans) + run_warnings(experiment, batch),
+        best=decision.best,
+        verdict=decision.verdict,
+        warnings=merge_notes(notes, experiment.scenario),
+        requirements=requirements,
+        cautions=decision.cautions,
     )
 
 

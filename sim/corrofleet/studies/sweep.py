@@ -2,9 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
@@ -16,22 +15,22 @@ from corrofleet.engine.custom import CustomPolicy
 from corrofleet.errors import InputError, quote, reworded, suggest
 from corrofleet.execution.checkpoint import Checkpoint
 from corrofleet.execution.memory import Needs
-from corrofleet.execution.moments import Moments
 from corrofleet.execution.progress import Progress
 from corrofleet.jsonable import nested, records
-from corrofleet.scenario import quantities
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import Scenario
-from corrofleet.statistics.metrics import HEADLINE
+from corrofleet.statistics.requirements import by_policy, standings
+from corrofleet.studies.changes import paired_changes, unlike
 from corrofleet.studies.check import check_plans, checked_variant
 from corrofleet.studies.loading import ScenarioSource, resolved
+from corrofleet.studies.notes import merge_cases
 from corrofleet.studies.result import STATISTICS, Result
 from corrofleet.studies.run import run, run_options
+from corrofleet.studies.sweep_verdict import BASE, Case, sweep_verdict
+from corrofleet.studies.switches import Standing, find_switches
 
 MOST_POINTS = 1000
-_REFINEMENTS = 4
-Crossing = tuple[str, str, str | None]
-BASE = "as it is"
+_MOST_NOTES = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,16 +53,20 @@ class Sweep(Answer):
         What was set at each point.
     points : pandas.DataFrame
         A row for each `point`, with its `label`, the policy that is `best` there, whether that lead is
-        `clear`, and its `verdict`.
+        `clear`, whether it is `cautioned`, and its `verdict`. Where no policy clearly meets the
+        requirements, `best` is missing.
     estimates : pandas.DataFrame
         The whole fleet's figures by `point`, `policy` and `metric`, with `mean`, `se`, `low` and `high`.
     differences : pandas.DataFrame
         Each policy less the first at the same point, with the columns of `estimates`.
     changes : pandas.DataFrame
-        Each point less the first under the same policy, with the columns of `estimates`.
+        Each point less the first under the same policy, paired replication by replication, with the columns of
+        `estimates`.
     switches : pandas.DataFrame
         Where the best policy changes: along which `key`, at what setting of the `others`, `from_policy`,
         `to_policy`, between `from_value` and `to_value`, and at `about` what value.
+    requirements : pandas.DataFrame
+        The requirements at each `point`, with the columns that they have in `Result`.
     columns : list of dict
         How each column of the user's tables was read: its `file`, `heading`, `role`, `unit`, `note` and
         `table`.
@@ -79,6 +82,12 @@ class Sweep(Answer):
     differences: pd.DataFrame
     changes: pd.DataFrame
     switches: pd.DataFrame
+    requirements: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def requirements_at(self, point: int) -> pd.DataFrame:
+        """The rows of `requirements` for one point."""
+        table = self.requirements
+        return table[table.point == point] if len(table) else table
 
     def to_dict(self) -> dict[str, Any]:
         tables = {
@@ -93,6 +102,9 @@ class Sweep(Answer):
             {"values": values, **point, **{key: tree.get(point["point"], {}) for key, tree in trees.items()}}
             for values, point in zip(self.values, records(self.points), strict=True)
         ]
+        for point in points:
+            judged = by_policy(self.requirements_at(point["point"]))
+            point["requirements"] = {name: records(own) for name, own in judged.items()}
         settings = {"seed": self.seed, "replications": self.replications, "scenario": self.scenario.to_dict()}
         return super().to_dict() | {"points": points, "switches": records(self.switches)} | settings
 
@@ -167,40 +179,85 @@ def sweep(
     values = _grid(vary) if vary and not variants else _variants(scenario, variants, vary)
     Needs.of(scenario).require()
     cases = [_case(scenario, point, bool(vary)) for point in values]
-    progress, tables, first = progress or Progress(), [], None
-    warnings: dict[str, list[int]] = {}
+    progress, found = progress or Progress(), _Points()
     options |= {"replications": replications, "seed": seed}
-    for number, case in enumerate(cases):
+    for number, (point, case) in enumerate(zip(values, cases, strict=True)):
         result = run(case, progress=progress.stage(number, len(cases)), **options)
-        first = result.samples if first is None else first
-        tables.append(_tables(number, result, first))
-        for warning in result.warnings:
-            warnings.setdefault(warning, []).append(number)
-    points, estimates, differences, changes = (
-        pd.concat(group, ignore_index=True) for group in zip(*tables, strict=True)
-    )
-    points.insert(1, "label", [", ".join(map(str, point.values())) for point in values])
-    found = _switches(scenario, values, points, estimates, options) if vary else []
-    switches = pd.DataFrame(
-        list(found), columns=["key", "others", "from_policy", "to_policy", "from_value", "to_value", "about"]
-    )
-    notes = [
-        note if len(at) == len(cases) else f"At {'; '.join(points.label[at[:5]])}: {note}"
-        for note, at in warnings.items()
-    ]
+        found.add(", ".join(map(str, point.values())), result)
+    switches = find_switches(scenario, values if vary else [], found.standings, options)
     return Sweep(
-        _verdict(points, switches),
-        notes[:20],
+        sweep_verdict(found.cases, switches, ", ".join(vary) or None, scenario.currency),
+        _capped(merge_cases(found.notes, cases)),
         scenario,
         replications,
         seed,
         values,
-        points,
-        estimates,
-        differences,
-        changes,
-        switches,
+        switches=switches,
+        **found.tables(),
     )
+
+
+class _Points:
+    """What is kept of each point's run. A thousand whole results would not fit in memory."""
+
+    def __init__(self) -> None:
+        self.cases: list[Case] = []
+        self.standings: list[Standing] = []
+        self.notes: list[tuple[str, list[str]]] = []
+        self._first: Result | None = None
+        self._tables: list[dict[str, pd.DataFrame]] = []
+
+    def add(self, label: str, result: Result) -> None:
+        self._first = self._first or result
+        case, standing = _as_case(label, result, self._first), Standing.of(result)
+        point = {"label": label, "best": standing.leader, "clear": case.clear, "verdict": result.verdict}
+        self._tables.append(
+            {
+                "points": pd.DataFrame([point | {"cautioned": bool(case.cautions)}]),
+                "estimates": result.summary.reset_index(),
+                "differences": result.differences.reset_index(),
+                "changes": case.changes,
+                "requirements": result.requirements,
+            }
+        )
+        caveat = [f"Compared with the first point, {case.unlike}."] if case.unlike else []
+        self.notes.append((label, result.warnings + caveat))
+        self.cases.append(case)
+        self.standings.append(standing)
+
+    def tables(self) -> dict[str, Any]:
+        return {name: _stacked([own[name] for own in self._tables]) for name in self._tables[0]}
+
+
+def _as_case(label: str, result: Result, first: Result) -> Case:
+    leader = result.leader
+    return Case(
+        label,
+        leader,
+        standings(result.requirements, list(result.scenario.policies))[leader],
+        bool(len(result.requirements)),
+        result.best is not None,
+        result.cautions,
+        result.summary["mean"].xs("cost_per_year", level="metric").to_dict(),
+        paired_changes(result, first),
+        unlike(result.scenario, first.scenario),
+    )
+
+
+def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    numbered = [
+        table.assign(point=number)[["point", *table.columns]]
+        for number, table in enumerate(tables)
+        if len(table.columns)
+    ]
+    return pd.concat(numbered, ignore_index=True) if numbered else pd.DataFrame()
+
+
+def _capped(notes: list[str]) -> list[str]:
+    if len(notes) <= _MOST_NOTES:
+        return notes
+    more = f"There are {len(notes) - _MOST_NOTES} more notes; run a point alone to see all of its own."
+    return [*notes[:_MOST_NOTES], more]
 
 
 def _grid(vary: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
@@ -238,107 +295,3 @@ def _case(scenario: ResolvedScenario, point: dict[str, Any], varied: bool) -> Sc
     except InputError as error:
         raise reworded(error, str(error).replace("--set", "--vary")) from None
     return case
-
-
-def _tables(number: int, result: Result, first: pd.DataFrame) -> list[pd.DataFrame]:
-    point = pd.DataFrame(
-        {"best": [result.leader], "clear": result.best is not None, "verdict": result.verdict}
-    )
-    rows = []
-    for policy in [name for name in result.scenario.policies if name in first.index]:
-        # With a precision to reach, points differ in length, and only the replications that both have pair up.
-        own, base = result.samples.loc[policy].align(first.loc[policy], join="inner")
-        gap = Moments.of((own - base).to_numpy())
-        rows += [
-            (policy, *row)
-            for row in zip(
-                HEADLINE, gap.mean, gap.se, gap.mean - gap.margin, gap.mean + gap.margin, strict=True
-            )
-        ]
-    tables = [
-        point,
-        result.summary.reset_index(),
-        result.differences.reset_index(),
-        pd.DataFrame(rows, columns=["policy", "metric", *STATISTICS]),
-    ]
-    return [table.assign(point=number)[["point", *table.columns]] for table in tables]
-
-
-def _switches(
-    scenario: ResolvedScenario,
-    values: list[dict[str, Any]],
-    points: pd.DataFrame,
-    estimates: pd.DataFrame,
-    options: dict[str, Any],
-) -> Iterator[tuple[Any, ...]]:
-    """Where the best policy changes along the first key, for each setting of the other keys."""
-    key, *others = values[0]
-    lines: dict[str, list[int]] = {}
-    for number, point in enumerate(values):
-        lines.setdefault(", ".join(f"{other}={point[other]}" for other in others), []).append(number)
-    costs = estimates[estimates.metric == "cost_per_year"].set_index(["point", "policy"])["mean"]
-    for setting, line in lines.items():
-        if numbers := quantities.in_one_unit([values[number][key] for number in line]):
-            line = [number for _, number in sorted(zip(numbers[0], line, strict=True))]
-        for left, right in itertools.pairwise(line):
-            pair, ends = (points.best[left], points.best[right]), [values[left][key], values[right][key]]
-            if pair[0] == pair[1]:
-                continue
-            found: list[Crossing] = []
-            if numbers and costs[left].any() and list(costs[left].index) == list(costs[right].index):
-                (low, high), unit = quantities.in_one_unit(ends) or ([], "")
-                search = _Search(scenario, values[left], key, unit, options)
-                with suppress(InputError):  # the key takes whole numbers, so there is nothing between
-                    found = list(search.crossings(low, costs[left], high, costs[right], _REFINEMENTS))
-            for before, after, about in found or [(*pair, None)]:
-                yield key, setting, before, after, *map(str, ends), about
-
-
-@dataclass(frozen=True)
-class _Search:
-    scenario: Scenario
-    point: dict[str, Any]
-    key: str
-    unit: str
-    options: dict[str, Any]
-
-    def crossings(
-        self, low: float, at_low: pd.Series, high: float, at_high: pd.Series, depth: int
-    ) -> Iterator[Crossing]:
-        """Where two policies cost the same.
-
-        The bracket is halved a few times, in case a third is best within it, and then the costs are interpolated.
-        """
-        before, after = at_low.idxmin(), at_high.idxmin()
-        if before != after and depth:
-            middle = (low + high) / 2
-            case = self.scenario.with_changes(self.point | {self.key: quantities.write(middle, self.unit)})
-            costs = run(case, **self.options).summary["mean"].xs("cost_per_year", level="metric")
-            yield from self.crossings(low, at_low, middle, costs, depth - 1)
-            yield from self.crossings(middle, costs, high, at_high, depth - 1)
-        elif before != after:
-            lead, lag = at_low[after] - at_low[before], at_high[before] - at_high[after]
-            crossing = low + (high - low) * lead / (lead + lag)
-            yield before, after, str(quantities.write(float(f"{crossing:.3g}"), self.unit))
-
-
-def _verdict(points: pd.DataFrame, switches: pd.DataFrame) -> str:
-    clear = points[points.clear]
-    unclear = f" At {len(points) - len(clear)} of {len(points)} points no policy is clearly best." * (
-        len(clear) < len(points)
-    )
-    if points.best.nunique() == 1:
-        return f"{points.best[0]} leads at every point.{unclear}"
-    if 0 < len(switches) <= 3 and not switches.others.any():
-        changes = [
-            f"from {row.from_policy} to {row.to_policy} "
-            + (
-                f"at about {row.about}"
-                if isinstance(row.about, str)
-                else f"between {row.from_value} and {row.to_value}"
-            )
-            for row in switches.itertuples()
-        ]
-        return f"Along {switches.key[0]}, the best policy changes {', and '.join(changes)}.{unclear}"
-    wins = [f"{policy} is best at {len(own)} point(s)." for policy, own in clear.groupby("best", sort=False)]
-    return (" ".join(wins) + unclear).strip()

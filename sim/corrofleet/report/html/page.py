@@ -60,6 +60,12 @@ def _run_sections(result: Result) -> list[Section]:
         return [figure for name, figure in drawn.items() if name.startswith(start)]
 
     sections: dict[str, Sequence[Block | Figure]] = {
+        "What each policy must achieve": [
+            "A requirement is unclear where the 95% interval lies on both sides of its limit.",
+            runs.requirements_met(result.requirements),
+        ]
+        if len(result.requirements)
+        else [],
         "Cost against availability": [
             "Availability is the share of time that assets are fit for use. ± gives the 95% interval "
             "of the simulation.",

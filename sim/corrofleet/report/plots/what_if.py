@@ -89,6 +89,10 @@ def best_policy_map(sweep: Sweep, ax: Axes) -> None:
     grid = np.full((len(axes[1]), len(axes[0])), np.nan)
     for values, point in zip(sweep.values, sweep.points.itertuples(), strict=True):
         x, y = axes[0].index(str(values[across])), axes[1].index(str(values[up]))
+        if not isinstance(
+            point.best, str
+        ):  # no policy clearly meets the requirements, so the cell stays blank
+            continue
         grid[y, x] = policies.index(point.best)
         if len(axes[0]) <= 9 and len(axes[1]) <= 14:
             ax.text(

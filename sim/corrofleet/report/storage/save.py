@@ -100,6 +100,8 @@ def _makers(answer: Answer, command: str | None, failures: list[str]) -> dict[st
         makers |= _plots(answer)
     if answer.kind == "forecast":
         makers["parts.xlsx"] = partial(to_xlsx, answer.tables()["parts"], "Work list")
+    if "requirements" in tables:
+        makers["requirements.xlsx"] = partial(to_xlsx, tables["requirements"], "Requirements")
     if yaml := getattr(answer, "yaml", None):
         makers["model.yaml" if answer.kind == "fit" else "policy.yaml"] = printable(yaml).encode
     if environments := getattr(answer, "environments_yaml", None):

@@ -7,6 +7,7 @@ import pandas as pd
 
 from corrofleet.report.text.sheets import Block, Code, Sheet, in_currency, notes, plus_minus
 from corrofleet.statistics.metrics import COSTS, DOWN_SHARES
+from corrofleet.statistics.requirements import is_share
 from corrofleet.studies.check import Check
 from corrofleet.studies.optimize import Optimum
 from corrofleet.studies.result import Result
@@ -32,6 +33,7 @@ def describe_run(result: Result) -> list[Block]:
         heading,
         comparison("Whole fleet", result.summary, scenario.currency),
         comparison(f"Difference from {baseline}", result.differences, scenario.currency, "+"),
+        requirements_met(result.requirements),
         spread(result),
         cost_split(result),
         down_split(result),
@@ -92,6 +94,22 @@ def comparison(title: str, table: pd.DataFrame, currency: str, sign: str = "") -
     ]
     uptime = "Availability, points" if sign else "Availability, %"
     return Sheet(title, ["Policy", uptime, in_currency("Cost a year", currency), "Failures a year"], rows)
+
+
+def requirements_met(table: pd.DataFrame) -> Sheet:
+    rows = []
+    for row in table.itertuples():
+        scale, bound = (100, "at least") if is_share(row.name) else (1, "at most")
+        rows.append(
+            [
+                row.policy,
+                row.name + ", %" * is_share(row.name),
+                f"{bound} {show_number(scale * row.limit, 10)}",
+                plus_minus({"mean": row.value, "low": row.low, "high": row.high}, scale),
+                {True: "yes", False: "no", None: "unclear"}[row.met],
+            ]
+        )
+    return Sheet("Requirements", ["Policy", "Requirement", "Limit", "Value", "Met"], rows, 2)
 
 
 def spread(result: Result) -> Sheet:

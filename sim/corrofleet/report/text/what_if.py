@@ -1,12 +1,15 @@
 """Environments, sweeps and sensitivities, in words and tables."""
 
 import math
+from typing import Any
 
 from corrofleet.report.text.fits import plain_sheet
 from corrofleet.report.text.sheets import Block, Sheet, in_currency, notes, plus_minus
+from corrofleet.statistics.requirements import standings
 from corrofleet.studies.environments import Environments
 from corrofleet.studies.sensitivity import Sensitivity
 from corrofleet.studies.sweep import Sweep
+from corrofleet.studies.sweep_verdict import NO_POLICY
 from corrofleet.units import show_number
 
 _LEADERS = 10
@@ -53,14 +56,14 @@ def describe_sweep(sweep: Sweep) -> list[Block]:
     )
     for point in sweep.points.itertuples():
         costs, uptimes = (table.loc[point.point, metric] for metric in ("cost_per_year", "availability"))
-        mark = "best" if point.clear else "leads"
+        marks = _marks(sweep, point, list(costs.index))
         rows += [
             [
                 point.label,
                 policy,
                 plus_minus(uptimes.loc[policy], 100),
                 plus_minus(costs.loc[policy]),
-                mark * (policy == point.best),
+                marks[policy],
             ]
             for policy in costs.index
         ]
@@ -69,12 +72,13 @@ def describe_sweep(sweep: Sweep) -> list[Block]:
         f"{sweep.scenario.name}: {sweep.replications:,} replications a point, seed "
         f"{sweep.seed}. ± gives the 95% interval."
     )
-    switches = sweep.switches.drop(
-        columns=["key", *([] if sweep.switches.others.any() else ["others"])]
-    ).fillna("")
+    switches = sweep.switches.drop(columns=["key", *([] if sweep.switches.others.any() else ["others"])])
+    switches = switches.fillna({"from_policy": NO_POLICY, "to_policy": NO_POLICY}).fillna("")
     return [
         heading,
         Sheet(f"By {', '.join(sweep.values[0])}", header, rows, 2),
+        *_key(rows),
+        changes_from_first(sweep),
         plain_sheet("Where the best policy changes", switches),
         *(
             f"{point.label}: {point.verdict}"
@@ -84,6 +88,39 @@ def describe_sweep(sweep: Sweep) -> list[Block]:
         *notes(sweep.warnings),
         sweep.verdict,
     ]
+
+
+def _marks(sweep: Sweep, point: Any, policies: list[str]) -> dict[str, str]:
+    meets = standings(sweep.requirements_at(point.point), policies)
+    marks = {policy: {True: "", False: "misses", None: "unclear"}[meets[policy]] for policy in policies}
+    if len(policies) > 1 and meets.get(point.best):
+        # Sweeps saved by release 0.1.0 have no word on cautions.
+        marks[point.best] = ("best" if point.clear else "leads") + "*" * getattr(point, "cautioned", False)
+    return marks
+
+
+def _key(rows: list[list[str]]) -> list[str]:
+    meanings = {
+        "*": "* marks a leader that comes with cautions.",
+        "misses": "A policy that misses a requirement cannot be best.",
+        "unclear": "Unclear means that the run cannot tell whether it meets the requirements.",
+    }
+    used = [words for mark, words in meanings.items() if any(row[-1].endswith(mark) for row in rows)]
+    return [" ".join(used)] if used else []
+
+
+def changes_from_first(sweep: Sweep) -> Sheet:
+    scales, labels = {"availability": 100, "cost_per_year": 1, "failures_per_year": 1}, sweep.points.label
+    rows = []
+    for (point, policy), own in sweep.changes[sweep.changes.point > 0].groupby(
+        ["point", "policy"], sort=False
+    ):
+        table = own.set_index("metric")
+        cells = [plus_minus(table.loc[metric], scale, "+") for metric, scale in scales.items()]
+        rows.append([labels[point], policy, *cells])
+    cost = in_currency("Cost a year", sweep.scenario.currency)
+    header = ["Point", "Policy", "Availability, points", cost, "Failures a year"]
+    return Sheet(f"Paired difference from the first point ({labels[0]})", header, rows, 2)
 
 
 def short_key(key: str) -> str:

@@ -1,0 +1,151 @@
+"""A sweep's conclusion in plain words."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from corrofleet.statistics.comparison import Estimate
+from corrofleet.statistics.wording import bullets, listed, money, percent, points
+from corrofleet.units import show_number
+
+BASE = "as it is"
+NO_POLICY = "no policy"
+_MOST_CASES, _MOST_CAUTIONED = 5, 2
+
+
+class Case(NamedTuple):
+    """What the verdict needs to know of one point."""
+
+    label: str
+    leader: str
+    meets: bool | None  # whether the leader meets the requirements
+    judged: bool  # whether there are any
+    clear: bool
+    cautions: list[str]
+    costs: dict[str, float]
+    changes: pd.DataFrame  # from the first point
+    unlike: str  # why it is not like for like with the first point
+
+
+def sweep_verdict(cases: Sequence[Case], switches: pd.DataFrame, key: str | None, currency: str) -> str:
+    """`key` names what was varied, and is None for a sweep of variants."""
+    alone = len({policy for case in cases for policy in case.costs}) == 1
+    opening = " ".join([*(_met(cases) if alone else _winners(cases, switches)), *_unmet(cases)])
+    lines = [opening, *_changes(cases, key, currency), *_cautions(cases)]
+    return "\n".join(filter(None, lines)) or "With one policy and one point, there is nothing to compare."
+
+
+def _winners(cases: Sequence[Case], switches: pd.DataFrame) -> list[str]:
+    possible = [case for case in cases if case.meets]
+    unclear = sum(not case.clear for case in possible)
+    doubt = [f"At {unclear} of {len(cases)} points no policy is clearly best."] * bool(unclear)
+    if len(possible) == len(cases) and len({case.leader for case in cases}) == 1:
+        among = ", among the policies that meet the requirements" * any(case.judged for case in cases)
+        return [f"{cases[0].leader} leads at every point{among}.", *doubt]
+    if 0 < len(switches) <= 3 and not switches.others.any():
+        changes = ", and ".join(map(_switch, switches.itertuples()))
+        return [f"Along {switches.key[0]}, the best policy changes {changes}.", *doubt]
+    winners = [case.leader for case in cases if case.clear]
+    return [f"{name} is best at {winners.count(name)} point(s)." for name in dict.fromkeys(winners)] + doubt
+
+
+def _switch(row: Any) -> str:
+    before, after = (
+        name if isinstance(name, str) else NO_POLICY for name in (row.from_policy, row.to_policy)
+    )
+    where = (
+        f"at about {row.about}"
+        if isinstance(row.about, str)
+        else f"between {row.from_value} and {row.to_value}"
+    )
+    return f"from {before} to {after} {where}"
+
+
+def _met(cases: Sequence[Case]) -> list[str]:
+    count = sum(case.judged and case.meets is True for case in cases)
+    return [f"{cases[0].leader} meets the requirements at {count} of {len(cases)} points."] * bool(count)
+
+
+def _unmet(cases: Sequence[Case]) -> list[str]:
+    wordings = {
+        False: "No policy meets the requirements at {}.",
+        None: "The runs cannot tell whether any policy meets the requirements at {}.",
+    }
+    found = []
+    for meets, words in wordings.items():
+        if own := [
+            f"({case.label})" if "," in case.label else case.label for case in cases if case.meets is meets
+        ]:
+            found.append(words.format("any point" if len(own) == len(cases) else listed(own, _MOST_CASES)))
+    return found
+
+
+def _changes(cases: Sequence[Case], key: str | None, currency: str) -> list[str]:
+    """Under the first point's leader: each variant, or the one point of a grid that moves cost most."""
+    first, policy = cases[0], cases[0].leader
+    paired = [case for case in cases[1:] if policy in case.costs]
+    lines = [
+        f"{case.label} has no policy {policy} to compare." for case in cases[1:] if policy not in case.costs
+    ]
+
+    def size(case: Case) -> tuple[float, ...]:
+        return tuple(abs(_gap(case, policy, metric).mean) for metric in ("cost_per_year", "availability"))
+
+    if key is not None:
+        paired = sorted(paired, key=size, reverse=True)[:1]
+    elif len(paired) > _MOST_CASES:
+        paired.sort(key=size, reverse=True)
+    lines = [_change(case, policy, first.costs[policy], currency) for case in paired] + lines
+    against = "the scenario as it is" if key is None else f"{key} at {first.label}"
+    which = ", the largest change is" if key is not None and len(cases) > 2 else ""
+    return bullets(f"Under {policy}, compared with {against}{which}:", lines, _MOST_CASES)
+
+
+def _gap(case: Case, policy: str, metric: str) -> Estimate:
+    return Estimate(*case.changes.set_index(["policy", "metric"]).loc[policy, metric])
+
+
+def _change(case: Case, policy: str, base: float, currency: str) -> str:
+    cost, uptime, failures = (
+        _gap(case, policy, metric) for metric in ("cost_per_year", "availability", "failures_per_year")
+    )
+    count = (
+        f"{show_number(abs(failures.mean), 2)} {'more' if failures.mean > 0 else 'fewer'} failures a year"
+        if failures.clear
+        else "no clear change in failures"
+    )
+    others = f"{points(uptime)} and {count}"
+    if not (uptime.clear or failures.clear):
+        others = "no clear change in availability or failures"
+    caveat = f" Its {case.unlike}." if case.unlike else ""
+    return f"{case.label} {_cost(cost, base, currency)}, with {others}.{caveat}"
+
+
+def _cost(gap: Estimate, base: float, currency: str) -> str:
+    ends = sorted((abs(gap.low), abs(gap.high))) if gap.clear else (gap.low, gap.high)
+    low, high = (show_number(end, gap.digits) for end in ends)
+    interval = f" (95% interval {low} to {high})" if gap.low < gap.high and low != high else ""
+    if not gap.clear:
+        return f"makes no clear difference to the cost a year{interval}"
+    share = f" ({percent(abs(gap.mean) / base, 2)})" if base else ""
+    way = "more" if gap.mean > 0 else "less"
+    return f"costs {money(abs(gap.mean), currency, gap.digits)} a year{share} {way}{interval}"
+
+
+def _cautions(cases: Sequence[Case]) -> list[str]:
+    """Each leader's cautions, at the first point where it has any."""
+    groups: dict[str, list[Case]] = {}
+    for case in cases:
+        if case.cautions and case.meets is not False:
+            groups.setdefault(case.leader, []).append(case)
+    lines = []
+    for policy, (first, *rest) in list(groups.items())[:_MOST_CAUTIONED]:
+        also = f" (it has cautions at {len(rest)} more point(s) too)" if rest else ""
+        where = "in the scenario as it is" if first.label == BASE else f"at {first.label}"
+        lines += bullets(f"Before choosing {policy} {where}{also}:", first.cautions)
+    if others := list(groups)[_MOST_CAUTIONED:]:
+        lines.append(
+            f"There are cautions about {listed(others, _MOST_CASES)} too, in the verdict of each point."
+        )
+    return lines
