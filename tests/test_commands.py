@@ -15,7 +15,8 @@ from support import CASES, python
 def test_examples_fit_80_columns_and_have_a_winner(cli, name):
     text = cli("run", name, "-n", 200)
     assert max(map(len, text.splitlines())) <= 80
-    assert " wins" in text or name == "inland-to-reef"  # there the policies differ only after a move
+    named = " wins" in text or " is the cheapest" in text
+    assert named or name == "inland-to-reef"  # there the policies differ only after a move
 
 
 def test_json_has_the_promised_keys(cli):

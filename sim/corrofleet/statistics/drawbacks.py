@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import pandas as pd
 
-from corrofleet.statistics.comparison import AVAILABILITY, COST, FAILURES, Comparison, Measure
+from corrofleet.statistics.comparison import AVAILABILITY, COST, FAILURES, Comparison, Estimate, Measure
 from corrofleet.statistics.requirements import limits
 from corrofleet.statistics.wording import digits_apart, listed, money, percent
 from corrofleet.units import YEAR, show_number
@@ -58,15 +58,19 @@ def _failure_line(comparison: Comparison, policy: str, rivals: list[str], measur
     clauses: list[str] = []
     for rival in rivals:
         theirs = comparison.of(rival, measure)
-        whose = f"those of {rival}" if clauses else f"the {what} of {rival}"
-        if theirs.high < 2 * theirs.mean:
-            ratio = own.mean / theirs.mean
-            size = f"{show_number(ratio, 2)} times" if ratio >= 1.5 else f"{percent(ratio - 1, 2)} more than"
-        else:  # too few were seen to divide by
-            least = own.low / theirs.high if theirs.high else 0
-            size = f"over {show_number(_rounded_down(least), 2)} times" if least >= 2 else "more than"
-        clauses.append(f"{size} {whose}")
+        if times := _times(own, theirs):
+            clauses.append(f"{times} times {'those' if clauses else f'the {what}'} of {rival}")
+        else:
+            clauses.append(f"more{'' if clauses else f' {what}'} than {rival} ({show_number(theirs.mean)})")
     return f"At {show_number(own.mean)} a year, it has {listed(clauses)}."
+
+
+def _times(own: Estimate, theirs: Estimate) -> str:
+    """The ratio, or a floor under it if too few were seen to divide by. Nothing if the counts say it better."""
+    if theirs.high < 2 * theirs.mean:
+        return show_number(own.mean / theirs.mean, 2) if own.mean >= 1.5 * theirs.mean else ""
+    least = own.low / theirs.high if theirs.high else 0
+    return f"over {show_number(_rounded_down(least), 2)}" if least >= 2 else ""
 
 
 def _rounded_down(value: float) -> float:

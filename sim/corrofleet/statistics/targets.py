@@ -42,10 +42,10 @@ def _risk_misses(plan: Plan, comparison: Comparison) -> Iterator[Miss]:
         if rule.risk:
             carriers[installation.component_name, rule.risk.risk][installation.asset_name] = None
     for (component, target), assets in carriers.items():
-        if miss := _risk_miss(plan, comparison, component, list(assets), target):
-            yield miss
-        elif len(assets) > 1:  # a large type that meets the target can hide a small one that does not
-            yield from filter(None, (_risk_miss(plan, comparison, component, [a], target) for a in assets))
+        # Each type is tried alone first, since a large one that meets the target can hide a small one.
+        own = [miss for name in assets if (miss := _risk_miss(plan, comparison, component, [name], target))]
+        pooled = _risk_miss(plan, comparison, component, list(assets), target)
+        yield from own or filter(None, [pooled])
 
 
 def _risk_miss(
@@ -69,10 +69,12 @@ def _risk_miss(
         total("failures_per_year", "asset", assets).less(
             total("failures_per_year", "component", other_parts)
         ),
+        key=lambda bound: bound.low,
     )
     readings = min(
         total("inspections_per_year", "component", [component]),
         total("inspections_per_year", "asset", assets),
+        key=lambda bound: bound.high,
     )
     positions = sum(each.members * each.positions for each in own if each.asset_name in assets)
     if not failures.low / (readings.high + positions) > target * (1 + ROUNDING):

@@ -86,7 +86,9 @@ def _changes(cases: Sequence[Case], key: str | None, currency: str) -> list[str]
     first, policy = cases[0], cases[0].leader
     paired = [case for case in cases[1:] if policy in case.costs]
     lines = [
-        f"{case.label} has no policy {policy} to compare." for case in cases[1:] if policy not in case.costs
+        f"At {case.label} there is no policy {policy} to compare."
+        for case in cases[1:]
+        if policy not in case.costs
     ]
 
     def size(case: Case) -> tuple[float, ...]:
@@ -96,7 +98,11 @@ def _changes(cases: Sequence[Case], key: str | None, currency: str) -> list[str]
         paired = sorted(paired, key=size, reverse=True)[:1]
     elif len(paired) > _MOST_CASES:
         paired.sort(key=size, reverse=True)
-    lines = [_change(case, policy, first.costs[policy], currency) for case in paired] + lines
+    subject = "{}" if key is None else "At {} it"
+    base = first.costs[policy]
+    lines = [
+        f"{subject.format(case.label)} {_change(case, policy, base, currency)}" for case in paired
+    ] + lines
     against = "the scenario as it is" if key is None else f"{key} at {first.label}"
     which = ", the largest change is" if key is not None and len(cases) > 2 else ""
     return bullets(f"Under {policy}, compared with {against}{which}:", lines, _MOST_CASES)
@@ -119,7 +125,7 @@ def _change(case: Case, policy: str, base: float, currency: str) -> str:
     if not (uptime.clear or failures.clear):
         others = "no clear change in availability or failures"
     caveat = f" Its {case.unlike}." if case.unlike else ""
-    return f"{case.label} {_cost(cost, base, currency)}, with {others}.{caveat}"
+    return f"{_cost(cost, base, currency)}, with {others}.{caveat}"
 
 
 def _cost(gap: Estimate, base: float, currency: str) -> str:
