@@ -60,6 +60,8 @@ nav:
       - guides/environments.md
       - guides/records.md
       - guides/policies.md
+      - guides/programme.md
+      - guides/requirements.md
       - guides/results.md
       - guides/optimize.md
       - guides/what-if.md
@@ -70,6 +72,7 @@ nav:
   - Background:
       - background/concepts.md
       - background/rules.md
+      - background/programme.md
       - background/models.md
       - background/formulas.md
       - background/methods.md

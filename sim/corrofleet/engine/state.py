@@ -257,6 +257,7 @@ class Check(Record):
     overdue: bool
     sampled: bool  # it is in its lot's latest sample
     findings: int  # of its last reading
+    read_by: int  # the check, this or a larger one, whose reading is in progress on its behalf; or NONE
     bad: bool  # that reading showed a part that has failed or must be replaced
 
 

@@ -1,10 +1,13 @@
 """A run's results year by year."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from corrofleet.engine import codes
 from corrofleet.execution.batch import Batch, Experiment
+from corrofleet.jsonable import records
 from corrofleet.statistics.metrics import Metrics
 from corrofleet.units import DAY, YEAR
 
@@ -42,3 +45,12 @@ def by_year(experiment: Experiment[Metrics], batch: Batch) -> pd.DataFrame:
         for each, series in zip(experiment.plans, batch.years.mean, strict=True)
     ]
     return pd.concat(tables, ignore_index=True)
+
+
+def years_as_records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """For JSON, with the loads together under `crews`."""
+    loads = [column for column in table if column.startswith(LOAD)]
+    rows = records(table)
+    for row in rows:
+        row["crews"] = {column.removeprefix(LOAD): row.pop(column) for column in loads}
+    return rows

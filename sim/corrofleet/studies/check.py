@@ -20,6 +20,7 @@ from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import fault
 from corrofleet.scenario.timing import in_words
 from corrofleet.studies.loading import ScenarioSource, resolved
+from corrofleet.studies.notes import merge_notes
 
 _SHARES = ("replace_at", "repair_at", "opportunistic_at")
 _TIMES = ("replace_after", "opportunistic_after", "wash_every")
@@ -39,7 +40,7 @@ class Check:
     intervals : pandas.DataFrame
         A row for each `policy`, `asset`, `component` and `environment`, with the rule in force there:
         `interval_hours`, `risk`, `stagger`, `replace_at`, `repair_at`, `opportunistic_at`,
-        `replace_after_hours`, `opportunistic_after_hours` and `wash_every_hours`.
+        `replace_after_hours`, `opportunistic_after_hours` and `wash_every_hours`, as in `Result`.
     warnings : list of str
         What is allowed but may be a slip.
     checks : pandas.DataFrame
@@ -117,7 +118,13 @@ def check(scenario: ScenarioSource) -> Check:
     lives = pd.DataFrame(
         dict.fromkeys(rows).keys(), columns=["asset", "component", "environment", "factor", "mean_life_hours"]
     )
-    return Check(scenario, lives, interval_table(plans), plan_warnings(plans), check_table(plans))
+    return Check(
+        scenario,
+        lives,
+        interval_table(plans),
+        merge_notes(plan_warnings(plans), scenario),
+        check_table(plans),
+    )
 
 
 def interval_table(plans: Sequence[Plan]) -> pd.DataFrame:

@@ -21,6 +21,7 @@ _KINDS = {
     "policies": "policy",
     "environments": "environment",
     "crews": "crew",
+    "checks": "check",
 }
 Pattern = tuple[str | None, ...]  # a note's pieces, with None for the name and "" for each figure
 

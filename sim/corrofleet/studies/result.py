@@ -10,6 +10,7 @@ from corrofleet.jsonable import nested, records
 from corrofleet.scenario.spec import Scenario
 from corrofleet.statistics.estimates import STATISTICS
 from corrofleet.statistics.requirements import by_policy, leader, ranked
+from corrofleet.statistics.years import years_as_records
 from corrofleet.studies.loading import resolved
 from corrofleet.studies.sample_events import sample_events
 
@@ -38,8 +39,8 @@ class Result(Answer):
     engine : str
         The engine that was asked for.
     estimates : pandas.DataFrame
-        A row for each `policy`, `scope` (fleet, asset, component or crew), `name` and `metric`, with `mean`,
-        `se`, `low` and `high`.
+        A row for each `policy`, `scope` (fleet, asset, component, check, crew or spares), `name` and `metric`,
+        with `mean`, `se`, `low` and `high`.
     paired : pandas.DataFrame
         Each policy less the first, with the columns of `estimates`.
     timeline : pandas.DataFrame
@@ -47,7 +48,9 @@ class Result(Answer):
     intervals : pandas.DataFrame
         A row for each `policy`, `asset`, `component` and `environment`, with the rule in force there:
         `interval_hours`, `risk`, `stagger`, `replace_at`, `repair_at`, `opportunistic_at`,
-        `replace_after_hours`, `opportunistic_after_hours` and `wash_every_hours`.
+        `replace_after_hours`, `opportunistic_after_hours` and `wash_every_hours`. An interval that goes by usage
+        or dates is given at its usual length, and `inspect_every`, `first_inspection`, `replace_after` and
+        `wash_every` give each in words.
     samples : pandas.DataFrame
         The fleet's figures in each history, indexed by `policy` and `replication`: `availability`,
         `cost_per_year`, `failures_per_year`, `preventive_per_year` and `inspections_per_year`.
@@ -65,6 +68,13 @@ class Result(Answer):
         `met`, which is None if the run cannot tell. It is empty if the scenario has no requirements.
     cautions : list of str
         What the verdict says against the `leader`.
+    by_year : pandas.DataFrame
+        The means for each `policy` and `year`, counted from 1: its length in `days`; `cash`, and `cost`, which adds
+        down time; `availability`; the numbers of `failures`, `jobs` and `checks`; and the share of its working
+        hours for which each crew is busy, as `load of NAME`.
+    checks : pandas.DataFrame
+        A row for each `policy`, `asset` and `check`, with its `every`, `first` and `grace` in words, its `restart`,
+        `stagger`, `sample` and `escalate_at`, and the components that it will `inspect` and `replace`.
     columns : list of dict
         How each column of the user's tables was read: its `file`, `heading`, `role`, `unit`, `note` and
         `table`.
@@ -86,6 +96,8 @@ class Result(Answer):
     events: pd.DataFrame | None = None  # of one history; `completed` fills it in
     requirements: pd.DataFrame = field(default_factory=pd.DataFrame)
     cautions: list[str] = field(default_factory=list)
+    by_year: pd.DataFrame = field(default_factory=pd.DataFrame)
+    checks: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def leader(self) -> str:
@@ -129,6 +141,8 @@ class Result(Answer):
             "details": _details(self.estimates),
             "detail_differences": _details(self.paired),
             "intervals": records(self.intervals),
+            "checks": records(self.checks),
+            "by_year": years_as_records(self.by_year),
             "timeline": records(self.timeline),
             "yearly_cost": nested(self.years, ["policy"], ["mean", "median", "p90"]),
             "scenario": self.scenario.to_dict(),
@@ -141,6 +155,8 @@ class Result(Answer):
             "intervals": self.intervals,
             "timeline": self.timeline,
             "requirements": self.requirements,
+            "by_year": self.by_year,
+            "checks": self.checks,
         }
 
 

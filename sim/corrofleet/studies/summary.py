@@ -12,7 +12,8 @@ from corrofleet.statistics.metrics import HEADLINE, Metrics
 from corrofleet.statistics.requirements import judge
 from corrofleet.statistics.targets import missed_targets
 from corrofleet.statistics.verdict import decide
-from corrofleet.studies.check import interval_table, plan_warnings
+from corrofleet.statistics.years import by_year
+from corrofleet.studies.check import check_table, interval_table, plan_warnings
 from corrofleet.studies.notes import merge_notes
 from corrofleet.studies.result import Result
 from corrofleet.units import YEAR
@@ -45,6 +46,8 @@ def summarise(experiment: Experiment[Metrics], batch: Batch) -> Result:
         warnings=merge_notes(notes, experiment.scenario),
         requirements=requirements,
         cautions=decision.cautions,
+        by_year=by_year(experiment, batch),
+        checks=check_table(experiment.plans),
     )
 
 

@@ -193,7 +193,11 @@ def _own_fleet(scenario: ResolvedScenario, policy: str | None, options: dict[str
         sentences.append(
             _finding(name, curve, "the formula's" if name in chosen else "the policy's", scenario.currency)
         )
-        warnings += [warning for warning in result.warnings if warning.startswith("Policy ×1:")]
+        warnings += [
+            warning.split(" Likewise for polic")[0]
+            for warning in result.warnings
+            if warning.startswith("Policy ×1:")
+        ]
     curves_table = pd.concat(curves, ignore_index=True)
     centre = curves_table[curves_table.multiple == 1]
     bias = _horizon_bias(plan)

@@ -53,8 +53,8 @@ from corrofleet.engine.state import Check, World
 @inlined
 def reset(world: World, check: Check, key: Key) -> None:
     check.key = branch(key ^ check.identity, 0)
-    check.stage, check.done, check.seen = IDLE, 0, -math.inf
-    check.queued = check.overdue = check.sampled = check.hold.known_down = False
+    check.stage, check.done, check.seen, check.read_by = IDLE, 0, -math.inf, NONE
+    check.queued = check.overdue = check.sampled = check.bad = check.hold.known_down = False
     check.hold.cause = UP
     check.moves = check.reviewed = math.inf
     counts.begin(world, check.interval)
@@ -150,7 +150,7 @@ def start(world: World, check_id: int, now: float) -> None:
     if job.crew != NONE:
         pools.update(world, job.crew, now, -1, -1)
     _stop_waiting(world, check)
-    check.stage, check.started, check.seen = READING, now, now
+    check.stage, check.started, check.seen, check.read_by = READING, now, now, check_id
     check.done += 1
     log_check(world, now, STARTED, check_id)
     hours = streams.duration(job.duration, check.key, DURATION, check.done)
@@ -169,7 +169,7 @@ def start(world: World, check_id: int, now: float) -> None:
     charge(world, check.hold.row, JOB_COST + CHECK, job.cost, now)
     for smaller in range(asset.first_check, asset.last_check):
         if _includes(world, check, smaller):
-            _take_in(world, check, smaller, now)
+            _take_in(world, check_id, smaller, now)
 
 
 @inlined
@@ -178,8 +178,8 @@ def _restarts_after(world: World, larger: Check, check: Check) -> bool:
 
 
 @inlined
-def _take_in(world: World, larger: Check, check_id: int, now: float) -> None:
-    check = world.checks[check_id]
+def _take_in(world: World, larger_id: int, check_id: int, now: float) -> None:
+    larger, check = world.checks[larger_id], world.checks[check_id]
     check.seen = now
     _restart(world, check, now, _restarts_after(world, larger, check))
     if check.stage == WAITING:
@@ -187,7 +187,7 @@ def _take_in(world: World, larger: Check, check_id: int, now: float) -> None:
         if check.queued:
             pools.count_request(world, docks.crew_of(world, check), now, -1)
         _stop_waiting(world, check)
-        check.stage = IDLE
+        check.stage, check.read_by = IDLE, larger_id
         set_hold(world, check.hold, UP, False, now)
         lots.count_unfinished(world, check, now, -1)
 
@@ -197,17 +197,18 @@ def claim_findings(world: World, check_id: int, now: float) -> None:
     """Make the jobs that the readings call for into the check's own."""
     check = world.checks[check_id]
     asset = world.assets[check.hold.asset]
-    check.findings, check.bad = 0, False
+    check.findings = 0
     for assembly_id in range(asset.first_assembly, asset.last_assembly):
         assembly = world.assemblies[assembly_id]
         if world.inspects[check.type, assembly_id - asset.first_assembly]:
-            check.bad |= assembly.found > 0
             for place in range(assembly.first, assembly.first + assembly.listed):
                 part = world.parts[world.listed[place]]
                 check.findings += part.verdict != NO_JOB
-                check.bad |= part.verdict >= PREVENTIVE
                 if part.verdict != NO_JOB and part.check == NONE:
                     part.check = check_id
+    for other in range(asset.first_check, asset.last_check):
+        if world.checks[other].read_by == check_id and world.checks[other].sampled:
+            lots.judge(world, world.checks[other])
 
 
 @rule
@@ -216,8 +217,11 @@ def end_reading(world: World, check_id: int, now: float) -> bool:
     check = world.checks[check_id]
     crew, replaces = docks.crew_of(world, check), world.check_types[check.type].replaces
     check.stage = WORKING
-    world.assets[check.hold.asset].checks_working += 1
-    lots.report(world, check, now)
+    asset = world.assets[check.hold.asset]
+    asset.checks_working += 1
+    for other in range(asset.first_check, asset.last_check):
+        if world.checks[other].read_by == check_id:
+            lots.report(world, world.checks[other], now)
     if crew != NONE:
         world.pools[crew].held += 1
     if replaces:

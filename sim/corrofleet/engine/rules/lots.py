@@ -3,7 +3,7 @@
 import math
 
 from corrofleet.engine._numba.jit import inlined, rule
-from corrofleet.engine.codes import ESCALATED, NONE
+from corrofleet.engine.codes import ESCALATED, NONE, PREVENTIVE
 from corrofleet.engine.rules import counts
 from corrofleet.engine.rules.ledger import log_check
 from corrofleet.engine.state import Check, Lot, World
@@ -59,14 +59,25 @@ def _choose_sample(world: World, lot: Lot, now: float) -> None:
                 check.sampled, check.interval.due, wanted = True, now, wanted - 1
 
 
+@rule
+def judge(world: World, check: Check) -> None:
+    """A member of the sample has just been read."""
+    asset = world.assets[check.hold.asset]
+    for part_id in range(asset.first, asset.last):
+        part = world.parts[part_id]
+        if world.inspects[check.type, part.assembly - asset.first_assembly] and not part.in_work:
+            check.bad |= part.found or part.verdict >= PREVENTIVE
+
+
 @inlined
 def report(world: World, check: Check, now: float) -> None:
     """Reading has ended on one member."""
-    if check.lot != NONE and check.sampled and check.bad:
+    if check.sampled and check.bad:
         lot = world.lots[check.lot]
         lot.bad += 1
         if lot.bad == lot.escalate_at:
             lot.escalates = now
+    check.read_by, check.bad = NONE, False
 
 
 @rule
