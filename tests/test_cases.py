@@ -11,6 +11,7 @@ import corrofleet
 from support import CASES, WIENER, assert_agrees, case, events, exponential, mean, single
 
 EXPECTED = json.loads((CASES / "expected.json").read_text())
+SEVEN_DIGITS = 5e-7  # the expected values are rounded, which shows where a result is certain
 LONG_RUN = {"crews", "spares", "age-replacement", "grounded", "hard-time"}
 
 
@@ -18,7 +19,7 @@ LONG_RUN = {"crews", "spares", "age-replacement", "grounded", "hard-time"}
 def test_known_answers(name):
     result = corrofleet.run(case(name), 100 if name in {"speed", *LONG_RUN} else 4000)
     for metric, truth in EXPECTED[name].items():
-        assert_agrees(result, metric, truth, bias=0.0003 if name in LONG_RUN else 0)
+        assert_agrees(result, metric, truth, bias=0.0003 if name in LONG_RUN else SEVEN_DIGITS)
 
 
 @pytest.mark.parametrize(("rate", "days", "factor"), [(0.001, 30, 1), (0.05, 45, 3), (0.3, 1.5, 0.2)])

@@ -7,7 +7,7 @@ import tracemalloc
 import pytest
 
 import corrofleet
-from corrofleet.engine.backends import compiled
+from corrofleet.engine.backends import agenda
 from corrofleet.engine.build.layout import Layout
 from corrofleet.engine.build.plan import Plan
 from corrofleet.execution import memory, workers
@@ -34,11 +34,11 @@ def test_the_estimate_is_near_what_is_taken():
     try:
         layout = Layout(Plan(scenario, "p1"))
         world = layout.world()
-        agenda = compiled._agenda(layout, world)
+        events = agenda.blank(world, layout.queue_room)
         taken = tracemalloc.get_traced_memory()[0]
     finally:
         tracemalloc.stop()
-    assert len(agenda.deferred) == needs.parts
+    assert len(events.deferred) == needs.parts
     assert 0.8 * taken < needs.plans + needs.layout + needs.worker <= taken  # more would refuse what can run
 
 

@@ -14,8 +14,9 @@ from corrofleet.engine.build.layout import Layout
 from corrofleet.engine.build.plan import Plan
 from corrofleet.execution.batch import simulate
 from corrofleet.statistics.metrics import COSTS, DOWN_SHARES
+from corrofleet.units import YEAR
 from strategies import scenarios
-from support import case, events, mean
+from support import case, detail, events, mean
 
 SEEDS = st.integers(0, 1000)
 
@@ -51,7 +52,7 @@ def test_workers_chunks_and_other_policies_change_nothing(scenario, seed):
 @given(scenarios(), SEEDS)
 def test_the_parts_add_up(scenario, seed):
     result = corrofleet.run(scenario, 5, seed)
-    table = result.estimates.query("policy == 'a' and scope not in ['crew', 'spares']").pivot(
+    table = result.estimates.query("policy == 'a' and scope in ['fleet', 'asset', 'component']").pivot(
         index=["scope", "name"], columns="metric", values="mean"
     )
     fleet, assets = table.loc["fleet", ""], table.loc["asset"]
@@ -66,6 +67,18 @@ def test_the_parts_add_up(scenario, seed):
     assert table.loc["component"].failures_per_year.sum() == pytest.approx(fleet.failures_per_year)
     assert fleet.downtime_cost_per_year == pytest.approx((1 - fleet.availability) * sum(counts) * 9 * 365.25)
     assert result.timeline[result.timeline.policy == "a"]["mean"].mean() == pytest.approx(fleet.availability)
+    years, span = result.by_year.query("policy == 'a'"), scenario.horizon / YEAR
+    yearly = {
+        "cash": "cash_per_year",
+        "cost": "cost_per_year",
+        "failures": "failures_per_year",
+        "checks": "checks_per_year",
+    }
+    assert {name: years[name].sum() / span for name in yearly} == pytest.approx(
+        {name: fleet[metric] for name, metric in yearly.items()}
+    )
+    assert np.average(years.availability, weights=years.days) == pytest.approx(fleet.availability)
+    assert fleet.cash_per_year + fleet.downtime_cost_per_year == pytest.approx(fleet.cost_per_year)
     assert 0 <= fleet.availability <= fleet.apparent_availability + 1e-12 <= 1 + 1e-12
 
 
@@ -84,30 +97,73 @@ def test_each_assets_up_time_and_down_time_fill_the_horizon(scenario, seed):
     )
 
 
+def finished(scenario, seed):
+    """The world at the horizon of one replication."""
+    layout = Layout(Plan(scenario, "a"))
+    simulate(layout, world := layout.world(), "compiled", seed, 0, 1)
+    return world
+
+
 @settings(max_examples=100)
 @given(scenarios(), SEEDS)
-def test_crews_and_spares_are_conserved_and_no_asset_stays_down_without_cause(scenario, seed):
-    layout = Layout(Plan(scenario, "a"))
-    plan, world = layout.plan, layout.world(range(len(layout.plan.asset_names)), 200_000)
-    simulate(layout, world, "compiled", seed, 0, 1)
-    log = world.log[: world.settings["logged"][0]]
-    log = log[np.argsort(log["time"], kind="stable")]
-    installation_of = world.assemblies["installation"][log["assembly"]]
-    work = (log["event"] == codes.STARTED) * 1 - (log["event"] == codes.FINISHED)
-    for index, (kind, _) in enumerate(plan.pools):
-        pool = world.pools[index]
-        if kind == "crew":
-            busy = np.cumsum(work * (world.jobs["crew"][installation_of, log["detail"]] == index))
-            assert busy.max(initial=0) <= pool["capacity"]
-            assert pool["free"] == pool["capacity"] - busy[-1:].sum()
+def test_crews_and_spares_are_conserved_and_nothing_waits_in_vain(scenario, seed):
+    world = finished(scenario, seed)
+    parts, checks, assemblies = world.parts, world.checks, world.assemblies
+    visit_crews = world.jobs["crew"][assemblies["installation"], codes.INSPECTION]
+    check_crews = world.check_types["job"]["crew"][checks["type"]]
+    holders = np.concatenate([parts["crew"][parts["in_work"]], check_crews[checks["stage"] >= codes.READING]])
+    waiters = np.concatenate(
+        [parts["queue"], visit_crews[assemblies["queued"]], check_crews[checks["queued"]]]
+    )
+    for index, pool in enumerate(world.pools):
+        assert pool.waiting == np.sum(waiters == index) and 0 <= pool.free <= pool.capacity
+        if pool.is_crew:
+            visits = np.sum((visit_crews == index) & assemblies["visiting"] & ~assemblies["queued"])
+            assert 0 <= pool.capacity - pool.free - np.sum(holders == index) <= visits  # some may be away
         else:
-            assert pool["free"] + pool["on_order"] - pool["waiting"] == pool["capacity"]
-            assert min(pool["free"], pool["waiting"]) == 0
-    for number, asset in enumerate(world.assets):
-        own = world.assemblies["asset"][log["assembly"]] == number
-        parts = world.parts[asset["first"] : asset["last"]]
-        if work[own].sum() == 0 and not parts["failed"].any():
-            assert log["detail"][own & (log["event"] == codes.CAUSE_CHANGED)][-1:].sum() == codes.UP
+            assert pool.free + pool.on_order - pool.waiting == pool.capacity
+        if not pool.is_crew or pool.shift.first == pool.shift.last:
+            assert min(pool.free, pool.waiting) == 0
+    # No deadlock: a crew can move on if it has a unit that is not held by a check waiting for a stuck crew.
+    stuck = {index for index, pool in enumerate(world.pools) if pool.is_crew and pool.held == pool.capacity}
+    for _ in world.pools:
+        for number in np.flatnonzero(checks["stage"] == codes.WORKING):
+            if not stuck & set(parts["queue"][parts["check"] == number]):
+                stuck.discard(check_crews[number])
+    assert not stuck
+
+
+@settings(max_examples=60)
+@given(scenarios(), SEEDS)
+def test_no_asset_stays_down_without_cause_and_no_allowance_is_passed(scenario, seed):
+    world, trace = finished(scenario, seed), corrofleet.trace(scenario, "a", seed=seed, engine="compiled")
+    for name, asset in zip(Plan(scenario, "a").asset_names, world.assets, strict=True):
+        own, parts = trace[trace.asset == name], world.parts[asset.first : asset.last]
+        checks = world.checks[asset.first_check : asset.last_check]
+        idle = len(events(own, "started")) == len(events(own, "finished"))
+        if idle and not parts["failed"].any() and not checks["overdue"].any():
+            assert list(own.event[own.event.isin(["up", "down"])][-1:]) != ["down"]
+    allowances = world.installations["allowance"][world.assemblies["installation"][world.parts["assembly"]]]
+    assert np.all(world.logbooks["removed"] <= allowances * (1 + 1e-6))
+
+
+@settings(max_examples=40)
+@given(scenarios(), SEEDS)
+def test_the_usage_lost_is_that_of_the_known_down_time(scenario, seed):
+    steady = {
+        f"assets.{name}.schedule.{n}.usage": {}
+        for name, asset in scenario.assets.items()
+        for n in range(len(asset.schedule or []))
+    }
+    result = corrofleet.run(scenario.with_changes(steady), 3, seed)
+    for name, asset in scenario.assets.items():
+        share = (
+            1
+            if asset.usage_when_down
+            else detail(result, "asset", name, "apparent_availability", "a")["mean"]
+        )
+        flown = detail(result, "asset", name, "usage_per_year_cycles", "a")["mean"]
+        assert flown == pytest.approx(365.25 * asset.count * share, abs=1e-6)
 
 
 @settings(max_examples=30)

@@ -256,7 +256,6 @@ class Check(Record):
     seen: float  # when it, or a check that includes it, last started
     overdue: bool
     sampled: bool  # it is in its lot's latest sample
-    findings: int  # of its last reading
     read_by: int  # the check, this or a larger one, whose reading is in progress on its behalf; or NONE
     bad: bool  # that reading showed a part that has failed or must be replaced
 
@@ -285,13 +284,13 @@ class Part(Record):
     reported: bool  # the user's records already show it failed
     in_work: bool
     grounds_asset: bool  # the job in progress takes time
-    awaiting_spare: bool
     has_spare: bool
     job: JobKind  # requested or in progress
     verdict: JobKind  # decided on, but not yet requested
     queue: int  # the pool that it waits for, or NONE
     crew: int  # the pool that its job has in hand, or NONE
     check: int  # the check that waits for its job, or NONE
+    claimed: bool  # by a check whose reading is just ending
     moves: float  # when its asset next enters or leaves the place that its job needs
 
     # These counts make each random draw's key different from the last.

@@ -210,7 +210,7 @@ class AssetRule(Rule):
     )
     checks: dict[Name, CheckRule] = Field(
         default={},
-        description="The checks that are done, by their names in the scenario's `checks`. Each applies to the "
+        description="The checks that are done, by their names in the scenario's `checks`; each applies to the "
         "asset types that carry something that it covers. If it is left out, there are no checks.",
     )
 

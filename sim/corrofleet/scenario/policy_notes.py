@@ -9,7 +9,7 @@ from typing import Any
 from corrofleet import units
 from corrofleet.models.durations import mean_time
 from corrofleet.scenario.fleet import Group, groups
-from corrofleet.scenario.programme import PlannedCheck, planned_checks
+from corrofleet.scenario.programme import PlannedCheck, for_asset, planned_checks
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.rules import resolve
 from corrofleet.scenario.settings import Setting, timed_settings
@@ -77,6 +77,9 @@ def _gaps(scenario: ResolvedScenario, setting: Setting) -> Iterator[str]:
 def _unapplied(scenario: ResolvedScenario, policy: str, asset: str) -> Iterator[str]:
     for name, (rule, dropped) in resolve(scenario, scenario.policies[policy], asset).items():
         component = scenario.components[name]
+        own = for_asset(scenario.policies[policy], asset).components.get(name)
+        if own and own.inspect_every:  # its own interval was meant to take the place of the formula
+            dropped.pop("assume_factor", None)
         yield from (f"{key} is not applied to {name}: {why}." for key, why in dropped.items())
         if rule.repair_at and component.repair and component.repair.allowance is None:
             yield f"{name} can be repaired for ever. If only so much may be taken off, give `repair.allowance`."

@@ -134,7 +134,7 @@ class Repair(Job):
     )
     allowance: Positive | None = Field(
         default=None,
-        description="The most damage, in the level's unit, that repairs may remove in one part's life. A repair "
+        description="The most damage, in the level's unit, that repairs may remove in one part's life; a repair "
         "that would pass it becomes a preventive replacement. If it is left out, a part can be repaired for ever.",
     )
     recoats: bool = Field(

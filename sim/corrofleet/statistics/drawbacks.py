@@ -133,12 +133,13 @@ def too_few_up(comparison: Comparison, policy: str, rivals: list[str], timeline:
 
 def _late_decline(timeline: pd.DataFrame) -> str:
     """An average over the horizon hides a fleet that is wearing out. One bad last period is not a trend."""
-    down = 1 - timeline["mean"].to_numpy()
-    bar, last = max(1.5 * down.mean(), down.mean() + 0.02), timeline.iloc[-1]
-    if not (1 - last.high > bar and down[-max(len(down) // 4, 2) : -1].mean() > down.mean()):
+    down, horizon = 1 - timeline["mean"].to_numpy(), timeline.to_year.iloc[-1]
+    last = timeline.tail(max(round(len(down) / max(horizon, 8)), 1))  # a year, or less of a short run
+    bar = max(1.5 * down.mean(), down.mean() + 0.02)
+    if not (1 - last.high.mean() > bar and down[-len(down) // 4 : -len(last)].mean() > down.mean()):
         return ""
-    when = f"year {round(last.to_year)}" if last.to_year - last.from_year > 0.9 else "the end"
-    return f" By {when}, fleet availability is down to {percent(last['mean'], 2)}."
+    when = f"year {round(horizon)}" if horizon - last.from_year.iloc[0] > 0.9 else "the end"
+    return f" By {when}, fleet availability is down to {percent(last['mean'].mean(), 2)}."
 
 
 def free_down_time(comparison: Comparison, policy: str, rivals: list[str], cheapest: bool) -> list[str]:

@@ -39,6 +39,7 @@ from corrofleet.engine.codes import (
     JOB_END,
     JOB_MOVE,
     LOT_DUE,
+    NO_JOB,
     NONE,
     OPPORTUNITY,
     READING,
@@ -211,7 +212,7 @@ def _end_visit(world: World, agenda: Agenda, assembly_id: int, now: float) -> No
     due, assembly = visits.end_visit(world, assembly_id, now), world.assemblies[assembly_id]
     release(world, agenda, world.jobs[assembly.installation, INSPECTION].crew, now)
     for place in range(assembly.first, assembly.first + assembly.listed):
-        if jobs.awaits_request(world, world.listed[place]):
+        if world.parts[world.listed[place]].verdict != NO_JOB:
             _request(world, agenda, world.listed[place], now)
     schedule_with_failures(world, agenda, VISIT_DUE, assembly_id, due)
 
@@ -303,7 +304,7 @@ def _check_event(world: World, agenda: Agenda, kind: EventKind, number: int, now
 @inlined
 def _start_check(world: World, check_id: int, now: float) -> None:
     checks.start(world, check_id, now)
-    checks.claim_findings(world, check_id, now)
+    checks.judge_samples(world, check_id, now)
 
 
 @inlined
@@ -311,9 +312,10 @@ def _review_check(world: World, agenda: Agenda, check_id: int, now: float) -> No
     check = world.checks[check_id]
     if check.stage == READING and checks.end_reading(world, check_id, now):
         for part_id in range(world.assets[check.hold.asset].first, world.assets[check.hold.asset].last):
-            if checks.requests(world, part_id):
-                _request(world, agenda, part_id, now)
-            elif checks.redirects(world, check_id, part_id):
+            stirred, is_new = checks.stirs_job(world, check_id, part_id)
+            if is_new:
+                jobs.request(world, part_id, now)
+            if stirred:
                 _proceed(world, agenda, part_id, now)
     else:
         release(world, agenda, checks.review(world, check_id, now), now)

@@ -25,7 +25,6 @@ from corrofleet.engine.codes import (
     JOB_END,
     JOB_MOVE,
     LOT_DUE,
-    NO_JOB,
     NONE,
     OPPORTUNITY,
     READING,
@@ -150,8 +149,7 @@ class Fleet:
             assembly.due = max(asked, self.env.now)
         self.release(crew)
         for position in np.flatnonzero(self.world.parts["verdict"][assembly.first : assembly.last]):
-            if self.ask(jobs.awaits_request, part_id := int(assembly.first + position)):
-                self.order(part_id)
+            self.order(int(assembly.first + position))
         self.plan_visit(assembly_id)
 
     def washes(self, assembly_id: int) -> Process:
@@ -265,7 +263,7 @@ class Fleet:
         self.apply(checks.start, check_id)
         if self.advisor:
             self.advise_at_check(self.advisor, check_id)
-        self.apply(checks.claim_findings, check_id)
+        self.apply(checks.judge_samples, check_id)
 
     def advise_at_check(self, advisor: Advisor, check_id: int) -> None:
         check = self.world.checks[check_id]
@@ -282,11 +280,7 @@ class Fleet:
             self.release(self.apply(checks.review, check_id))
             return
         asset = self.world.assets[check.hold.asset]
-        parts = self.world.parts[asset.first : asset.last]
-        for part_id in (
-            asset.first + np.flatnonzero((parts["verdict"] != NO_JOB) | (parts["job"] != NO_JOB))
-        ).tolist():
-            if (is_new := self.ask(checks.requests, part_id)) or self.ask(
-                checks.redirects, check_id, part_id
-            ):
+        for part_id in range(asset.first, asset.last):
+            stirred, is_new = self.ask(checks.stirs_job, check_id, part_id)
+            if stirred:
                 self.order(part_id, is_new)

@@ -47,7 +47,7 @@ from corrofleet.engine.rules.ledger import (
     update_cause,
 )
 from corrofleet.engine.rules.streams import DURATION, branch
-from corrofleet.engine.state import Check, World
+from corrofleet.engine.state import Check, Part, World
 
 
 @inlined
@@ -93,7 +93,7 @@ def fall_due(world: World, check_id: int, now: float) -> None:
     _restart(world, check, now, type.restarts_at_end)
     if check.stage != IDLE or _stage_of_larger(world, check_id) >= READING:
         world.tally[check.hold.row, CHECKS_SKIPPED] += check.stage != IDLE
-        log_check(world, now, SKIPPED, check_id)
+        log_check(world, now, INCLUDED if check.stage == IDLE else SKIPPED, check_id)
         lots.count_unfinished(world, check, now, 0)
         return
     log_check(world, now, FELL_DUE, check_id)
@@ -143,7 +143,7 @@ def _stop_waiting(world: World, check: Check) -> None:
 
 @rule
 def start(world: World, check_id: int, now: float) -> None:
-    """Read all that the check inspects. `claim_findings` must follow."""
+    """Read all that the check inspects. `judge_samples` must follow."""
     check = world.checks[check_id]
     asset, job = world.assets[check.hold.asset], world.check_types[check.type].job
     world.settings[0].touched = check.hold.asset
@@ -193,19 +193,9 @@ def _take_in(world: World, larger_id: int, check_id: int, now: float) -> None:
 
 
 @rule
-def claim_findings(world: World, check_id: int, now: float) -> None:
-    """Make the jobs that the readings call for into the check's own."""
-    check = world.checks[check_id]
-    asset = world.assets[check.hold.asset]
-    check.findings = 0
-    for assembly_id in range(asset.first_assembly, asset.last_assembly):
-        assembly = world.assemblies[assembly_id]
-        if world.inspects[check.type, assembly_id - asset.first_assembly]:
-            for place in range(assembly.first, assembly.first + assembly.listed):
-                part = world.parts[world.listed[place]]
-                check.findings += part.verdict != NO_JOB
-                if part.verdict != NO_JOB and part.check == NONE:
-                    part.check = check_id
+def judge_samples(world: World, check_id: int, now: float) -> None:
+    """See what the readings mean for the lots whose samples they serve."""
+    asset = world.assets[world.checks[check_id].hold.asset]
     for other in range(asset.first_check, asset.last_check):
         if world.checks[other].read_by == check_id and world.checks[other].sampled:
             lots.judge(world, world.checks[other])
@@ -227,7 +217,30 @@ def end_reading(world: World, check_id: int, now: float) -> bool:
     if replaces:
         _condemn_for_replacement(world, check_id, now)
     world.settings[0].touched = check.hold.asset
-    return replaces or check.findings > 0 or (crew != NONE and world.pools[crew].waiting > 0)
+    return _claim_findings(world, check_id) or replaces or (crew != NONE and world.pools[crew].waiting > 0)
+
+
+@inlined
+def _claim_findings(world: World, check_id: int) -> bool:
+    """Make the jobs that the readings call for into the check's own. Says whether there are any."""
+    check, found = world.checks[check_id], False
+    asset = world.assets[check.hold.asset]
+    for assembly_id in range(asset.first_assembly, asset.last_assembly):
+        assembly = world.assemblies[assembly_id]
+        if world.inspects[check.type, assembly_id - asset.first_assembly]:
+            for place in range(assembly.first, assembly.first + assembly.listed):
+                if world.parts[world.listed[place]].verdict != NO_JOB:
+                    _claim(world.parts[world.listed[place]], check_id)
+                    found = True
+    return found
+
+
+@inlined
+def _claim(part: Part, check_id: int) -> None:
+    """A job belongs to the first check that waits for it."""
+    part.claimed = True
+    if part.check == NONE:
+        part.check = check_id
 
 
 @inlined
@@ -241,23 +254,17 @@ def _condemn_for_replacement(world: World, check_id: int, now: float) -> None:
             continue
         if not part.in_work:
             jobs.condemn(part, PREVENTIVE)
-            part.check = check_id if part.check == NONE else part.check
+            _claim(part, check_id)
         elif part.job == REPAIR:
             part.retires_at = now
 
 
 @inlined
-def requests(world: World, part_id: int) -> bool:
-    """Whether a part has a verdict from a check whose reading is over."""
-    return world.parts[part_id].check != NONE and jobs.awaits_request(world, part_id)
-
-
-@inlined
-def redirects(world: World, check_id: int, part_id: int) -> bool:
-    """Whether a job that is already waiting must look again at what it waits for, now that reading has ended."""
+def stirs_job(world: World, check_id: int, part_id: int) -> tuple[bool, bool]:
+    """As reading ends: whether a part's job must look at what it waits for, and whether it must first be requested."""
     part, crew = world.parts[part_id], docks.crew_of(world, world.checks[check_id])
-    waiting = part.job != NO_JOB and not part.in_work
-    return waiting and (part.check == check_id or (crew != NONE and part.queue == crew))
+    claimed, part.claimed = part.claimed, False
+    return claimed or (crew != NONE and part.queue == crew), claimed and part.verdict != NO_JOB
 
 
 @rule

@@ -18,17 +18,9 @@ def stir(world: World, asset_id: int, now: float) -> None:
 
 
 @inlined
-def in_working_check(world: World, part: Part) -> bool:
-    return part.check != NONE and world.checks[part.check].stage == WORKING
-
-
-@inlined
 def placed_by_check(world: World, part: Part, job: Job) -> bool:
     """An asset cannot sail while a check holds it, so the check's jobs go by where it started."""
-    return (
-        in_working_check(world, part)
-        and is_running(world.segments, job.place, world.checks[part.check].started)[0]
-    )
+    return part.check != NONE and is_running(world.segments, job.place, world.checks[part.check].started)[0]
 
 
 @inlined
@@ -39,7 +31,7 @@ def crew_of(world: World, check: Check) -> int:
 @rule
 def source_of_crew(world: World, asset_id: int, part: Part, crew: int) -> int:
     """The pool at which a job queues for the crew that it names."""
-    own = in_working_check(world, part) and world.checks[part.check].in_hand != NONE
+    own = part.check != NONE and world.checks[part.check].in_hand != NONE
     if own and crew_of(world, world.checks[part.check]) == crew:
         return world.checks[part.check].in_hand
     for check_id in range(world.assets[asset_id].first_check, world.assets[asset_id].last_check):

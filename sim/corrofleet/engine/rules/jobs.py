@@ -20,7 +20,6 @@ from corrofleet.engine.codes import (
     NO_JOB,
     NONE,
     PREVENTIVE,
-    READING,
     REPAIR,
     REQUESTED,
     REQUESTS,
@@ -53,7 +52,7 @@ def install(world: World, part_id: int, now: float) -> None:
     part.life += 1
     serial = (part.life << _POSITION_BITS) + part_id - assembly.first
     part.key = branch(assembly.key, serial)
-    part.failed = part.found = part.reported = part.in_work = part.awaiting_spare = part.has_spare = False
+    part.failed = part.found = part.reported = part.in_work = part.has_spare = False
     part.job = part.verdict = NO_JOB
     part.queue = part.crew = part.check = NONE
     part.level_draws = part.trace_draws = part.imperfect_readings = part.repairs = 0
@@ -75,16 +74,14 @@ def condemn(part: Part, job: JobKind) -> bool:
 
 
 @inlined
-def awaits_request(world: World, part_id: int) -> bool:
-    """Whether a part has a verdict that no check is still reading on behalf of."""
-    part = world.parts[part_id]
-    return part.verdict != NO_JOB and (part.check == NONE or world.checks[part.check].stage != READING)
-
-
-@inlined
-def mark_found(assembly: Assembly, part: Part) -> None:
-    assembly.found += not part.found
-    assembly.out_of_service += not part.found
+def mark_found(world: World, part: Part) -> None:
+    assembly = world.assemblies[part.assembly]
+    if not part.found:
+        assembly.found += 1
+        assembly.out_of_service += 1
+        assembly.awaiting_spare += (
+            world.installations[assembly.installation].spares != NONE and not part.has_spare
+        )
     part.found = True
     condemn(part, CORRECTIVE)
 
@@ -101,7 +98,7 @@ def fail(world: World, part_id: int, now: float) -> bool:
     count_in_year(world, YEAR_FAILURES, 1.0, now)
     log_event(world, now, FAILED, part.assembly, part_id, NO_JOB, math.nan)
     if world.installations[assembly.installation].evident or part.reported:
-        mark_found(assembly, part)
+        mark_found(world, part)
     update_cause(world, part.assembly, now)
     return part.found
 
@@ -181,7 +178,7 @@ def _find_place(world: World, part: Part, job: Job, now: float) -> bool:
     if docks.placed_by_check(world, part, job):
         return True
     here, part.moves = is_running(world.segments, job.place, now)
-    if not here and docks.in_working_check(world, part):
+    if not here:
         part.check = NONE
     return here
 
@@ -199,7 +196,6 @@ def join_queue(world: World, part_id: int, pool: int, now: float) -> tuple[float
             world.pools[pool].on_order += 1
             lead_time = world.installations[world.assemblies[part.assembly].installation].lead_time
             arrives = snap(now + streams.duration(lead_time, part.key, LEAD_TIME, 0))
-    _set_awaiting_spare(world, part_id, part.found and not world.pools[pool].is_crew, now)
     return part.requested + (0.0 if part.job == CORRECTIVE else ROUTINE), arrives
 
 
@@ -210,14 +206,6 @@ def leave_queue(world: World, part_id: int, now: float) -> None:
     if part.queue != NONE:
         pools.count_request(world, part.queue, now, -1)
         part.queue = NONE
-
-
-@inlined
-def _set_awaiting_spare(world: World, part_id: int, awaiting: bool, now: float) -> None:
-    part = world.parts[part_id]
-    world.assemblies[part.assembly].awaiting_spare += int(awaiting) - int(part.awaiting_spare)
-    part.awaiting_spare = awaiting
-    update_cause(world, part.assembly, now)
 
 
 @rule
@@ -231,7 +219,8 @@ def grant(world: World, part_id: int, now: float) -> None:
         part.has_spare = True
         world.tally[pool.row, FILLED] += now == part.queued
         log_event(world, now, SUPPLIED, part.assembly, part_id, part.job, math.nan)
-        _set_awaiting_spare(world, part_id, False, now)
+        world.assemblies[part.assembly].awaiting_spare -= part.found
+        update_cause(world, part.assembly, now)
 
 
 @inlined
@@ -240,11 +229,10 @@ def proves_graver(world: World, part_id: int, now: float) -> bool:
     and the engine must let go of the crew.
     """
     part = world.parts[part_id]
-    assembly = world.assemblies[part.assembly]
     if part.failed and part.job != CORRECTIVE:
         if not part.found:
             log_event(world, now, FOUND, part.assembly, part_id, NO_JOB, math.nan)
-        mark_found(assembly, part)
+        mark_found(world, part)
         part.job, part.verdict = CORRECTIVE, NO_JOB
         update_cause(world, part.assembly, now)
     elif part.job == REPAIR and not _measure_for_repair(world, part_id, now):

@@ -51,8 +51,8 @@ def read_assembly(world: World, assembly_id: int, now: float) -> float:
 
 @inlined
 def _read(world: World, assembly_id: int, part_id: int, now: float) -> None:
-    assembly, part = world.assemblies[assembly_id], world.parts[part_id]
-    installation = world.installations[assembly.installation]
+    part = world.parts[part_id]
+    installation = world.installations[world.assemblies[assembly_id].installation]
     level = math.nan
     if now < world.read_from[part_id]:  # listed only because its asset is traced
         if installation.model.has_level:
@@ -71,7 +71,7 @@ def _read(world: World, assembly_id: int, part_id: int, now: float) -> None:
             jobs.condemn(part, policy.verdict(installation, world.logbooks[part_id]))
         log_event(world, now, READ, assembly_id, part_id, NO_JOB, level)
     elif not math.isnan(level):
-        jobs.mark_found(assembly, part)
+        jobs.mark_found(world, part)
         log_event(world, now, FOUND, assembly_id, part_id, NO_JOB, math.nan)
 
 

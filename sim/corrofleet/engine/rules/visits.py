@@ -160,11 +160,11 @@ def start_wash(world: World, assembly_id: int, now: float) -> float:
     assembly.washes += 1
     log_event(world, now, STARTED, assembly_id, NONE, WASH, math.nan)
     charge(world, assembly.hold.row, JOB_COST + WASH, job.cost, now)
-    if not type.washed_whole:
-        world.tally[assembly.hold.row, JOBS_DONE + WASH] += 1
-    elif asset.washed < now:
-        world.tally[type.row, JOBS_DONE + WASH] += 1
+    world.tally[assembly.hold.row, JOBS_DONE + WASH] += 1
+    if asset.washed < now:
         charge(world, type.row, JOB_COST + WASH, type.wash_cost, now)
+    elif type.washed_whole:  # the asset's total must count this wash only once
+        world.tally[type.row, JOBS_DONE + WASH] -= 1
     asset.washed = now
     _start_work(world, assembly_id, job.stops and end > now, now)
     return end
