@@ -150,7 +150,7 @@ def test_a_plot_draws_on_the_axes_given_and_a_policy_keeps_its_colour():
     _, (left, right) = plt.subplots(1, 2)
     assert plots.availability_over_time(result, left) is left
     plots.cost_against_availability(result, ax=right)
-    colours = [[handle.get_color() for handle in ax.get_legend().legend_handles] for ax in (left, right)]
+    colours = [[line.get_color() for line in own] for own in (left.lines, right.get_legend().legend_handles)]
     assert colours[0] == colours[1] == list(style.COLOURS[:4])
     plt.close()
 

@@ -69,9 +69,9 @@ def trace(
     from corrofleet.files import write_file
     from corrofleet.jsonable import records
     from corrofleet.report.storage import export
-    from corrofleet.report.text import runs
     from corrofleet.report.text.columns import column_sheets
     from corrofleet.report.text.terminal import show
+    from corrofleet.report.text.traces import trace_lines
 
     with common.progress() as progress:
         events = corrofleet.trace(scenario, progress=progress, **options)
@@ -83,4 +83,4 @@ def trace(
         return
     show(column_sheets(scenario.columns_read), err=True)
     if not file:
-        click.echo("\n".join(runs.trace_lines(events)))
+        click.echo("\n".join(trace_lines(events)))

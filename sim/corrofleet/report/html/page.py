@@ -11,16 +11,17 @@ from corrofleet.answer import Answer
 from corrofleet.report.html.templating import templates
 from corrofleet.report.plots import style
 from corrofleet.report.plots.figures import Figure, figures
-from corrofleet.report.text import runs
+from corrofleet.report.text import causes, details, runs, years
 from corrofleet.report.text.columns import column_sheets
 from corrofleet.report.text.describe import findings
+from corrofleet.report.text.policies import policy_sheets
 from corrofleet.report.text.printable import printable
 from corrofleet.report.text.sheets import Block, Sheet, notes
 from corrofleet.scenario.spec import Scenario
 from corrofleet.scenario.writing import to_yaml
 from corrofleet.studies.optimize import Optimum
 from corrofleet.studies.result import Result
-from corrofleet.units import show_duration
+from corrofleet.units import show_duration, show_number
 
 _SUBJECTS = {
     "run": "Maintenance policies compared",
@@ -33,6 +34,15 @@ _SUBJECTS = {
     "fit": "A model fitted to measurements",
     "environment": "How corrosive the place is",
 }
+_CASH = " Cash is the money that is paid out. Cost adds the notional price of down time."
+_CHECKS = (
+    "The wait runs from when a check falls due until it starts, and the length includes its jobs. A check is "
+    "skipped if it falls due while the last one, or a larger one, is unfinished."
+)
+_USAGE = "Each usage counts the failures of only the asset types that have it."
+_YEARS = (
+    "Each figure is the mean of all the histories, and is not discounted. Jobs are replacements and repairs."
+)
 
 
 @dataclass(frozen=True)
@@ -53,8 +63,8 @@ def _svg(figure: Figure, narrow: bool = False) -> Markup:
 
 
 def _run_sections(result: Result) -> list[Section]:
-    drawn, currency = {figure.name: figure for figure in figures(result)}, result.scenario.currency
-    baseline = next(iter(result.scenario.policies))
+    drawn = {figure.name: figure for figure in figures(result)}
+    checks, by_usage = details.checks_done(result), details.failures_by_usage(result)
 
     def named(start: str) -> list[Figure]:
         return [figure for name, figure in drawn.items() if name.startswith(start)]
@@ -68,19 +78,28 @@ def _run_sections(result: Result) -> list[Section]:
         else [],
         "Cost against availability": [
             "Availability is the share of time that assets are fit for use. ± gives the 95% interval "
-            "of the simulation.",
+            "of the simulation." + _CASH * bool(causes.cause_means(result, ["cash_per_year"]).any(axis=None)),
             *named("cost-availability"),
-            runs.comparison("Whole fleet", result.summary, currency),
-            runs.comparison(f"Difference from {baseline}", result.differences, currency, "+"),
+            *runs.comparisons(result),
             runs.spread(result),
-            runs.intervals_used(result.intervals),
+            *policy_sheets(result.scenario, result.intervals, result.checks),
         ],
         "Where the money and the down time go": [
             *named("split"),
-            runs.cost_split(result),
-            *runs.fleet_details(result),
+            causes.cost_split(result),
+            *details.fleet_details(result),
         ],
+        "Checks": [_CHECKS, checks] if checks.rows else [],
+        "Failures against usage": [
+            _USAGE,
+            by_usage,
+            *[details.failures_by_usage(result, "component")] * (len(result.scenario.components) > 1),
+            details.usage_achieved(result),
+        ]
+        if by_usage.rows
+        else [],
         "Availability over the years": named("availability"),
+        "Year by year": [_YEARS, *named("year-"), *years.full_years(result)] if named("year-") else [],
         "How bad a bad year is": ["One year in ten costs more than the end of the line.", *named("bad-year")]
         if named("bad-year")
         else [],
@@ -123,6 +142,8 @@ def _assumptions(answer: Any, scenario: Scenario | None) -> list[str]:
             "An asset is down while a needed part is failed, whether or not that is known, and while it is worked on.",
             "Costs are totals for the fleet, and costs a year are not discounted.",
         ]
+        if scenario.checks:
+            found.append("An asset stays in service while a check waits, until any grace has run out.")
     return found
 
 
@@ -159,6 +180,21 @@ def _inputs(scenario: Scenario) -> list[Sheet]:
     return [
         Sheet("Assets", ["Type", "Count", "Parts", "Where", "Down time cost"], assets, 5),
         Sheet("Components", ["Name", "Model", "Parameters", "Failure"], parts, 4),
+        Sheet("Checks", ["Name", "Cost", "Duration", "Crew", "Where", "Includes"], _checks(scenario), 6),
+    ]
+
+
+def _checks(scenario: Scenario) -> list[list[str]]:
+    return [
+        [
+            name,
+            show_number(job.cost, 10),
+            show_duration(job.duration) if isinstance(job.duration, float) else "varies",
+            job.crew or "",
+            ", ".join(job.where or ()),
+            ", ".join(job.includes),
+        ]
+        for name, job in scenario.checks.items()
     ]
 
 

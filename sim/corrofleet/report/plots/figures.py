@@ -8,7 +8,8 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from corrofleet.fitting.result import Fit
-from corrofleet.report.plots import fits, formulas, histories, runs, style, what_if
+from corrofleet.report.plots import causes, fits, formulas, histories, runs, style, timelines, what_if, years
+from corrofleet.report.text.years import crews_at_work, has_years, years_of
 from corrofleet.studies.environments import Environments
 from corrofleet.studies.forecast import Forecast
 from corrofleet.studies.interval import Intervals
@@ -53,17 +54,20 @@ def _each(
 @figures.register
 def _run(result: Result) -> list[Figure]:
     result, policies = result.completed(), len(result.scenario.policies)
-    rows, components = (7.2, max(2.8, 1.3 + 0.42 * policies)), min(len(result.scenario.components), 8)
+    rows, components = (7.2, max(2.8, 1.3 + 0.42 * policies)), len(causes.costliest(result)[0])
     costly, events = result.summary["mean"].xs("cost_per_year", level="metric").any(), result.events
     found = [
         Figure("cost-availability", partial(runs.cost_against_availability, result)),
-        *[Figure("split-cost", partial(runs.cost_by_cause, result), rows)] * bool(costly),
-        Figure("split-down-time", partial(runs.down_time_by_cause, result), rows),
-        Figure("availability", partial(runs.availability_over_time, result)),
+        *[Figure("split-cost", partial(causes.cost_by_cause, result), rows)] * bool(costly),
+        Figure("split-down-time", partial(causes.down_time_by_cause, result), rows),
+        Figure(
+            "availability", partial(runs.availability_over_time, result), (7.2, max(4.2, 1 + 0.9 * policies))
+        ),
+        *_years(result, bool(costly)),
         *[Figure("bad-years", partial(runs.bad_years, result), rows)] * bool(costly and len(result.years)),
         Figure(
             "components",
-            partial(runs.costliest_components, result),
+            partial(causes.costliest_components, result),
             (7.2, max(rows[1], 1.2 + components * (0.2 + 0.08 * policies))),
         ),
     ]
@@ -76,8 +80,22 @@ def _run(result: Result) -> list[Figure]:
             events.component[events.level.notna()].unique()[:4],
             (7.2, 3.2),
         )
-        found.append(Figure("timeline", partial(histories.asset_timeline, result), (7.2, 3.4)))
+        found.append(
+            Figure("timeline", partial(timelines.asset_timeline, result), (7.2, timelines.height(events)))
+        )
     return found
+
+
+def _years(result: Result, costly: bool) -> list[Figure]:
+    if not has_years(result):
+        return []
+    shown = (result.leader, next(iter(result.scenario.policies)))
+    plots = {
+        "year-cash": costly and years.cash_by_year,
+        "year-work": years.work_by_year,
+        "year-load": any(crews_at_work(years_of(result, name)) for name in shown) and years.load_by_year,
+    }
+    return [Figure(name, partial(plot, result), (7.2, 3.4)) for name, plot in plots.items() if plot]
 
 
 @figures.register

@@ -1,4 +1,4 @@
-"""Plots of one simulated history."""
+"""One simulated history, and the plot of its readings."""
 
 from typing import Any
 
@@ -7,21 +7,20 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from corrofleet.report.plots import style
-from corrofleet.report.text.runs import DOWN_CAUSES
 from corrofleet.studies.result import Result
 from corrofleet.units import DAY, YEAR
 
-_DAYS = YEAR / DAY
+DAYS = YEAR / DAY
 _POSITIONS = 2
-_MARKS: dict[str, dict[str, Any]] = {
+MARKS: dict[str, dict[str, Any]] = {
     "preventive": {"marker": "v", "color": style.INK},
     "repair": {"marker": "d", "color": style.INK, "mfc": "white"},
     "corrective": {"marker": "s", "color": style.INK, "mfc": "white"},
-    "failure": {"marker": "x", "color": "#B2182B", "mew": 2},
+    "failure": {"marker": "x", "color": style.FAILURE, "mew": 2},
 }
 
 
-def _history(result: Result) -> tuple[pd.DataFrame, str]:
+def history(result: Result) -> tuple[pd.DataFrame, str]:
     events = result.completed().events
     assert events is not None
     return events, style.colour(list(result.scenario.policies).index(events.policy.iloc[0]))
@@ -50,10 +49,12 @@ def _path(
 @style.plot
 def sample_paths(result: Result, ax: Axes, component: str | None = None) -> None:
     """Readings of up to two positions on one asset, with failures and jobs marked."""
-    events, colour = _history(result)
+    events, colour = history(result)
     component = component or events.component[events.level.notna()].iloc[0]
-    events = events[events.component == component]
-    events, part = events[events.asset == events.asset.iloc[0]], result.scenario.components[component]
+    events, part = events[events.component == component], result.scenario.components[component]
+    # One asset type may never have its parts read, as when no check of its own covers them.
+    read = events.asset[events.level.notna()]
+    events = events[events.asset == (read if len(read) else events.asset).iloc[0]]
     entries: dict[str, Any] = {}
     for number, (position, own) in enumerate(list(events.groupby("position"))[:_POSITIONS]):
         limit = own.limit.iloc[0] if "limit" in own else part.model.failure_level
@@ -68,35 +69,9 @@ def sample_paths(result: Result, ax: Axes, component: str | None = None) -> None
             "ms": 2.5,
             "color": colour,
         }
-        entries[f"position {position}, at inspections"] = ax.plot(np.divide(days, _DAYS), levels, **look)[0]
+        entries[f"position {position}, as read"] = ax.plot(np.divide(days, DAYS), levels, **look)[0]
         for kind, day, level in marks:
-            entries[kind] = ax.plot(day / _DAYS, level, ls="none", ms=6, zorder=3, **_MARKS[kind])[0]
+            entries[kind] = ax.plot(day / DAYS, level, ls="none", ms=6, zorder=3, **MARKS[kind])[0]
     ax.set(xlabel="Time (years)", ylabel=style.level_label(part.unit), xlim=(0, None))
     ax.set_title(f"{component} on {events.asset.iloc[0]}, under {events.policy.iloc[0]}")
-    style.legend(ax, entries.values(), entries)
-
-
-@style.plot
-def asset_timeline(result: Result, ax: Axes, asset: str | None = None) -> None:
-    """One asset's visits, failures and jobs, and when it was down."""
-    events, colour = _history(result)
-    events = events[events.asset == (asset or events.asset.iloc[0])]
-    names, entries = [name for name in events.component.unique() if name][:8], {}
-    kinds = events.detail.where(events.event == "started", events.event.map({"failed": "failure"}))
-    for kind, look in {"inspection": {"marker": "|", "color": colour}, **_MARKS}.items():
-        if len(own := events[(kinds == kind) & events.component.isin(names)]):
-            shift = {"inspection": 0.18, "failure": -0.22}.get(kind, -0.02)
-            entries[kind] = ax.plot(
-                own.day / _DAYS, own.component.map(names.index) + shift, ls="none", ms=6, **look
-            )[0]
-    changes = events[events.event.isin(["up", "down"])]
-    ends = changes.day.shift(-1).fillna(events.day.max())
-    for shade, cause in zip(style.CAUSE_COLOURS, DOWN_CAUSES.values(), strict=False):
-        if (chosen := changes.detail == cause).any():
-            spans = np.column_stack([changes.day[chosen], (ends - changes.day)[chosen]]) / _DAYS
-            entries[cause] = ax.broken_barh(spans.tolist(), (len(names) - 0.25, 0.5), color=shade, lw=0.6)  # type: ignore[assignment]
-    ax.set_yticks(range(len(names) + 1), [*(style.wrap(name, 14) for name in names), "down"], fontsize=9)
-    ax.set(xlabel="Time (years)", xlim=(0, None), ylim=(len(names) + 0.6, -0.6))
-    ax.grid(False, axis="y")
-    ax.set_title(f"{events.asset.iloc[0]}, under {events.policy.iloc[0]}")
     style.legend(ax, entries.values(), entries)

@@ -32,8 +32,12 @@ CAUSE_COLOURS = (
     "#999933",
     "#CC6677",
     "#117733",
+    "#AA4499",
     "#BBBBBB",
 )
+DISTINCT_CAUSES = tuple(CAUSE_COLOURS[n] for n in (0, 6, 4, 5, 8, 1))  # those that stand apart as thin lines
+CHECK = CAUSE_COLOURS[8]
+FAILURE = "#B2182B"
 MARKERS = "osD^vPX*h"
 DASHES = ("-", "--", "-.", ":")
 INK = "#333333"
@@ -152,6 +156,14 @@ def wrap(text: str, width: int = 22) -> str:
     return "\n".join(lines if len(lines) <= 2 else [lines[0], "…" + text[1 - width :]])
 
 
+def shortened(text: str, width: int) -> str:
+    """A name on one line. Both ends are kept, since long names often differ only at one."""
+    text = printable(text)
+    if any(unicodedata.east_asian_width(char) == "W" for char in text):
+        width = width * 3 // 5
+    return text if len(text) <= width else f"{text[: width // 2]}…{text[1 - width // 2 :]}"
+
+
 def _is_narrow(ax: Axes) -> bool:
     return ax.figure.bbox.width / ax.figure.dpi <= NARROW and len(ax.figure.axes) == 1
 
@@ -203,3 +215,12 @@ def cost_label(currency: str, what: str = "Cost a year") -> str:
 
 def level_label(unit: str | None) -> str:
     return f"Level ({unit})" if unit else "Level (the model's unit)"
+
+
+def name_rows(ax: Axes, names: Iterable[str], width: int = 18) -> None:
+    """Label the rows of a chart of bars, from the top down."""
+    labels = [wrap(name, width) for name in names]
+    ax.set_yticks(range(len(labels)), labels, fontsize=9)
+    ax.set_ylim(len(labels) - 0.5, -0.5)
+    ax.grid(False, axis="y")
+    ax.locator_params(axis="x", nbins=4)

@@ -93,6 +93,10 @@ def _noting(failures: list[str], what: str) -> Iterator[None]:
 def _makers(answer: Answer, command: str | None, failures: list[str]) -> dict[str, Callable[[], bytes]]:
     """How to make each file but results.json."""
     tables = {name: table for name, table in answer.tables().items() if len(table.columns)}
+    if "by_year" in tables:
+        from corrofleet.report.text.years import for_spreadsheets
+
+        tables["by_year"] = for_spreadsheets(getattr(answer, "comparison", answer))  # type: ignore[arg-type]
     makers: dict[str, Callable[[], bytes]] = {
         f"{name}.csv": partial(to_csv, table) for name, table in tables.items()
     }
@@ -102,6 +106,8 @@ def _makers(answer: Answer, command: str | None, failures: list[str]) -> dict[st
         makers["parts.xlsx"] = partial(to_xlsx, answer.tables()["parts"], "Work list")
     if "requirements" in tables:
         makers["requirements.xlsx"] = partial(to_xlsx, tables["requirements"], "Requirements")
+    if "by_year" in tables:
+        makers["by_year.xlsx"] = partial(to_xlsx, tables["by_year"], "By year")
     if yaml := getattr(answer, "yaml", None):
         makers["model.yaml" if answer.kind == "fit" else "policy.yaml"] = printable(yaml).encode
     if environments := getattr(answer, "environments_yaml", None):

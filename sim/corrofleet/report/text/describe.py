@@ -3,7 +3,7 @@
 from functools import singledispatch
 from typing import Any
 
-from corrofleet.report.text import fits, formulas, runs, what_if
+from corrofleet.report.text import check, fits, formulas, runs, what_if
 from corrofleet.report.text.columns import column_sheets
 from corrofleet.report.text.sheets import Block
 
@@ -20,7 +20,7 @@ def findings(answer: Any) -> list[Block]:
 
 for _function in (
     runs.describe_run,
-    runs.describe_check,
+    check.describe_check,
     runs.describe_optimum,
     fits.describe_fit,
     fits.describe_forecast,

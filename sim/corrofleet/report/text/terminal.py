@@ -1,10 +1,13 @@
 """Printing to a terminal. Users' text is never read as markup or as escape codes."""
 
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import product
 
 from rich import box, progress
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -15,6 +18,7 @@ from corrofleet.report.text.sheets import Block, Code, Sheet
 from corrofleet.report.text.streams import styled
 
 WIDTH = 80
+_GAP = 2  # between columns
 
 
 def show(blocks: Iterable[Block], err: bool = False) -> None:
@@ -28,7 +32,8 @@ def show(blocks: Iterable[Block], err: bool = False) -> None:
         if isinstance(block, Sheet):
             console.print(_text(block.title, style="bold"))
         console.print(
-            _table(block) if isinstance(block, Sheet) else _text(block), soft_wrap=isinstance(block, Code)
+            _table(block, console.width) if isinstance(block, Sheet) else _text(block),
+            soft_wrap=isinstance(block, Code),
         )
 
 
@@ -36,9 +41,27 @@ def _text(text: str, style: str = "") -> Text:
     return Text(printable(text), style)
 
 
-def _table(sheet: Sheet) -> Table:
+def _headings(sheet: Sheet, room: int) -> list[str]:
+    """Where a table is too wide, its headings are folded, so that its figures need not be."""
+    headings = list(sheet.header)
+    needed = [max(map(_width, column)) for column in zip(*sheet.rows, strict=True)]
+    loosest = sorted(range(len(headings)), key=lambda n: needed[n] - _width(headings[n]))
+    for share, number in product((0.65, 0), loosest):  # two lines each, before any gets three
+        if sum(map(max, needed, map(_width, headings))) + _GAP * (len(headings) - 1) <= room:
+            break
+        whole = sheet.header[number]
+        width = max(needed[number], *map(_width, whole.split(" ")), int(share * len(whole)) + 1)
+        headings[number] = "\n".join(textwrap.wrap(whole, width, break_on_hyphens=False))
+    return headings
+
+
+def _width(text: str) -> int:
+    return max(map(cell_len, text.split("\n")))
+
+
+def _table(sheet: Sheet, room: int) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for number, name in enumerate(sheet.header):
+    for number, name in enumerate(_headings(sheet, room)):
         table.add_column(_text(name), justify="left" if number < sheet.labels else "right", overflow="fold")
     previous = None
     for row in sheet.rows:
