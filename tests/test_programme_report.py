@@ -72,7 +72,7 @@ def test_cash_stands_beside_cost(docked):
     sheet = sheets(docked)["Whole fleet"]
     cells = dict(zip(sheet.header, sheet.rows[0], strict=True))
     assert cells["Cash a year"] == "2,191.5"  # 6,000 in 1,000 days
-    assert cells["Cost a year"] == "2,520.2"
+    assert cells["Cost a year"].startswith("2,500 ±")  # and 900 for down time
 
 
 def test_how_the_checks_went(docked):

@@ -16,7 +16,7 @@ _LEAST_INCHES = 0.5  # for a lane
 
 def fit_in_lanes(ax: Axes, policies: int) -> bool:
     """Two saw-teeth can be followed on one scale, but more are a thicket."""
-    return 2 < policies <= ax.bbox.height / ax.figure.dpi / _LEAST_INCHES
+    return 2 < policies <= int(ax.bbox.height / ax.figure.dpi / _LEAST_INCHES)
 
 
 def _line(ax: Axes, rows: pd.DataFrame, index: int, **where: Any) -> Any:
