@@ -95,6 +95,11 @@ def wing(tmp_path):
         ),
         ({"policies.plan.checks.hevy.every": "1 y"}, "policies.plan.checks.hevy", "did you mean heavy"),
         ({"assets.round.rotate": True}, "assets.round.rotate", "has none"),
+        (
+            {"assets.jet.rotate": True, "assets.jet.count": 10**5},
+            "assets.jet.rotate",
+            "give a number of cohorts",
+        ),
         ({"assets.jet.rotate": 0}, "assets.jet.rotate", "greater than or equal to 1"),
         ({"components.skin.repair.recoats": True}, "components.skin.repair", "needs a `coating`"),
         ({f"{PHASE}.every": "1e-7 flight_hours"}, f"{PHASE}.every", "check the units"),

@@ -21,7 +21,7 @@ class Fleet:
 
     def __init__(self, scenario: ResolvedScenario) -> None:
         self.scenario = scenario
-        self.types = {name: group.type for group in groups(scenario) for name in group.names}
+        self.types = {name: group.type for group in groups(scenario, rotated=False) for name in group.names}
         self.components = list(
             dict.fromkeys(name for kind in scenario.assets.values() for name in kind.components)
         )

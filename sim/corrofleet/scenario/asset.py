@@ -129,6 +129,10 @@ class Asset(Section):
         """How many positions each component has."""
         return {name: own if isinstance(own, int) else len(own) for name, own in self.components.items()}
 
+    @property
+    def cohorts(self) -> int:
+        return self.count if self.rotate is True else self.rotate or 1
+
     @model_validator(mode="after")
     def _one_place(self) -> Self:
         if self.environment is None and self.schedule is None:

@@ -13,6 +13,7 @@ from corrofleet.units import YEAR, show_duration
 MOST_PARTS = 2_000_000
 MOST_YEARS = 10_000
 MOST_POLICIES = 200
+MOST_ROTATING = 50_000  # cohorts times components, each of which has clocks of its own
 
 
 def check_scenario(scenario: ResolvedScenario) -> None:
@@ -97,6 +98,14 @@ def check_size(scenario: Scenario) -> None:
         if parts > MOST_PARTS:
             message = f"this brings the fleet to {parts:,} parts, over the limit of {MOST_PARTS:,}"
             raise fault(scenario, ("assets", name, "count"), message)
+        if (cohorts := min(asset.cohorts, asset.count)) * len(
+            asset.components
+        ) > MOST_ROTATING and cohorts > 1:
+            message = (
+                f"{cohorts:,} cohorts of {len(asset.components)} component(s) are over the limit of "
+                f"{MOST_ROTATING:,}; give a number of cohorts, such as `rotate: 24`"
+            )
+            raise fault(scenario, ("assets", name, "rotate"), message)
 
 
 def _check_changes(scenario: ResolvedScenario) -> None:

@@ -2,6 +2,7 @@
 
 import datetime
 from collections import Counter
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -82,7 +83,8 @@ class Installation:
 
     @property
     def positions(self) -> int:
-        return self.asset.positions[self.component_name]
+        own = self.asset.components[self.component_name]
+        return own if isinstance(own, int) else len(own)
 
     @property
     def position_names(self) -> Array:
@@ -110,6 +112,20 @@ class Installation:
     def cycle(self) -> float:
         return sum(stay.hours for stay in self.stays)
 
+    def circumstances(self) -> list[Hashable]:
+        """For each stay, all that a rule's effect there can depend on. Cohorts share these."""
+        return [
+            (
+                self.asset_name,
+                self.component_name,
+                stay.factor,
+                stay.base_speed,
+                leg.names,
+                *leg.usage.items(),
+            )
+            for stay, leg in zip(self.stays, self.group.legs, strict=True)
+        ]
+
     def hours_in(self, stay: Stay, when: When) -> float:
         """How long an interval takes in one of its stays or, given any other, over the whole schedule."""
         own = [leg for leg, each in zip(self.group.legs, self.stays, strict=True) if each is stay]
@@ -132,7 +148,7 @@ def groups(scenario: ResolvedScenario, rotated: bool = True) -> list[Group]:
     """In the order of the fleet. Where only the places matter, and not the times, cohorts need not be `rotated`."""
     found = []
     for kind, asset in scenario.assets.items():
-        cohorts, rank = (asset.count if asset.rotate is True else asset.rotate or 1) if rotated else 1, 0
+        cohorts, rank = asset.cohorts if rotated else 1, 0
         for base, names in _bases(scenario, kind):
             based = _based(asset, base)
             ranks = range(rank, rank + len(names))
@@ -191,7 +207,7 @@ def start_of(scenario: ResolvedScenario) -> datetime.date:
     return scenario.start or _ANY_NEW_YEAR
 
 
-def installations(scenario: ResolvedScenario) -> list[Installation]:
+def installations(scenario: ResolvedScenario, rotated: bool = True) -> list[Installation]:
     return [
         Installation(
             group,
@@ -203,7 +219,7 @@ def installations(scenario: ResolvedScenario) -> list[Installation]:
             if scenario.own_limits is None
             else rows_of(scenario.own_limits, group, name).set_index("part"),
         )
-        for group in groups(scenario)
+        for group in groups(scenario, rotated)
         for name in group.asset.components
     ]
 

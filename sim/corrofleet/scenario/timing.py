@@ -170,8 +170,8 @@ def paces(when: When, legs: Sequence[Leg]) -> dict[str, list[float]]:
 
 def usual_hours(when: When, legs: Sequence[Leg]) -> float:
     """How long an interval takes over these legs if usage never stops; infinite for never."""
-    if isinstance(when, float):
-        return when
+    if when is None or isinstance(when, float):
+        return math.inf if when is None else when
     if isinstance(when, Dates):
         return units.YEAR / len(when.months)
     gains = [

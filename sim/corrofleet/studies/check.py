@@ -14,6 +14,7 @@ from corrofleet.jsonable import records
 from corrofleet.prognosis.condition import record_warnings
 from corrofleet.prognosis.remaining_life import RemainingLife
 from corrofleet.scenario.consistency import scenario_warnings
+from corrofleet.scenario.fleet import Installation, Stay
 from corrofleet.scenario.policy import Rule
 from corrofleet.scenario.policy_notes import policy_notes
 from corrofleet.scenario.resolved import ResolvedScenario
@@ -104,16 +105,14 @@ def check(scenario: ScenarioSource) -> Check:
     plans = check_plans(scenario)
     for name in scenario.variants:
         checked_variant(scenario, name)
-    rows = [
-        (
-            installation.asset_name,
-            installation.component_name,
-            stay.environment,
-            stay.factor,
-            installation.life(stay).mean,
-        )
+    cases = {
+        key: (installation, stay)
         for installation in plans[0].installations
-        for stay in installation.stays
+        for key, stay in zip(installation.circumstances(), installation.stays, strict=True)
+    }
+    rows = [
+        (each.asset_name, each.component_name, stay.environment, stay.factor, each.life(stay).mean)
+        for each, stay in cases.values()
     ]
     lives = pd.DataFrame(
         dict.fromkeys(rows).keys(), columns=["asset", "component", "environment", "factor", "mean_life_hours"]
@@ -128,27 +127,31 @@ def check(scenario: ScenarioSource) -> Check:
 
 
 def interval_table(plans: Sequence[Plan]) -> pd.DataFrame:
-    rows = [
-        {
-            "policy": plan.policy,
-            "asset": installation.asset_name,
-            "component": installation.component_name,
-            "environment": stay.environment,
-            "interval_hours": hours,
-            "risk": rule.risk.risk if rule.risk else math.nan,
-            "stagger": bool(rule.stagger),
-            **{key: getattr(rule, key) or math.nan for key in _SHARES},
-            **{f"{key}_hours": _finite(installation.hours_in(stay, getattr(rule, key))) for key in _TIMES},
-            **{
-                key: "" if rule.derived and key == "inspect_every" else in_words(getattr(rule, key))
-                for key in _IN_WORDS
-            },
-        }
+    cases = {
+        (plan.policy, key): (plan.policy, installation, rule, stay, hours)
         for plan in plans
         for installation, rule, intervals in zip(plan.installations, plan.rules, plan.intervals, strict=True)
-        for stay, hours in zip(installation.stays, intervals, strict=True)
-    ]
-    return pd.DataFrame(rows).drop_duplicates(ignore_index=True)
+        for key, stay, hours in zip(installation.circumstances(), installation.stays, intervals, strict=True)
+    }
+    return pd.DataFrame([_interval_row(*case) for case in cases.values()]).drop_duplicates(ignore_index=True)
+
+
+def _interval_row(
+    policy: str, installation: Installation, rule: Rule, stay: Stay, hours: float
+) -> dict[str, Any]:
+    words = {key: in_words(getattr(rule, key)) for key in _IN_WORDS}
+    return {
+        "policy": policy,
+        "asset": installation.asset_name,
+        "component": installation.component_name,
+        "environment": stay.environment,
+        "interval_hours": hours,
+        "risk": rule.risk.risk if rule.risk else math.nan,
+        "stagger": bool(rule.stagger),
+        **{key: getattr(rule, key) or math.nan for key in _SHARES},
+        **{f"{key}_hours": _finite(installation.hours_in(stay, getattr(rule, key))) for key in _TIMES},
+        **(words | {"inspect_every": ""} if rule.derived else words),
+    }
 
 
 def _finite(hours: float) -> float:

@@ -134,7 +134,7 @@ def interval(
     if request.every is not None and request.every <= 0:
         raise InputError(f"every must be more than zero, got {quote(every)}", key="every")
     rows, costs, factors = [], [], []
-    for installation in installations(scenario):
+    for installation in installations(scenario, rotated=False):
         for stay in {(stay.environment, stay.speed, stay.load): stay for stay in installation.stays}.values():
             part = dict(
                 zip(

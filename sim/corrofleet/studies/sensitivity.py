@@ -230,7 +230,7 @@ def _between(key: str, ends: Sequence[Any]) -> InputRange:
 
 
 def _inputs(scenario: ResolvedScenario, change: float) -> Iterator[tuple[str, InputRange]]:
-    data, used = scenario.to_dict(), installations(scenario)
+    data, used = scenario.to_dict(), installations(scenario, rotated=False)
     found = {
         f"environments.{stay.environment}.factor": data["environments"][stay.environment]["factor"]
         for installation in used

@@ -230,7 +230,7 @@ def _own_fleet(scenario: ResolvedScenario, policy: str | None, options: dict[str
 def _with_an_optimum(scenario: ResolvedScenario) -> set[str]:
     hidden = [
         installation
-        for installation in installations(scenario)
+        for installation in installations(scenario, rotated=False)
         if installation.component.failure == "hidden" and installation.component.inspection.cost
     ]
     return {

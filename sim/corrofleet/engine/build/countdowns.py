@@ -13,7 +13,7 @@ from corrofleet.engine.rules.clock import snap
 from corrofleet.engine.state import Count, Countdown
 from corrofleet.scenario.exposure import Ramp, unroll
 from corrofleet.scenario.fleet import Group
-from corrofleet.scenario.timing import MONTHS, TIME, Dates, When, amounts, paces
+from corrofleet.scenario.timing import MONTHS, TIME, Dates, When, paces
 
 _OVERDUE = 1e-6  # of an interval; an overdue visit is placed just after the start
 _ROUNDING = 1e-9  # of an interval
@@ -51,16 +51,13 @@ class Calendar:
 
     def first(self, when: When, then: When, multiple: float = 1.0) -> list[Measure]:
         """The wait for the first due point, before an interval of `then`."""
-        own, later = amounts(when), amounts(then)
-        return [
-            Measure(
-                codes.ONCE,
-                self._stops(name),
-                self.ramp(rates),
-                min(multiple * later.get(name, np.inf) / own[name], 1),
-            )
-            for name, rates in paces(when, self.group.legs).items()
-        ]
+        hours, later = [leg.hours for leg in self.group.legs], paces(then, self.group.legs)
+        found = []
+        for name, rates in paces(when, self.group.legs).items():
+            repeats = np.dot(later[name], hours) / multiple if name in later else 0.0
+            spread = min(np.dot(rates, hours) / repeats, 1.0) if repeats else 1.0
+            found.append(Measure(codes.ONCE, self._stops(name), self.ramp(rates), spread))
+        return found
 
     def _stops(self, measure: str) -> bool:
         return measure != TIME and not self.group.asset.usage_when_down

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 import numpy as np
 
@@ -47,8 +47,9 @@ class Plan:
         self.checks = {asset: planned_checks(scenario, written, asset) for asset in scenario.assets}
         in_force = {asset: resolve(scenario, written, asset) for asset in scenario.assets}
         self.rules = [in_force[each.asset_name][each.component_name][0] for each in self.installations]
+        known: dict[Hashable, float] = {}
         self.intervals = [
-            self._intervals(installation, rule)
+            self._intervals(installation, rule, known)
             for installation, rule in zip(self.installations, self.rules, strict=True)
         ]
         self._check_phases()
@@ -95,8 +96,12 @@ class Plan:
             key,
         )
 
-    def _intervals(self, installation: Installation, rule: Rule) -> list[float]:
-        hours = [interval_in(installation, rule, stay) for stay in installation.stays]
+    def _intervals(self, installation: Installation, rule: Rule, known: dict[Hashable, float]) -> list[float]:
+        hours = []
+        for key, stay in zip(installation.circumstances(), installation.stays, strict=True):
+            if key not in known:
+                known[key] = interval_in(installation, rule, stay)
+            hours.append(known[key])
         if min(hours) == 0:
             message = (
                 f"{rule.inspect_every} cannot apply to {installation.component_name}: its inspections cost nothing, so "

@@ -198,7 +198,7 @@ def judge_samples(world: World, check_id: int, now: float) -> None:
     asset = world.assets[world.checks[check_id].hold.asset]
     for other in range(asset.first_check, asset.last_check):
         if world.checks[other].read_by == check_id and world.checks[other].sampled:
-            lots.judge(world, world.checks[other])
+            lots.judge(world, world.checks[other], now)
 
 
 @rule

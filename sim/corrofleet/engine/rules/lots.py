@@ -4,7 +4,7 @@ import math
 
 from corrofleet.engine._numba.jit import inlined, rule
 from corrofleet.engine.codes import ESCALATED, NONE, PREVENTIVE
-from corrofleet.engine.rules import counts
+from corrofleet.engine.rules import counts, policy
 from corrofleet.engine.rules.ledger import log_check
 from corrofleet.engine.state import Check, Lot, World
 
@@ -60,13 +60,19 @@ def _choose_sample(world: World, lot: Lot, now: float) -> None:
 
 
 @rule
-def judge(world: World, check: Check) -> None:
+def judge(world: World, check: Check, now: float) -> None:
     """A member of the sample has just been read."""
     asset = world.assets[check.hold.asset]
     for part_id in range(asset.first, asset.last):
         part = world.parts[part_id]
-        if world.inspects[check.type, part.assembly - asset.first_assembly] and not part.in_work:
-            check.bad |= part.found or part.verdict >= PREVENTIVE
+        if world.inspects[check.type, part.assembly - asset.first_assembly]:
+            installation, logbook = (
+                world.installations[world.assemblies[part.assembly].installation],
+                world.logbooks[part_id],
+            )
+            # A part whose replacement is already requested gets no new verdict, but its reading counts.
+            condemned = logbook.read_at == now and policy.verdict(installation, logbook) == PREVENTIVE
+            check.bad |= part.found or part.verdict >= PREVENTIVE or condemned
 
 
 @inlined
