@@ -135,7 +135,7 @@ def _check_check(scenario: ResolvedScenario, policy: str, asset: str, check: Pla
         raise refuse("stagger", f"cannot apply, since {why}; remove it")
     if rule.escalate_at and not rule.sample:
         raise refuse("escalate_at", "needs `sample`, the number of members that get the check")
-    if rule.escalate_at and not check.inspects:
+    if rule.escalate_at and not (rule.inspect or check.inspects):
         raise refuse("escalate_at", "cannot apply, since the check inspects nothing; remove it")
     if rule.sample and (rule.escalate_at or 0) > rule.sample:
         raise refuse("escalate_at", f"{rule.escalate_at} is more than the sample, {rule.sample}")
