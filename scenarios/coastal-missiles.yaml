@@ -26,7 +26,7 @@ components:
     material: steel
     model: {type: power-law, time_unit: y, coefficient: 0.12, exponent: 0.45, coefficient_cv: 0.2, limit: 0.5}
     inspection: {cost: 1500, duration: 4 h}
-    preventive: {cost: 25000, duration: 1 d}
+    preventive: {cost: 25000, duration: 1 d, where: [depot]}
     corrective: {cost: 70000, duration: 7 d}
 
 assets:
@@ -35,6 +35,7 @@ assets:
     components: {bracket: 3, canister: 1}
     needed: {bracket: 2}   # any two of the three will hold
     downtime_cost: 60/h
+    rotate: true           # a third of them are always at the site
     schedule:
       - {environment: transport, duration: 0.5 mo}
       - {environment: site, duration: 4 mo}
@@ -48,8 +49,8 @@ policies:
   on-condition:
     inspect_every: 1 y
     replace_at: 0.7
-    components: {canister: {replace_at: 0.92}}
+    components: {canister: {replace_at: 0.88}}
   by-risk:                 # each reading sets the next visit
     inspect_every: {risk: 0.02, shortest: 1 mo}
     replace_at: 0.75
-    components: {canister: {inspect_every: 1 y, replace_at: 0.92}}
+    components: {canister: {inspect_every: 1 y, replace_at: 0.88}}
