@@ -15,11 +15,11 @@ environments:
   # Taking that for steel on deck is an assumption, and the 4 is made up.
   deck: {factor: {steel: 8.264, default: 4}}
 
-crews:                     # the durations of this crew's work are working hours
-  hangar: {count: 2, cost: 300000/y, shift: {days: mon-fri, hours: 07:00-16:00}}
+crews:
+  hangar: {count: 2, cost: 300000/y}             # each works on one fighter at a time
 
 checks:
-  phase: {cost: 25000, duration: 90 h, crew: hangar}     # can be done afloat or ashore
+  phase: {cost: 25000, duration: 14 d, crew: hangar}    # can be done afloat or ashore
 
 components:
   skin:                    # pits deepen at random; a panel is unserviceable at 1.5 mm
@@ -42,9 +42,9 @@ components:
     # Published: log_mean for a 0.8 mm crack, and log_sd. beta is the published -0.0695 a laboratory day,
     # with 3.5 days standing for 15 years.
     model: {type: fatigue, time_unit: y, usage: flight_hours, log_mean: 8.7645, log_sd: 0.2228, beta: -0.016}
-    inspection: {cost: 15000, duration: 10 h, crew: hangar, where: [inland]}
-    preventive: {cost: 300000, duration: 200 h, crew: hangar, where: [inland]}
-    corrective: {cost: 900000, duration: 400 h, crew: hangar, where: [inland]}
+    inspection: {cost: 15000, duration: 1 d, crew: hangar, where: [inland]}
+    preventive: {cost: 300000, duration: 30 d, crew: hangar, where: [inland]}
+    corrective: {cost: 900000, duration: 60 d, crew: hangar, where: [inland]}
     spares: {stock: 4, lead_time: 6 mo, holding_cost: 15000/y}
 
 assets:

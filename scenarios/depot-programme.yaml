@@ -65,7 +65,7 @@ assets:
 
 requirements:
   readiness: 0.9
-  failures_per_year: {spar-cap: 0.01}
+  failures_per_year: {spar-cap: 0.015}
 
 policies:                  # the first is the baseline
   three-docks: &programme

@@ -5,7 +5,7 @@
 # Numbers marked "published" come from the papers listed in docs/background/models.md. All others are made up.
 format: 1
 name: Mixed fleet
-horizon: 15 y
+horizon: 12 y
 start: 2027-01-01
 currency: CNY
 discount_rate: 0.03
@@ -52,7 +52,7 @@ components:
     model: {type: power-law, clock: launches, coefficient: 0.001, exponent: 1.987, coefficient_cv: 0.3, limit: 1}
     acceleration:
       - {stress: launch_speed, law: arrhenius, coefficient: 200, reference: 27}
-    inspection: {cost: 1200, duration: 4 h, crew: workshop}
+    inspection: {cost: 1200, duration: 4 h}
     preventive: {cost: 9000, duration: 12 h, crew: workshop}
     corrective: {cost: 45000, duration: 32 h, crew: workshop}
     spares: {stock: 8, lead_time: 45 d, holding_cost: 600/y}
@@ -63,7 +63,7 @@ assets:
     required: 6
     components: {skin: 4, spar: 1}
     downtime_cost: 500/h
-    usage: {flight_hours: 300/y}
+    usage: {flight_hours: 360/y}
     rotate: 2              # two flights of four, which go to sea in turn
     schedule:
       - {environment: deck, duration: 6 mo}
@@ -95,7 +95,7 @@ policies:                  # the first is the baseline; all have the same checks
     stagger: true
     replace_at: 0.8
     checks: &checks
-      overhaul: {every: [1500 flight_hours, 6 y], inspect: [skin, spar], grace: 8 mo, stagger: true}
+      overhaul: {every: [1800 flight_hours, 6 y], inspect: [skin, spar], grace: 8 mo, stagger: true}
       recertify: {every: {site: 4 mo, default: never}, inspect: [bracket]}    # after each tour at the site
   formula:                 # look often, but change only the spar before it fails
     inspect_every: cost-optimal
@@ -103,11 +103,9 @@ policies:                  # the first is the baseline; all have the same checks
     checks: *checks
     components:
       spar: &spar {inspect_every: 400 flight_hours, replace_at: 0.8}
-  on-condition:            # look when the part has had its wear: by place, by launches or by flight hours
-    inspect_every: {deck: 3 mo, site: 3 mo, default: 1 y}
+  on-condition:            # look most often where parts wear fastest
+    inspect_every: {deck: 3 mo, site: 3 mo, range: 8 mo, default: 1 y}
     stagger: true
     replace_at: 0.8
     checks: *checks
-    components:
-      spar: *spar
-      rudder: {inspect_every: 2 launches}
+    components: {spar: *spar}
