@@ -1,6 +1,6 @@
 # Thirty tanker aircraft on a programme of three nested checks, the largest of which needs a dock at the depot.
 # Question: the docks are full. Is it better to build more, or to stretch the time between visits?
-#   corrofleet sweep depot-programme --vary assets.tanker.count=26,30,34     the answer for other fleet sizes
+#   corrofleet sweep depot-programme --vary assets.tanker.count=30,34     the answer for a larger fleet
 #
 # Every number here is made up.
 format: 1
