@@ -139,6 +139,15 @@ def value_in(when: When, leg: Leg) -> When:
     return next((when[name] for name in (*leg.names, DEFAULT) if name in when), None)
 
 
+def as_met(when: When, legs: Sequence[Leg]) -> When:
+    """A value by place, for only the places that these legs visit."""
+    if not isinstance(when, dict):
+        return when
+    met = {leg.names[0]: value_in(when, leg) or "never" for leg in legs}
+    first, *others = met.values()
+    return first if all(other == first for other in others) else met
+
+
 def amounts(when: When) -> dict[str, float]:
     """How much of each measure makes one interval. For a value by place, the least in any place."""
     if isinstance(when, float):

@@ -19,7 +19,7 @@ from corrofleet.scenario.policy import Rule
 from corrofleet.scenario.policy_notes import policy_notes
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import fault
-from corrofleet.scenario.timing import in_words
+from corrofleet.scenario.timing import as_met, in_words
 from corrofleet.studies.loading import ScenarioSource, resolved
 from corrofleet.studies.notes import merge_notes
 
@@ -139,7 +139,7 @@ def interval_table(plans: Sequence[Plan]) -> pd.DataFrame:
 def _interval_row(
     policy: str, installation: Installation, rule: Rule, stay: Stay, hours: float
 ) -> dict[str, Any]:
-    words = {key: in_words(getattr(rule, key)) for key in _IN_WORDS}
+    words = {key: in_words(as_met(getattr(rule, key), installation.group.legs)) for key in _IN_WORDS}
     return {
         "policy": policy,
         "asset": installation.asset_name,
