@@ -25,7 +25,7 @@ class Requirements(Section):
     readiness: Shares | None = Field(
         default=None,
         description="The least share of time for which an asset type has its `required` members up, such as "
-        "`{fighter: 0.9}`. One share alone holds for every type that has `required`. If it is left out, any "
+        "`{fighter: 0.9}`; one share alone holds for every type that has `required`. If it is left out, any "
         "readiness will do.",
     )
     failures_per_year: Counts | None = Field(

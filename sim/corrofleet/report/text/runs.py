@@ -103,13 +103,18 @@ def requirements_met(table: pd.DataFrame) -> Sheet:
         rows.append(
             [
                 row.policy,
-                row.name + ", %" * is_share(row.name),
+                _requirement(row.name),
                 f"{bound} {show_number(scale * row.limit, 10)}",
                 plus_minus({"mean": row.value, "low": row.low, "high": row.high}, scale),
                 {True: "yes", False: "no", None: "unclear"}[row.met],
             ]
         )
     return Sheet("Requirements", ["Policy", "Requirement", "Limit", "Value", "Met"], rows, 2)
+
+
+def _requirement(name: str) -> str:
+    metric, _, whose = name.partition(".")
+    return f"{whose} {metric.replace('_per_', ' a ')}".strip() + ", %" * is_share(name)
 
 
 def spread(result: Result) -> Sheet:

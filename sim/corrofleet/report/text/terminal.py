@@ -46,13 +46,17 @@ def _headings(sheet: Sheet, room: int) -> list[str]:
     headings = list(sheet.header)
     needed = [max(map(_width, column)) for column in zip(*sheet.rows, strict=True)]
     loosest = sorted(range(len(headings)), key=lambda n: needed[n] - _width(headings[n]))
+
+    def fit() -> bool:
+        return sum(map(max, needed, map(_width, headings))) + _GAP * (len(headings) - 1) <= room
+
     for share, number in product((0.65, 0), loosest):  # two lines each, before any gets three
-        if sum(map(max, needed, map(_width, headings))) + _GAP * (len(headings) - 1) <= room:
+        if fit():
             break
         whole = sheet.header[number]
         width = max(needed[number], *map(_width, whole.split(" ")), int(share * len(whole)) + 1)
         headings[number] = "\n".join(textwrap.wrap(whole, width, break_on_hyphens=False))
-    return headings
+    return headings if fit() else list(sheet.header)
 
 
 def _width(text: str) -> int:
