@@ -99,6 +99,21 @@ def test_a_check_is_counted_from_entry_into_service(trace, tmp_path):
     assert list(zip(started.asset, started.day.round(6), strict=True)) == [("B", 35), ("B", 135), ("A", 170)]
 
 
+def test_stagger_spreads_only_members_that_entered_service_together(trace, tmp_path):
+    (register := tmp_path / "register.csv").write_text(
+        "asset,type,in service\nA,unit,2026-12-02\nB,unit,2027-01-01\nC,unit,2027-01-01\n"
+    )
+    scenario = checked(
+        {"every": "100 d", "stagger": True}, horizon="100 d", start="2027-01-01", register=str(register)
+    )
+    assert days(trace(scenario), "started") == [50, 70, 100]
+
+
+def test_a_check_cut_short_by_the_horizon_leaves_the_mean_length_alone():
+    result = corrofleet.run(checked({"every": "200 d"}, {"duration": "50 d"}), 2)
+    assert detail(result, "check", "c", "mean_length_hours")["mean"] == pytest.approx(50 * 24)
+
+
 def test_intervals_by_environment_fill_in_proportion(trace):
     washing = {"washing": {"factor": 0.5, "lasts": "1 d"}}
     policy = {"inspect_every": {"sea": "80 d", "default": "40 d"}, "wash_every": {"home": "20 d"}}
@@ -414,6 +429,27 @@ def test_results_by_year():
     assert [row["cost"] - row["cash"] for row in years] == pytest.approx(down)
     assert [row["availability"] for row in years] == pytest.approx(1 - down / lengths)
     assert [row["crews"]["dock"] for row in years] == pytest.approx(busy / lengths / 2)
+
+
+def test_a_check_on_new_years_day_falls_in_that_calendar_year():
+    scenario = checked({"every": {"months": "jan"}}, {"cost": 1}, horizon="8.5 y", start="2027-01-01")
+    years = corrofleet.run(scenario, 2).by_year
+    assert list(years.cash) == [0] + [1] * 8 and list(years.days[:3]) == [365, 366, 365]
+
+
+def test_the_verdict_says_when_the_cheapest_policy_falls_behind_with_its_checks():
+    changes = {
+        "checks.depot.cost": 100,
+        "checks.depot.duration": "20 d",
+        "policies.plan.checks.depot.grace": None,
+    }
+    two_docks = {"checks": {"depot": {"every": "100 d", "inspect": "part"}}, "crews": {"dock": 2}}
+    result = corrofleet.run(case("one-dock", changes | {"policies.two": two_docks}), 2)
+    assert (
+        result.leader == "plan"
+        and "of the depot checks of unit" in result.verdict
+        and "wins" not in result.verdict
+    )
 
 
 def test_the_timeline_shows_the_saw_tooth():

@@ -96,11 +96,12 @@ JOB_COST = JOBS_DONE + JOB_KINDS
     EARLY_WAIT_HOURS,  # in the second quarter of the horizon
     LATE_WAIT_HOURS,  # and in the last
     CHECKS_SKIPPED,
+    CHECKS_ENDED,
     LATE_HOURS,  # from when checks fell due until they started
     CHECK_HOURS,  # and from then until they ended
     USAGE_LOST,
     MEASURES,  # how many columns there are
-) = range(JOB_COST + JOB_KINDS, JOB_COST + JOB_KINDS + 23)
+) = range(JOB_COST + JOB_KINDS, JOB_COST + JOB_KINDS + 24)
 
 # The series that are kept year by year. From YEAR_BUSY_HOURS on, there is one for each crew.
 YEAR_CASH, YEAR_DOWNTIME_COST, YEAR_DOWN_HOURS, YEAR_FAILURES, YEAR_JOBS, YEAR_CHECKS, YEAR_BUSY_HOURS = (

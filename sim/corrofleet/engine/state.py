@@ -17,7 +17,7 @@ class Settings(Record):
     horizon: float
     discount: float  # the continuous rate of interest, per hour
     bin_hours: float  # the width of each entry in the series of down time
-    year_hours: float
+    year_hours: float  # of an average year
     logged: int  # how many events have been logged, or would have been if the log had room
     stop: int  # set from another thread to abandon the run
     touched: (
@@ -422,4 +422,5 @@ class World(NamedTuple):
     tally: Floats  # `Plan.rows` names its rows
     down_series: Floats
     years: Floats  # by kind of series and year
+    year_ends: Floats
     log: Records[LogEntry]

@@ -55,8 +55,12 @@ def require_visit(scenario: ResolvedScenario, keys: Keys, job: Job, group: Group
     """Work that needs a place would wait for ever on an asset that never goes there."""
     if job.where and not any(leg.is_in(job.where) for leg in group.legs):
         visited = ", ".join(dict.fromkeys(leg.names[0] for leg in group.legs))
+        who, mend = f"asset {group.type}", ""
+        if len(group.names) < group.asset.count:
+            who = f"{group.type} {group.names[0]}"
+            mend = ". To mean each member's own base, name the asset's `home`" * bool(group.asset.home)
         message = (
-            f"asset {group.type} never visits {' or '.join(map(quote, job.where))}, so this would never be done; "
-            f"it serves in {visited}"
+            f"{who} never visits {' or '.join(map(quote, job.where))}, so this would never be done; "
+            f"it serves in {visited}{mend}"
         )
         raise fault(scenario, (*keys, "where"), message)

@@ -145,7 +145,9 @@ def as_met(when: When, legs: Sequence[Leg]) -> When:
         return when
     met = {leg.names[0]: value_in(when, leg) or "never" for leg in legs}
     first, *others = met.values()
-    return first if all(other == first for other in others) else met
+    if all(other == first for other in others):
+        return first
+    return {name: own for name, own in met.items() if own != "never"}
 
 
 def amounts(when: When) -> dict[str, float]:

@@ -188,14 +188,13 @@ class Metrics:
     def _add_check(self, name: str, rows: list[int]) -> None:
         for metric, columns in _OF_A_CHECK.items():
             self._add(Label("check", name, metric), self._yearly(rows, *columns))
-        for metric, column in {
-            "mean_wait_hours": codes.LATE_HOURS,
-            "mean_length_hours": codes.CHECK_HOURS,
-        }.items():
+        means = {
+            "mean_wait_hours": (codes.LATE_HOURS, JOBS_DONE + codes.CHECK),
+            "mean_length_hours": (codes.CHECK_HOURS, codes.CHECKS_ENDED),
+        }
+        for metric, (hours, count) in means.items():
             self._add_ratio(
-                Label("check", name, metric),
-                self._yearly(rows, column),
-                self._yearly(rows, JOBS_DONE + codes.CHECK),
+                Label("check", name, metric), self._yearly(rows, hours), self._yearly(rows, count)
             )
 
     def _add_pool(self, kind: str, name: str, rows: list[int], working_hours: float) -> None:

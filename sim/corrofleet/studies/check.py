@@ -19,7 +19,7 @@ from corrofleet.scenario.policy import Rule
 from corrofleet.scenario.policy_notes import policy_notes
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import fault
-from corrofleet.scenario.timing import as_met, in_words
+from corrofleet.scenario.timing import Leg, as_met, in_words
 from corrofleet.studies.loading import ScenarioSource, resolved
 from corrofleet.studies.notes import merge_notes
 
@@ -127,8 +127,14 @@ def check(scenario: ScenarioSource) -> Check:
 
 
 def interval_table(plans: Sequence[Plan]) -> pd.DataFrame:
+    legs = {
+        kind: list(
+            {leg.names: leg for group in plans[0].groups if group.type == kind for leg in group.legs}.values()
+        )
+        for kind in plans[0].scenario.assets
+    }
     cases = {
-        (plan.policy, key): (plan.policy, installation, rule, stay, hours)
+        (plan.policy, key): (plan.policy, installation, rule, stay, hours, legs[installation.asset_name])
         for plan in plans
         for installation, rule, intervals in zip(plan.installations, plan.rules, plan.intervals, strict=True)
         for key, stay, hours in zip(installation.circumstances(), installation.stays, intervals, strict=True)
@@ -137,9 +143,9 @@ def interval_table(plans: Sequence[Plan]) -> pd.DataFrame:
 
 
 def _interval_row(
-    policy: str, installation: Installation, rule: Rule, stay: Stay, hours: float
+    policy: str, installation: Installation, rule: Rule, stay: Stay, hours: float, legs: list[Leg]
 ) -> dict[str, Any]:
-    words = {key: in_words(as_met(getattr(rule, key), installation.group.legs)) for key in _IN_WORDS}
+    words = {key: in_words(as_met(getattr(rule, key), legs)) for key in _IN_WORDS}
     return {
         "policy": policy,
         "asset": installation.asset_name,

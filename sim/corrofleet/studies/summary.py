@@ -8,6 +8,7 @@ from corrofleet.statistics import rare
 from corrofleet.statistics.cautions import run_warnings
 from corrofleet.statistics.comparison import Comparison
 from corrofleet.statistics.estimates import Estimator
+from corrofleet.statistics.lateness import missed_checks
 from corrofleet.statistics.metrics import HEADLINE, Metrics
 from corrofleet.statistics.requirements import judge
 from corrofleet.statistics.targets import missed_targets
@@ -25,7 +26,10 @@ def summarise(experiment: Experiment[Metrics], batch: Batch) -> Result:
     estimates, paired = estimator.frame(paired=False), estimator.frame(paired=True)
     comparison = Comparison(experiment.scenario, estimates, paired, estimator.between)
     requirements, timeline = judge(comparison), _timeline(experiment, batch)
-    misses = {plan.policy: missed_targets(plan, comparison) for plan in experiment.plans}
+    misses = {
+        plan.policy: [*missed_targets(plan, comparison), *missed_checks(plan, totals)]
+        for plan, totals in zip(experiment.plans, batch.totals, strict=True)
+    }
     decision = decide(comparison, requirements, timeline, misses)
     notes = plan_warnings(experiment.plans) + run_warnings(experiment, batch)
     notes += [f"Policy {policy} {miss.what} {miss.why}" for policy, own in misses.items() for miss in own]

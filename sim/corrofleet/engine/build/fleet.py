@@ -3,7 +3,7 @@
 import numpy as np
 
 from corrofleet.engine.build.plan import Plan
-from corrofleet.engine.build.programme import Programme, head_starts
+from corrofleet.engine.build.programme import Programme
 from corrofleet.engine.records import Array, Records
 from corrofleet.engine.rules.streams import name_key
 from corrofleet.engine.state import Assembly, Asset, AssetType, Installation, Meter, Part, Subfleet, UsedPart
@@ -28,7 +28,7 @@ def assemblies(plan: Plan, programme: Programme) -> Records[Assembly]:
         block["hold"]["asset"] = first_asset + np.arange(len(group.names))[:, None]
         block["installation"], block["hold"]["row"] = indices, [plan.row_of(index) for index in indices]
         for column, index in enumerate(indices):
-            block["head_start"][:, column] = head_starts(group, plan.rules[index].stagger)
+            block["head_start"][:, column] = programme.head_starts(group, plan.rules[index].stagger, False)
             block["interval"][:, column] = programme.visit_intervals(index)
         asset_keys = np.array([name_key(name) for name in group.names])
         component_keys = np.array([name_key("part", name) for name in group.asset.components])

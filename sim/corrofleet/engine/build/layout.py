@@ -59,6 +59,7 @@ class Layout:
             tally=np.zeros((len(plan.rows), codes.MEASURES)),
             down_series=np.zeros(plan.bins),
             years=np.zeros((codes.YEAR_BUSY_HOURS + len(plan.scenario.crews), plan.years)),
+            year_ends=plan.year_ends,
             log=state.LogEntry.zeros(0),
             counts=programme.counts.records(),  # these two come last, since the rest add to them
             segments=self._clocks.segments(),

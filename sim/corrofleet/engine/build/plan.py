@@ -8,18 +8,19 @@ import numpy as np
 
 from corrofleet.engine.codes import NONE
 from corrofleet.engine.custom import CustomPolicy
-from corrofleet.engine.rules.clock import snap
+from corrofleet.engine.records import Array
+from corrofleet.engine.rules.clock import TICK, snap
 from corrofleet.errors import InputError
 from corrofleet.intervals.schedule import interval_in
 from corrofleet.prognosis.condition import conditions
 from corrofleet.scenario.document import Keys
-from corrofleet.scenario.fleet import Installation, installations
+from corrofleet.scenario.fleet import Installation, installations, start_of
 from corrofleet.scenario.policy import Rule
 from corrofleet.scenario.programme import planned_checks
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.rules import as_resourced, resolve, where_set
 from corrofleet.scenario.spec import fault
-from corrofleet.scenario.timing import usual_hours
+from corrofleet.scenario.timing import Dates, usual_hours
 from corrofleet.units import DAY, YEAR
 
 MOST_EVENTS = 1e9
@@ -47,6 +48,7 @@ class Plan:
         self.checks = {asset: planned_checks(scenario, written, asset) for asset in scenario.assets}
         in_force = {asset: resolve(scenario, written, asset) for asset in scenario.assets}
         self.rules = [in_force[each.asset_name][each.component_name][0] for each in self.installations]
+        self.year_ends = self._year_ends()
         known: dict[Hashable, float] = {}
         self.intervals = [
             self._intervals(installation, rule, known)
@@ -64,6 +66,17 @@ class Plan:
         # Spares come first, since at one instant they are handed out before crews.
         self.pools = [("spares", name) for name in stocked] + [("crew", name) for name in scenario.crews]
         self.rows = {owner: row for row, owner in enumerate(self._owners())}
+
+    def _year_ends(self) -> Array:
+        """Years have 365.25 days, as intervals do, unless work falls on dates: then they follow the calendar."""
+        intervals = [rule.inspect_every for rule in self.rules]
+        intervals += [check.rule.every for checks in self.checks.values() for check in checks]
+        ends = np.arange(1, self.years) * YEAR
+        if any(isinstance(when, Dates) for when in intervals):
+            start = np.datetime64(start_of(self.scenario), "h")
+            months = start.astype("datetime64[M]") + 12 * np.arange(1, self.years)
+            ends = (months.astype("datetime64[h]") - start.astype("datetime64[M]")).astype(float) - TICK
+        return np.append(np.minimum(ends, self.horizon - TICK), self.horizon)
 
     def _owners(self) -> Iterator[tuple[str, ...]]:
         """What each row of the tally is for. The rows are the same under every policy."""

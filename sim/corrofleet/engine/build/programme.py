@@ -1,5 +1,7 @@
 """A plan's jobs, intervals and checks as arrays."""
 
+from functools import cached_property
+
 import numpy as np
 import pandas as pd
 
@@ -31,11 +33,6 @@ _JOB_KINDS = {
 }
 
 
-def head_starts(group: Group, stagger: bool | None) -> Array:
-    """The share of an interval by which each member's first due point is brought forward."""
-    return (1 - (group.rank + 1 + np.arange(len(group.names))) / group.asset.count) * bool(stagger)
-
-
 class Programme:
     """Adds the clocks and counts that the work needs as it goes."""
 
@@ -60,6 +57,27 @@ class Programme:
         dates = scenario.register_table.set_index("name").in_service
         hours = (dates - pd.Timestamp(scenario.start)) / pd.Timedelta(hours=1)
         return {group: hours.reindex(group.names).fillna(0).to_numpy(float) for group in self.plan.groups}
+
+    def head_starts(self, group: Group, stagger: bool | None, from_entry: bool) -> Array:
+        """The share of an interval by which each member's first due point is brought forward.
+
+        Work that is counted from entry into service is spread only among members that entered together.
+        """
+        if not stagger:
+            return np.zeros(len(group.names))
+        ranks = group.rank + np.arange(len(group.names))
+        return self._batch_shares[group.type][ranks] if from_entry else 1 - (ranks + 1) / group.asset.count
+
+    @cached_property
+    def _batch_shares(self) -> dict[str, Array]:
+        shares = {}
+        for kind in self.plan.scenario.assets:
+            entries = pd.Series(
+                np.concatenate([own for group, own in self.entries.items() if group.type == kind])
+            )
+            batches = entries.groupby(entries)
+            shares[kind] = (1 - (batches.cumcount() + 1) / batches.transform("size")).to_numpy()
+        return shares
 
     def jobs(self) -> Records[state.Job]:
         records = state.Job.zeros((len(self.plan.installations), codes.JOB_KINDS))
@@ -106,7 +124,9 @@ class Programme:
                 Measure(codes.REPEATING, False, calendar.ramp(1 / np.array(self.plan.intervals[index])))
             )
         entries = self.entries[installation.group] * bool(rule.first_inspection)
-        targets = targets_from_entry(measures, entries, head_starts(installation.group, rule.stagger))
+        targets = targets_from_entry(
+            measures, entries, self.head_starts(installation.group, rule.stagger, bool(rule.first_inspection))
+        )
         if len(known) and known.read_at.notna().any():
             visited = known.read_at.groupby(known.index // installation.positions).max().dropna()
             targets[visited.index] = targets_from_visits(measures, visited.to_numpy())
@@ -165,7 +185,7 @@ class Programme:
                     self.counts.add_idle([], members)
                     if check.rule.sample
                     else self._check_interval(
-                        group, check, self.entries[group], head_starts(group, check.rule.stagger)
+                        group, check, self.entries[group], self.head_starts(group, check.rule.stagger, True)
                     )
                 )
             blocks.append(block)

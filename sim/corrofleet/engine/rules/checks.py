@@ -11,6 +11,7 @@ from corrofleet.engine.codes import (
     AWAITING_SPARE,
     CHECK,
     CHECK_HOURS,
+    CHECKS_ENDED,
     CHECKS_SKIPPED,
     FELL_DUE,
     FINISHED,
@@ -297,6 +298,7 @@ def _end(world: World, check_id: int, now: float) -> int:
     asset, crew = world.assets[check.hold.asset], docks.crew_of(world, check)
     check.stage = IDLE
     asset.checks_working -= 1
+    world.tally[check.hold.row, CHECKS_ENDED] += 1
     world.tally[check.hold.row, CHECK_HOURS] += now - check.started
     log_check(world, now, FINISHED, check_id)
     lots.count_unfinished(world, check, now, -1)
@@ -323,12 +325,3 @@ def _held_back(world: World, check_id: int) -> bool:
         ):
             return True
     return False
-
-
-@rule
-def close(world: World) -> None:
-    """Count the time so far of the checks that are in progress at the horizon."""
-    for check_id in range(len(world.checks)):
-        check = world.checks[check_id]
-        if check.stage >= READING:
-            world.tally[check.hold.row, CHECK_HOURS] += world.settings[0].horizon - check.started

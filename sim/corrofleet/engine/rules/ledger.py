@@ -68,10 +68,25 @@ def _log(
 
 
 @inlined
+def year_at(world: World, time: float) -> int:
+    """What happens just as a year ends belongs to that year. The years are all of nearly one length."""
+    year = min(max(int(time * (1 / world.settings[0].year_hours)) - 1, 0), len(world.year_ends) - 1)
+    while time > world.year_ends[year]:
+        year += 1
+    return year
+
+
+@inlined
 def count_in_year(world: World, series: int, amount: float, now: float) -> None:
-    """What happens just as a year ends belongs to that year."""
-    year = min(max(math.ceil(now / world.settings[0].year_hours) - 1, 0), world.years.shape[1] - 1)
-    world.years[series, year] += amount
+    world.years[series, year_at(world, now)] += amount
+
+
+@rule
+def spread_over_years(world: World, series: int, start: float, end: float, rate: float) -> None:
+    for year in range(year_at(world, start), year_at(world, end) + 1):
+        until = min(world.year_ends[year], end)
+        world.years[series, year] += rate * (until - start)
+        start = until
 
 
 @inlined
@@ -86,7 +101,7 @@ def charge(world: World, row: int, column: int, amount: float, now: float) -> No
 
 
 @rule
-def spread_over(series: Floats, width: float, start: float, end: float, rate: float) -> None:
+def _spread_over(series: Floats, width: float, start: float, end: float, rate: float) -> None:
     """Add a rate between two times to a series of periods, each `width` hours long."""
     index = min(int(start / width), len(series) - 1)
     while index < len(series) - 1 and (index + 1) * width < end:
@@ -213,15 +228,13 @@ def _count_asset_down_time(world: World, asset: Asset, now: float) -> None:
         settings, hours = world.settings[0], now - asset.since
         world.tally[world.types[asset.type].row, DOWN_HOURS + asset.cause] += hours
         world.tally[world.types[asset.type].row, KNOWN_DOWN_HOURS] += hours if asset.known_down else 0.0
-        spread_over(world.down_series, settings.bin_hours, asset.since, now, 1.0)
-        spread_over(world.years[YEAR_DOWN_HOURS], settings.year_hours, asset.since, now, 1.0)
+        _spread_over(world.down_series, settings.bin_hours, asset.since, now, 1.0)
+        spread_over_years(world, YEAR_DOWN_HOURS, asset.since, now, 1.0)
         if asset.downtime_cost > 0:
             each = asset.downtime_cost / (asset.holders - asset.by_cause[UP])
             asset.cost_each += each * hours
             asset.present_cost_each += each * present_hours(settings, asset.since, now)
-            spread_over(
-                world.years[YEAR_DOWNTIME_COST], settings.year_hours, asset.since, now, asset.downtime_cost
-            )
+            spread_over_years(world, YEAR_DOWNTIME_COST, asset.since, now, asset.downtime_cost)
     asset.since = now
 
 

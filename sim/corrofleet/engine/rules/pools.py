@@ -14,7 +14,7 @@ from corrofleet.engine.codes import (
     YEAR_CASH,
 )
 from corrofleet.engine.rules.clock import is_running, snap, time_at, value_at
-from corrofleet.engine.rules.ledger import count_in_year, present_hours, spread_over
+from corrofleet.engine.rules.ledger import present_hours, spread_over_years, year_at
 from corrofleet.engine.state import Pool, World
 
 
@@ -42,13 +42,13 @@ def update(world: World, index: int, now: float, free: int, waiting: int) -> Non
 
 @inlined
 def _count_busy_hours(world: World, pool: Pool, now: float) -> None:
-    start, year_hours = pool.since, world.settings[0].year_hours
-    while start < now:
-        end = min((start // year_hours + 1) * year_hours, now)
+    start = pool.since
+    for year in range(year_at(world, start), year_at(world, now) + 1):
+        end = min(world.year_ends[year], now)
         on_shift = value_at(world.segments, pool.shift, end) - value_at(world.segments, pool.shift, start)
         hours = (1 - pool.free / pool.capacity) * on_shift
         world.tally[pool.row, BUSY_HOURS] += hours
-        count_in_year(world, pool.series, hours, end)
+        world.years[pool.series, year] += hours
         start = end
 
 
@@ -57,7 +57,7 @@ def _pay(world: World, row: int, column: int, rate: float, start: float, end: fl
     if rate > 0:
         world.tally[row, column] += rate * (end - start)
         world.tally[row, PRESENT_VALUE] += rate * present_hours(world.settings[0], start, end)
-        spread_over(world.years[YEAR_CASH], world.settings[0].year_hours, start, end, rate)
+        spread_over_years(world, YEAR_CASH, start, end, rate)
 
 
 @inlined

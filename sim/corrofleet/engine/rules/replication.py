@@ -90,5 +90,4 @@ def _clear_accounts(world: World) -> None:
 @rule
 def close(world: World) -> None:
     ledger.close_assets(world)
-    checks.close(world)
     pools.close_pools(world)
