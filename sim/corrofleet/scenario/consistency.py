@@ -34,6 +34,40 @@ def check_scenario(scenario: ResolvedScenario) -> None:
     _check_requirements(scenario)
 
 
+def check_past(before: ResolvedScenario) -> None:
+    """Only what the fleet's aging and its past policy rest on."""
+    for name, asset in before.assets.items():
+        _check_names(before, name, asset)
+    for group in groups(before, rotated=False):
+        for place in dict.fromkeys(leg.names[0] for leg in group.legs):
+            require(before, ("assets", group.type), place, before.environments, "environment")
+        for component in group.asset.components:
+            _check_conditions(before, group, component)
+    for name in before.components:
+        _check_stresses(before, name)
+    check_policy(before, next(iter(before.policies)))
+
+
+def _past_notes(scenario: ResolvedScenario) -> list[str]:
+    if scenario.before is None:
+        return ["The scenario has a `past`, but no register or records, so every part starts new."] * bool(
+            scenario.past
+        )
+    register, found = scenario.register_table, []
+    for name, asset in scenario.assets.items():
+        moved = asset.environment and asset.environment != scenario.before.assets[name].environment
+        if (
+            moved
+            and register is not None
+            and (based := ((register.type == name) & (register.base != "")).sum())
+        ):
+            found.append(
+                f"The register gives a base for {based} of {asset.count} {name}, so moving the type to "
+                f"{asset.environment} leaves them where they are. Change their base's factor, or ignore that column."
+            )
+    return found
+
+
 def scenario_warnings(scenario: ResolvedScenario) -> list[str]:
     """What is allowed but may be a slip."""
     carried = _carried(scenario)
@@ -62,6 +96,7 @@ def scenario_warnings(scenario: ResolvedScenario) -> list[str]:
     found += [
         f"Environment {name}: {note}" for name, place in scenario.places.items() for note in place.notes
     ]
+    found += _past_notes(scenario)
     if scenario.start is None and any(place.seasons for place in scenario.places.values()):
         found.append("The scenario has no start, so seasons are counted from 1 January.")
     return [*scenario._document.notes, *scenario._document.table_notes, *found]

@@ -44,6 +44,7 @@ class Document:
     table_notes: tuple[str, ...] = ()
     file: str | None = None
     commas: Mapping[Keys, str] = field(default_factory=dict)  # lists in which a comma may split a number
+    original: Any = None  # the data before any changes, if there have been some
 
     def place(self, keys: Keys) -> str:
         """Where a key stands, as an error message begins."""
@@ -82,7 +83,7 @@ class Document:
         for dotted, value in changes.items():
             with within(file=self.file, key=dotted):
                 made[_set(data, dotted, copy.deepcopy(value))] = value
-        return replace(self, data=data, changes=made)
+        return replace(self, data=data, changes=made, original=self.original or self.data)
 
 
 def _set(data: Any, dotted: str, value: Any) -> Keys:

@@ -26,13 +26,15 @@ def holds_text(keys: Keys) -> bool:
     """
     if keys[:1] == ("variants",):
         return len(keys) > 2 and setting_holds_text(str(keys[2]), keys[3:])
+    if keys[:2] == ("past", "changes"):
+        return len(keys) > 2 and setting_holds_text(str(keys[2]), keys[3:])
     return bool(_pattern("", "[^.]+").fullmatch(".".join(str(key).replace(".", "_") for key in keys)))
 
 
 def setting_holds_text(dotted: str, keys: Keys) -> bool:
     """The same, within the value given for a dotted key, whose names may hold dots themselves."""
     path = ".".join(map(str, (dotted.strip(), *keys)))
-    return bool(_pattern(r"(?:variants\..{1,200}\.)?", ".{1,200}").fullmatch(path))
+    return bool(_pattern(r"(?:variants\..{1,200}\.|past\.changes\.)?", ".{1,200}").fullmatch(path))
 
 
 @cache

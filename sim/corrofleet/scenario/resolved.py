@@ -25,6 +25,9 @@ class ResolvedScenario(Scenario):
     own_limits: pd.DataFrame | None = _found()  # a row for each position whose records give its limit
     places: SkipValidation[dict[str, Place]] = _found({})
     columns_read: SkipValidation[list[ColumnUse]] = _found([])
+    # With a register or records: the fleet as it stood until the start, with only the policy that it followed.
+    before: SkipValidation["ResolvedScenario | None"] = _found()
+    known: SkipValidation[dict[Any, Any]] = _found()  # what has been worked out from those tables so far
     resolve: Callable[[Document], "ResolvedScenario"] = (
         _found()
     )  # what made it, and so can make a changed copy
@@ -34,7 +37,7 @@ class ResolvedScenario(Scenario):
         cls, written: Scenario, resolve: Callable[[Document], "ResolvedScenario"]
     ) -> "ResolvedScenario":
         """With nothing yet read."""
-        scenario = cls.model_construct(written.model_fields_set, **dict(written), resolve=resolve)
+        scenario = cls.model_construct(written.model_fields_set, **dict(written), resolve=resolve, known={})
         scenario._document = written._document
         return scenario
 

@@ -52,6 +52,23 @@ def _date(value: Any) -> Any:
     raise ValueError(f"{quote(value)} is not a date; write it like 2027-01-31")
 
 
+class Past(Section):
+    policy: Name | None = Field(
+        default=None,
+        description="The policy that was followed until `start`, which gives the washes and checks of the past. "
+        "If it is left out, it is the first policy.",
+    )
+    changes: dict[str, Any] = Field(
+        default={},
+        description="How things stood before `start`, as dotted keys such as `{assets.jet.environment: inland}`. "
+        "If it is left out, they stood as the file has them.",
+    )
+
+    @field_serializer("changes")
+    def _changes_in_full(self, changes: dict[str, Any], info: SerializationInfo) -> dict[str, Any]:
+        return with_full_paths(changes, info.context) if isinstance(info.context, Path) else changes
+
+
 class Scenario(Section):
     """A fleet, where it serves, and the policies to compare.
 
@@ -140,6 +157,11 @@ class Scenario(Section):
         default=None,
         description="A table of past readings, failures and replacements, which sets each part's condition at "
         "the start. If it is left out, parts start new, or at the age that the register gives.",
+    )
+    past: Past | None = Field(
+        default=None,
+        description="What the fleet went through before `start`. If it is left out, the fleet served as the file "
+        "says, under the first policy.",
     )
     _document: Document = PrivateAttr(Document("scenario", None))
 

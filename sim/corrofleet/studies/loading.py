@@ -15,6 +15,7 @@ from corrofleet.scenario.consistency import check_scenario, check_size
 from corrofleet.scenario.document import MOST_BYTES, Document, parse
 from corrofleet.scenario.examples import examples
 from corrofleet.scenario.names import holds_text
+from corrofleet.scenario.past import with_past
 from corrofleet.scenario.places import resolve_places
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import Scenario, as_written, document_of
@@ -105,4 +106,4 @@ def build(document: Document) -> ResolvedScenario:
     columns = [*scenario.columns_read, *columns_of(places.values())]
     scenario = scenario.model_copy(update={"places": places, "columns_read": columns})
     check_scenario(scenario)
-    return scenario
+    return with_past(scenario)
