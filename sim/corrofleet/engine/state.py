@@ -271,7 +271,8 @@ class Lot(Record):
     interval: Countdown
     escalates: float  # when it falls due for the members outside the sample
     bad: int  # members of the latest sample
-    unfinished: int
+    unfinished: int  # checks of its members, and one more while an escalation is pending
+    suspended: bool  # its counts wait for those to end
 
 
 class Part(Record):
@@ -318,22 +319,29 @@ class Part(Record):
 
 
 class UsedPart(Record):
-    """A part that is not new at the start. prognosis/condition.py explains the fields."""
+    """What is on paper of a part that is not new at the start."""
 
     part: int
-    coated: bool
     failed: bool
     installed: float
-    time: float
-    exposure: float
-    wear: float
-    level: float
-    level_sd: float
-    amplitude: float
-    spread: float
-    reading: float
+    reading: float  # as any repair since has left it
     read_at: float
-    alive_at: float
+    read_wear: float
+    removed: float
+    exposure: float  # these two are as planned, at time zero
+    wear: float
+
+
+class UsedState(Record):
+    """The truth about such a part in one replication."""
+
+    amplitude: float  # NaN for a Weibull life
+    level: float  # at its last event, and its wear then
+    wear: float
+    alive_wear: float  # it is known to have lasted until this wear
+    exposure: float  # these three are its anchor at time zero
+    floor: float
+    load: float
 
 
 class Logbook(Record):
@@ -416,7 +424,8 @@ class World(NamedTuple):
     listed: Ints  # from each assembly's first place on, the parts that its last visit read one by one
     logbooks: Records[Logbook]
     used_parts: Records[UsedPart]
-    models: Records[Model]  # these two have a row of draws for each replication in hand
+    used_states: Records[UsedState]  # these three have a row of draws for each replication in hand
+    models: Records[Model]
     paces: Floats
     pools: Records[Pool]
     tally: Floats  # `Plan.rows` names its rows

@@ -97,8 +97,9 @@ class Experiment(Generic[M]):
 
     def batch(self, first: int, count: int) -> Batch:
         values, availability, years, totals, costs = [], [], [], [], []
+        drawn = _draw(self.plans[0], self.seed, first, count)
         for plan, layout in zip(self.plans, self.layouts, strict=True):
-            tallies, downs, yearly = self.replicate(layout, first, count)
+            tallies, downs, yearly = self.replicate(layout, first, count, drawn)
             values.append(self.metrics.values(tallies))
             availability.append(1 - downs * (downs.shape[1] / (plan.horizon * len(plan.asset_names))))
             totals.append(tallies.sum(axis=0))
@@ -116,21 +117,34 @@ class Experiment(Generic[M]):
             np.stack(costs, axis=1),
         )
 
-    def replicate(self, layout: Layout, first: int, count: int) -> list[Array]:
+    def replicate(
+        self, layout: Layout, first: int, count: int, drawn: draws.Draws | None = None
+    ) -> list[Array]:
         """The tally, down time series and yearly series of each replication."""
         world = layout.world()
         self._running[id(world)] = world.settings
         try:
             world.settings["stop"] = self._stopped
-            return simulate(layout, world, self.engine, self.seed, first, count)
+            return simulate(layout, world, self.engine, self.seed, first, count, drawn)
         finally:
             del self._running[id(world)]
 
 
-def simulate(layout: Layout, world: World, engine: str, seed: int, first: int, count: int) -> list[Array]:
+def _draw(plan: Plan, seed: int, first: int, count: int) -> draws.Draws:
+    return draws.draw(plan, name_key(seed), np.arange(first, first + count))
+
+
+def simulate(
+    layout: Layout,
+    world: World,
+    engine: str,
+    seed: int,
+    first: int,
+    count: int,
+    drawn: draws.Draws | None = None,
+) -> list[Array]:
     outputs = [np.zeros((count, *array.shape)) for array in (world.tally, world.down_series, world.years)]
-    models, paces = draws.draw(layout.plan, name_key(seed), np.arange(first, first + count))
-    world = world._replace(models=models, paces=paces)
+    world = world._replace(**(drawn or _draw(layout.plan, seed, first, count))._asdict())
     if engine == "simpy" or layout.plan.custom:
         from corrofleet.engine.backends import processes
 

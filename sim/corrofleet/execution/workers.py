@@ -19,7 +19,7 @@ from corrofleet.execution.identity import fingerprint
 from corrofleet.execution.progress import Progress
 
 _EVENTS_A_CHUNK = (1e5, 8e6)
-_VALUES_A_CHUNK = 1e6
+_VALUES_A_CHUNK, _VALUES_A_USED_PART = 1e6, 10
 _SIMPY_SLOWER = 100
 _BRIEF = 1e7  # events; less work than this is saved in one piece
 
@@ -36,6 +36,7 @@ def chunk_size(experiment: Experiment, count: int) -> int:
     plan = experiment.plans[0]
     series = plan.bins + plan.years * (YEAR_BUSY_HOURS + len(plan.scenario.crews))
     values = len(experiment.plans) * (len(experiment.metrics.labels) + series)
+    values += _VALUES_A_USED_PART * sum(map(len, plan.conditions))
     least, most = (budget / events for budget in _EVENTS_A_CHUNK)
     return max(int(min(max(math.ceil(count / 8), least), most, _VALUES_A_CHUNK / values)), 1)
 

@@ -3,15 +3,18 @@
 import datetime
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from scipy.special import exprel
 
-from corrofleet.models.lives import Array, Fatigue, LifeModel
+from corrofleet.models.lives import Array
 from corrofleet.scenario.fleet import Installation
 from corrofleet.scenario.policy import Rule
-from corrofleet.scenario.timing import TIME, paces
+from corrofleet.scenario.timing import TIME, When, paces
 from corrofleet.units import YEAR
 
+STEEPEST = 300.0  # a cap on the log of corrosion's effect on fatigue
 _ROUNDING = 1e-14  # the relative error that a running total may have gathered
 
 
@@ -77,65 +80,68 @@ def stretches(installation: Installation, rule: Rule, begin: float, end: float) 
         seasons = np.array([stay.seasons or np.ones(12) for stay in installation.stays])[stays, months[month]]
         growth = np.log1p([stay.trend for stay in installation.stays])[stays] * years[month].clip(0)
         multiples = seasons * np.exp(growth.clip(-50, 50))
-    if (washing := installation.component.washing) and rule.wash_every:
-        washes = _wash_times(installation, rule, end)
+    if (washing := installation.component.washing) and (rule.wash_every or installation.past_washes):
+        past = _wash_times(installation, installation.past_washes, begin - washing.lasts, 0.0)
+        future = _wash_times(installation, rule.wash_every, 0.0, max(end, 0.0))
+        washes = np.append(past, future[future > 0])
         worn_off = np.minimum(washes + washing.lasts, np.append(washes[1:], np.inf))
-        starts, own, spell = _overlay(starts, np.append(begin, np.column_stack([washes, worn_off])))
+        starts, own, spell = _overlay(
+            starts, np.append(begin, np.column_stack([washes, worn_off]).clip(begin))
+        )
         stays, multiples = stays[own], multiples[own] * np.where(spell % 2, washing.factor, 1)
     return starts, stays, multiples
 
 
-def _wash_times(installation: Installation, rule: Rule, end: float) -> Array:
+def _wash_times(installation: Installation, every: When, begin: float, end: float) -> Array:
+    """Washes fall a whole number of intervals from time zero."""
     legs = installation.group.legs
-    starts, phases = unroll([leg.hours for leg in legs], 0.0, end)
-    calendar = Ramp(starts, np.array(paces(rule.wash_every, legs).get(TIME, [0.0] * len(legs)))[phases])
-    return calendar.time_at(np.arange(1, float(calendar.value_at(np.array(max(end, 0.0)))) * (1 + _ROUNDING)))
+    if not (rates := paces(every, legs).get(TIME)):
+        return np.zeros(0)
+    starts, phases = unroll([leg.hours for leg in legs], begin, end)
+    calendar = Ramp(starts, np.array(rates)[phases])
+    today, last = calendar.value_at(np.array([0.0, end]))
+    counts = np.arange(-np.floor(today), (last - today) * (1 + _ROUNDING) + _ROUNDING)
+    times = calendar.time_at(today + counts)
+    return times[np.isfinite(times)].clip(begin, end)
+
+
+class Step(NamedTuple):
+    """What a stretch of service brings a part."""
+
+    exposure: Array
+    usage: Array  # of a fatigue part
+    load: (
+        Array  # that usage, weighted by the corrosion of a part that was bare and sound as the stretch began
+    )
 
 
 class Exposure:
-    """An installation's clock. A part is placed on it by an anchor: a time, and its exposure and fatigue load then."""
+    """An installation's clock, if its usage never stops."""
 
     def __init__(self, installation: Installation, rule: Rule, begin: float, end: float) -> None:
-        self.model: LifeModel = installation.component.model
-        self.starts, stays, multiples = stretches(installation, rule, begin, end)
-        speeds, self.loads = np.array([(stay.speed, stay.load) for stay in installation.stays])[stays].T
-        self.speeds = speeds * multiples
-        lengths = np.diff(self.starts)
-        self.values = np.append(0, np.cumsum(self.speeds[:-1] * lengths))
-        self._load_values = np.append(0, np.cumsum(self._load_within(np.arange(len(lengths)), lengths)))
+        self._growth = -getattr(installation.component.model, "beta", 0.0)
+        starts, stays, multiples = stretches(installation, rule, begin, end)
+        speeds, loads = np.array([(stay.speed, stay.load) for stay in installation.stays])[stays].T
+        self._exposure, self._usage = Ramp(starts, speeds * multiples), Ramp(starts, loads)
+        self._loads = np.append(0, np.cumsum(self._load_within(np.arange(len(starts) - 1), np.diff(starts))))
 
-    def _place(self, time: Array) -> tuple[Array, Array]:
-        index = (np.searchsorted(self.starts, time, "right") - 1).clip(0)
-        return index, time - self.starts[index]
-
-    def at(self, time: Array) -> Array:
-        index, hours = self._place(time)
-        return self.values[index] + self.speeds[index] * hours
+    def between(self, start: Array, end: Array) -> Step:
+        before = self._exposure.value_at(start)
+        exposure, usage = (
+            self._exposure.value_at(end) - before,
+            self._usage.value_at(end) - self._usage.value_at(start),
+        )
+        if not self._growth:
+            return Step(exposure, usage, usage)
+        return Step(exposure, usage, (self._load_at(end) - self._load_at(start)) / self._weight(before))
 
     def _weight(self, exposure: Array) -> Array:
-        return np.exp(np.minimum(-getattr(self.model, "beta", 0) * exposure, 300))
+        return np.exp(np.minimum(self._growth * exposure, STEEPEST))
 
     def _load_within(self, index: Array, hours: Array) -> Array:
-        growth = np.maximum(-getattr(self.model, "beta", 0) * self.speeds[index], 1e-30)
-        return (
-            self.loads[index]
-            * self._weight(self.values[index])
-            * np.expm1(np.minimum(growth * hours, 300))
-            / growth
-        )
+        growth = np.minimum(self._growth * self._exposure.rates[index] * hours, STEEPEST)
+        return self._usage.rates[index] * self._weight(self._exposure.values[index]) * hours * exprel(growth)
 
     def _load_at(self, time: Array) -> Array:
-        index, hours = self._place(time)
-        return self._load_values[index] + self._load_within(index, hours)
-
-    def wear(self, anchor: Array, exposure: Array | float, load: Array | float, time: Array) -> Array:
-        """Wear at a time no earlier than the anchor.
-
-        Exposure is negative while a coating holds, but usage still counts.
-        """
-        origin = self.at(anchor) - exposure
-        if isinstance(self.model, Fatigue):
-            return load + (self._load_at(time) - self._load_at(anchor)) / self._weight(
-                np.minimum(origin, self.at(anchor))
-            )
-        return np.maximum(self.at(time) - origin, 0) ** self.model.power
+        index = (np.searchsorted(self._exposure.starts, time, "right") - 1).clip(0)
+        return self._loads[index] + self._load_within(index, time - self._exposure.starts[index])

@@ -14,6 +14,7 @@ from corrofleet.models.lives import Array, Fatigue
 from corrofleet.scenario.asset import Asset, Phase
 from corrofleet.scenario.component import Component
 from corrofleet.scenario.resolved import ResolvedScenario
+from corrofleet.scenario.rules import resolve
 from corrofleet.scenario.timing import Leg, When, usual_hours
 
 _ANY_NEW_YEAR = datetime.date(2001, 1, 1)
@@ -63,6 +64,7 @@ class Installation:
     stays: tuple[Stay, ...]
     start: datetime.date
     own: pd.DataFrame | None = None  # by part, the nominal and limit that the records give
+    past_washes: When = None  # the interval at which it was washed until the start
 
     @property
     def changes_monthly(self) -> bool:
@@ -208,6 +210,7 @@ def start_of(scenario: ResolvedScenario) -> datetime.date:
 
 
 def installations(scenario: ResolvedScenario, rotated: bool = True) -> list[Installation]:
+    washes = past_washes(scenario.before) if scenario.before else {}
     return [
         Installation(
             group,
@@ -218,10 +221,21 @@ def installations(scenario: ResolvedScenario, rotated: bool = True) -> list[Inst
             None
             if scenario.own_limits is None
             else rows_of(scenario.own_limits, group, name).set_index("part"),
+            washes.get((group.type, name)),
         )
         for group in groups(scenario, rotated)
         for name in group.asset.components
     ]
+
+
+def past_washes(before: ResolvedScenario) -> dict[tuple[str, str], When]:
+    """By asset type and component."""
+    (policy,) = before.policies.values()
+    return {
+        (asset, name): rule.wash_every
+        for asset in before.assets
+        for name, (rule, _) in resolve(before, policy, asset).items()
+    }
 
 
 def rows_of(table: pd.DataFrame, group: Group, component: str) -> pd.DataFrame:

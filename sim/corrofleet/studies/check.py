@@ -1,18 +1,18 @@
 """What a scenario means, without running it."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from corrofleet.engine.build.plan import Plan
 from corrofleet.errors import InputError, reworded
 from corrofleet.jsonable import records
-from corrofleet.prognosis.condition import record_warnings
-from corrofleet.prognosis.remaining_life import RemainingLife
+from corrofleet.prognosis.known import known_parts
+from corrofleet.prognosis.slips import sharp_falls, too_old
 from corrofleet.scenario.consistency import scenario_warnings
 from corrofleet.scenario.fleet import Installation, Stay
 from corrofleet.scenario.policy import Rule
@@ -187,24 +187,25 @@ def check_table(plans: Sequence[Plan]) -> pd.DataFrame:
 
 
 def fleet_warnings(plan: Plan) -> list[str]:
-    found = scenario_warnings(plan.scenario)
-    for installation, known in zip(plan.installations, plan.conditions, strict=True):
+    found, old = scenario_warnings(plan.scenario), Counter[tuple[str, str]]()
+    for installation, parts in zip(plan.installations, plan.conditions, strict=True):
         if installation.has_own_limits:
             found.append(
                 f"The records give positions of {installation.component_name} limits of their own, which hold "
-                "there. Mean lives "
-                f"and interval formulas use the component's, {installation.component.model.failure_level:g}."
+                "there. Mean lives and interval formulas use the component's, "
+                f"{installation.component.model.failure_level:g}."
             )
-        if len(known):
-            found += record_warnings(plan.scenario, installation)
-            if old := np.sum(
-                (RemainingLife(installation, Rule(), known, 0).plausibility[:, 0] < 0.02) & ~known.failed
-            ):
-                found.append(
-                    f"{old} {installation.component_name} part(s) on {installation.asset_name} had under a 2% chance "
-                    "of lasting to their "
-                    "age. If they were replaced, add rows with the event `replaced` to the records."
-                )
+        if len(parts):
+            old[installation.asset_name, installation.component_name] += too_old(
+                plan.scenario, installation, parts
+            )
+    for (asset, name), known in known_parts(plan.scenario).items():
+        found += sharp_falls(plan.scenario, known)
+        if old[asset, name]:
+            found.append(
+                f"{old[asset, name]} {name} part(s) on {asset} had under a 2% chance of lasting to their age. If they "
+                "were replaced, add rows with the event `replaced` to the records."
+            )
     return list(dict.fromkeys(found))
 
 

@@ -20,8 +20,8 @@ from corrofleet.engine.rules import replication
 from corrofleet.errors import InputError, quote, suggest
 from corrofleet.jsonable import records as as_records
 from corrofleet.prognosis.attach import other_records
-from corrofleet.prognosis.condition import history
-from corrofleet.prognosis.remaining_life import REACH, RemainingLife
+from corrofleet.prognosis.known import known_parts
+from corrofleet.prognosis.remaining_life import REACH, RemainingLife, draws_for
 from corrofleet.scenario.spec import Scenario
 from corrofleet.studies.check import fleet_warnings
 from corrofleet.studies.loading import ScenarioSource, resolved
@@ -32,6 +32,7 @@ from corrofleet.units import DAY
 
 _CHARTS = 6
 _SOON = 30
+_FAN = {"low": 0.025, "lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75, "high": 0.975}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -179,11 +180,11 @@ def _assess(plan: Plan, row: int, visits: Any, risk: float) -> pd.DataFrame:
         plan.conditions[row],
         plan.scenario.start,
     )
-    life = RemainingLife(installation, rule, known)
+    life = RemainingLife(plan.scenario, installation, rule, known, draws_for(sum(map(len, plan.conditions))))
     members, positions = np.divmod(known.index.to_numpy(int), installation.positions)
     due, low, median, high = life.time_at(np.array([risk, 0.025, 0.5, 0.975])).clip(0).T / DAY
     visit = visits[members]
-    now, by_visit = life.failed_by(np.column_stack([np.zeros(len(visit)), np.minimum(visit, REACH)])).T
+    now, by_visit = life.reached_by(np.zeros(len(visit))), life.reached_by(np.minimum(visit, REACH))
     share = (known.reading / known.limit).to_numpy() + 1e-12
     needs = [
         known.failed,
@@ -229,11 +230,20 @@ def _charts(plan: Plan, parts: pd.DataFrame, wanted: Sequence[str]) -> tuple[pd.
     for name in wanted or parts.index[parts.action != "failed"][:_CHARTS]:
         row, place, reach = parts.installation[name], parts.place[name], parts.high_days[name]
         installation, known = plan.installations[row], plan.conditions[row].loc[[place]]
-        fan = RemainingLife(installation, plan.rules[row], known).fan(
-            min(max(1.1 * reach * DAY, 90 * DAY), max(plan.horizon, 90 * DAY))
+        times = np.linspace(
+            known.anchor.iloc[0], min(max(1.1 * reach * DAY, 90 * DAY), max(plan.horizon, 90 * DAY)), 80
+        )
+        levels = RemainingLife(plan.scenario, installation, plan.rules[row], known).levels(
+            times, np.zeros(len(times), int)
+        )
+        fan = pd.DataFrame(
+            {"day": times / DAY, **{key: np.quantile(levels, share, axis=1) for key, share in _FAN.items()}}
         )
         fans.append(fan.assign(part=name, limit=known.limit.iloc[0], unit=installation.component.unit or ""))
-        own = (records := history(plan.scenario, installation)[1])[records.part == place]
+        events = known_parts(plan.scenario)[
+            installation.asset_name, installation.component_name
+        ].history.events
+        own = events[events.part == known.number.iloc[0]]
         readings.append(pd.DataFrame({"part": name, "day": own.time / DAY, "level": own.level}))
     return pd.concat(fans[1:] or fans, ignore_index=True), pd.concat(
         readings[1:] or readings, ignore_index=True

@@ -110,8 +110,8 @@ def used_parts(plan: Plan, numbers: list[Array]) -> Records[UsedPart]:
         block = UsedPart.zeros(len(known))
         if len(known):
             block["part"] = own[known.index.to_numpy(int)]
-            for name, values in known.drop(columns="limit").items():
-                block[name] = values
+            for name in set(UsedPart.__annotations__) - {"part"}:
+                block[name] = known[name]
         blocks.append(block)
     return UsedPart.join(blocks)
 

@@ -53,6 +53,7 @@ class Layout:
             listed=np.zeros(len(parts), np.int64),
             logbooks=logbooks,
             used_parts=fleet.used_parts(plan, part_numbers),
+            used_states=state.UsedState.zeros((0, 0)),
             models=state.Model.zeros((0, len(installations))),
             paces=np.zeros((0, 0)),
             pools=_with_crews_in_hand(self._pools(), check_types, checks),
@@ -114,13 +115,8 @@ class Layout:
         return records
 
     def _encode_exposure(self, record: state.Installation, index: int, stays_before: int) -> None:
-        installation, rule, known = (
-            self.plan.installations[index],
-            self.plan.rules[index],
-            self.plan.conditions[index],
-        )
-        earliest = min(known.time.min(), 0.0) if len(known) else 0.0
-        starts, stays, multiples = stretches(installation, rule, earliest, self.plan.horizon)
+        installation, rule = self.plan.installations[index], self.plan.rules[index]
+        starts, stays, multiples = stretches(installation, rule, 0.0, self.plan.horizon)
         by_stay = np.array([(stay.factor, stay.base_speed, stay.load) for stay in installation.stays])
         factors, speeds, loads = by_stay[stays].T
         paces = stays_before + stays if installation.uncertain else None

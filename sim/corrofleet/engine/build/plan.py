@@ -12,7 +12,7 @@ from corrofleet.engine.records import Array
 from corrofleet.engine.rules.clock import TICK, snap
 from corrofleet.errors import InputError
 from corrofleet.intervals.schedule import interval_in
-from corrofleet.prognosis.condition import conditions
+from corrofleet.prognosis.known import parts_of
 from corrofleet.scenario.document import Keys
 from corrofleet.scenario.fleet import Installation, installations, start_of
 from corrofleet.scenario.policy import Rule
@@ -57,7 +57,7 @@ class Plan:
         self._check_phases()
         self.events = self._count_events()
         self.asset_names = [name for group in self.groups for name in group.names]
-        self.conditions = [conditions(scenario, installation) for installation in self.installations]
+        self.conditions = [parts_of(scenario, installation) for installation in self.installations]
         stocked = dict.fromkeys(
             installation.component_name
             for installation in self.installations

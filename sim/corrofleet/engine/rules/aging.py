@@ -15,18 +15,16 @@ from corrofleet.engine.rules.streams import (
     ALERT,
     AMPLITUDE,
     COATING,
-    ERROR,
     LIFE,
     PATH,
     TRACE,
     branch,
     key_for,
 )
-from corrofleet.engine.state import Installation, Model, Part, Segment, UsedPart
+from corrofleet.engine.state import Installation, Model, Part, Segment, UsedState
 
 _HALVINGS = 34  # of a gamma stride, which places a failure to within 1e-10 of it
-_TRIES = 2000  # at drawing a used part that fits its records; after that the last draw is kept
-_JUST_BELOW = 1 - 1e-9  # the largest share of its limit that a working part can have reached
+_TRIES = 2000  # at a path that has not failed too soon; after that, the part fails at the start
 
 
 @inlined
@@ -101,33 +99,20 @@ def _draw_next_life(model: Model, part: Part, key: Key) -> None:
 
 @rule
 def draw_used_part(
-    segments: Records[Segment], installation: Installation, part: Part, known: UsedPart
+    segments: Records[Segment], installation: Installation, part: Part, state: UsedState
 ) -> None:
-    """Draw a part that is already in service, again and again until it fits what is known of it."""
-    model = installation.model
-    for _ in range(_TRIES):
+    """Draw the failure of a part that is already in service, until it falls after the part is known to have worked."""
+    part.start.time, part.start.load = 0.0, state.load
+    part.start.exposure, part.start.floor = state.exposure, state.floor
+    part.wear, part.level, part.amplitude = state.wear, state.level, state.amplitude
+    if installation.model.kind == WEIBULL:  # its remaining life has a formula
+        part.wear, part.amplitude = state.alive_wear, installation.model.amplitude
+    steady = installation.model.kind != GAMMA and installation.model.noise == 0
+    for _ in range(1 if steady else _TRIES):
         part.key = branch(part.key, 0)
-        coating = streams.duration(installation.coating, part.key, COATING, 0) if known.coated else 0.0
-        part.start.time, part.start.exposure, part.start.load = (
-            known.time,
-            known.exposure - coating,
-            known.wear,
-        )
-        # An uncoated Weibull part's remaining life has a formula. Other lifetimes are drawn from new, and
-        # drawn again if they end too early.
-        part.wear = known.wear if model.has_level or (model.kind == WEIBULL and not known.coated) else 0.0
-        level = known.level + known.level_sd * streams.normal(key_for(part.key, ERROR, 0))
-        part.level = min(level, part.limit * _JUST_BELOW)
-        if math.isnan(known.amplitude):
-            part.amplitude = _amplitude(part.key, model.amplitude, model.spread)
-        else:
-            part.amplitude = _amplitude(part.key, known.amplitude, known.spread)
-        _draw_failure(segments, installation, part, -math.inf)
-        undamaged = known.coated and model.has_level and not math.isnan(known.reading)
-        if known.failed or (part.fails_at > known.alive_at and not (undamaged and part.start.exposure > 0)):
+        _draw_failure(segments, installation, part, 0.0)
+        if part.failure_wear > state.alive_wear:
             break
-    part.fails_at = 0.0 if known.failed else max(part.fails_at, 0.0)
-    part.reported = known.failed
 
 
 @rule

@@ -95,11 +95,10 @@ def fall_due(world: World, check_id: int, now: float) -> None:
     if check.stage != IDLE or _stage_of_larger(world, check_id) >= READING:
         world.tally[check.hold.row, CHECKS_SKIPPED] += check.stage != IDLE
         log_check(world, now, INCLUDED if check.stage == IDLE else SKIPPED, check_id)
-        lots.count_unfinished(world, check, now, 0)
+        lots.finish(world, check, now)
         return
     log_check(world, now, FELL_DUE, check_id)
     check.stage, check.fell_due, check.moves = WAITING, now, now
-    lots.count_unfinished(world, check, now, 1)
     counts.restart(world, check.grace, now, asset.usage_stopped)
     if type.no_grace:
         check.grace.due = now
@@ -190,7 +189,7 @@ def _take_in(world: World, larger_id: int, check_id: int, now: float) -> None:
         _stop_waiting(world, check)
         check.stage, check.read_by = IDLE, larger_id
         set_hold(world, check.hold, UP, False, now)
-        lots.count_unfinished(world, check, now, -1)
+        lots.finish(world, check, now)
 
 
 @rule
@@ -301,7 +300,7 @@ def _end(world: World, check_id: int, now: float) -> int:
     world.tally[check.hold.row, CHECKS_ENDED] += 1
     world.tally[check.hold.row, CHECK_HOURS] += now - check.started
     log_check(world, now, FINISHED, check_id)
-    lots.count_unfinished(world, check, now, -1)
+    lots.finish(world, check, now)
     for other in range(asset.first_check, asset.last_check):
         concerned = other == check_id or _includes(world, check, other)
         if concerned and _restarts_after(world, check, world.checks[other]):

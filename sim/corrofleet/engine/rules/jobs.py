@@ -161,7 +161,8 @@ def next_pool(world: World, part_id: int, now: float) -> int:
     docks.stir(world, assembly.hold.asset, now)
     here = not job.needs_place or _find_place(world, part, job, now)
     if spares != NONE and part.job != REPAIR and not part.has_spare:
-        part.moves = math.inf
+        if part.check == NONE:  # otherwise its check must let it go if the asset leaves
+            part.moves = math.inf
         return spares
     if not here:
         leave_queue(world, part_id, now)

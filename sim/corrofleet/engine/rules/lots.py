@@ -11,7 +11,7 @@ from corrofleet.engine.state import Check, Lot, World
 
 @inlined
 def reset(world: World, lot: Lot) -> None:
-    lot.bad, lot.unfinished, lot.escalates = 0, 0, math.inf
+    lot.bad, lot.unfinished, lot.escalates, lot.suspended = 0, 0, math.inf, False
     counts.begin(world, lot.interval)
 
 
@@ -30,6 +30,7 @@ def fall_due(world: World, lot_id: int, now: float) -> None:
         _choose_sample(world, lot, now)
         if world.check_types[world.checks[lot.first].type].restarts_at_end:
             counts.suspend(world, lot.interval)
+            lot.suspended = True
         else:
             counts.restart(world, lot.interval, now, False)
 
@@ -40,12 +41,14 @@ def _escalate(world: World, lot: Lot, now: float) -> None:
     for check_id in range(lot.first, lot.last, lot.step):
         if not world.checks[check_id].sampled:
             world.checks[check_id].interval.due = now
+            lot.unfinished += 1
             log_check(world, now, ESCALATED, check_id)
+    _count_off(world, lot, now)
 
 
 @inlined
 def _choose_sample(world: World, lot: Lot, now: float) -> None:
-    lot.bad, wanted = 0, lot.sample
+    lot.bad, lot.unfinished, wanted = 0, lot.unfinished + lot.sample, lot.sample
     for check_id in range(lot.first, lot.last, lot.step):
         world.checks[check_id].sampled = False
     while wanted > 0:
@@ -82,17 +85,20 @@ def report(world: World, check: Check, now: float) -> None:
         lot = world.lots[check.lot]
         lot.bad += 1
         if lot.bad == lot.escalate_at:
-            lot.escalates = now
+            lot.escalates, lot.unfinished = now, lot.unfinished + 1
     check.read_by, check.bad = NONE, False
 
 
+@inlined
+def finish(world: World, check: Check, now: float) -> None:
+    """A member's check has ended, or will not be done."""
+    if check.lot != NONE:
+        _count_off(world, world.lots[check.lot], now)
+
+
 @rule
-def count_unfinished(world: World, check: Check, now: float, change: int) -> None:
-    """With `restart: end`, the lot's counts run only while no member's check is unfinished."""
-    if check.lot != NONE and world.check_types[check.type].restarts_at_end:
-        lot = world.lots[check.lot]
-        lot.unfinished += change
-        if lot.unfinished > 0:
-            counts.suspend(world, lot.interval)
-        else:
-            counts.restart(world, lot.interval, now, False)
+def _count_off(world: World, lot: Lot, now: float) -> None:
+    lot.unfinished -= 1
+    if lot.unfinished == 0 and lot.suspended:
+        lot.suspended = False
+        counts.restart(world, lot.interval, now, False)

@@ -7,7 +7,7 @@ from corrofleet.engine.codes import NONE, UP
 from corrofleet.engine.records import Key
 from corrofleet.engine.rules import aging, checks, counts, jobs, ledger, lots, pools, visits
 from corrofleet.engine.rules.streams import branch
-from corrofleet.engine.state import UsedPart, World
+from corrofleet.engine.state import World
 
 
 @rule
@@ -29,7 +29,7 @@ def reset(world: World, seed: Key, replication: int, row: int) -> None:
             counts.suspend(world, world.parts[part_id].age_limit)
             jobs.install(world, part_id, 0.0)
     for index in range(len(world.used_parts)):
-        _install_used(world, world.used_parts[index])
+        _install_used(world, index, row)
     for assembly_id in range(len(world.assemblies)):
         visits.first_visit(world, assembly_id)
     for index in range(len(world.checks)):
@@ -51,16 +51,20 @@ def _redraw(world: World, index: int, row: int) -> None:
 
 
 @inlined
-def _install_used(world: World, known: UsedPart) -> None:
+def _install_used(world: World, index: int, row: int) -> None:
+    known = world.used_parts[index]
     part, logbook = world.parts[known.part], world.logbooks[known.part]
     installation = world.installations[world.assemblies[part.assembly].installation]
-    aging.draw_used_part(world.segments, installation, part, known)
+    if len(world.used_states) > 0:  # a forecast asks only for the plans
+        aging.draw_used_part(world.segments, installation, part, world.used_states[row, index])
+    if known.failed:
+        part.fails_at, part.reported = 0.0, True
     world.read_from[known.part] = math.inf if installation.alert_share == math.inf else -math.inf
     counts.restart(world, part.age_limit, known.installed, False)
     part.retires_at = max(part.age_limit.due, 0.0)
-    logbook.read_wear = known.wear
-    logbook.installed, logbook.reading, logbook.read_at = known.installed, known.reading, known.time
-    logbook.start.time, logbook.start.exposure, logbook.start.load = known.time, known.exposure, known.wear
+    logbook.read_wear, logbook.removed = known.read_wear, known.removed
+    logbook.installed, logbook.reading, logbook.read_at = known.installed, known.reading, known.read_at
+    logbook.start.time, logbook.start.exposure, logbook.start.load = 0.0, known.exposure, known.wear
 
 
 @inlined
