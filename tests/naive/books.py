@@ -2,18 +2,28 @@
 
 import math
 
-from naive.times import YEAR, per_hour, shift_hours
+from naive.crews import busy, hand, queue
+from naive.downtime import CAUSES, check_cause, component_cause, first, known_down, out_of_service
+from naive.times import INSTANT, YEAR, per_hour, shift_hours
 
-CAUSES = ["down_in_work", "down_awaiting_spare", "down_awaiting_crew", "down_undetected"]
 FLEET = ("fleet", "")
 
 
+def asset_scopes(asset):
+    return [FLEET, ("asset", asset.name)]
+
+
 def scopes(group):
-    return [FLEET, ("asset", group.asset.name), ("component", group.name)]
+    return [*asset_scopes(group.asset), ("component", group.name)]
 
 
-def count(fleet, group, what, amount=1):
-    for scope in scopes(group):
+def year(fleet, span=0):
+    """The year, from 1, of this instant or of the coming span. A year's last instant belongs to it."""
+    return max(1, math.ceil((fleet.now + span - INSTANT) / YEAR))
+
+
+def count(fleet, counters, what, amount=1):
+    for scope in counters:
         fleet.totals[*scope, f"{what}_per_year"] += amount
 
 
@@ -24,49 +34,50 @@ def pay(fleet, payers, what, amount, span=0):
     worth = math.exp(-force * fleet.now) * (
         -math.expm1(-force * span) / (force * span) if force * span else 1
     )
+    cash = 0 if what == "downtime" else amount
     for scope in payers:
         fleet.totals[*scope, f"{what}_cost_per_year"] += amount
         fleet.totals[*scope, "cost_per_year"] += amount
+        fleet.totals[*scope, "cash_per_year"] += cash
         fleet.totals[*scope, "present_value"] += amount * worth
+    fleet.totals["year", year(fleet, span), "cost"] += amount
+    fleet.totals["year", year(fleet, span), "cash"] += cash
 
 
-def cause(fleet, group):
-    """Why this component holds its asset down, if it does (rule 7)."""
-    if any(job.group is group and job.state == "work" for job in fleet.jobs):
-        return "down_in_work"
-    failed = [part for part in group.parts if part.failed]
-    if len(group.parts) - len(failed) >= group.needed:
-        return None
-    # A failure that nobody knows of is undetected, even if its part awaits preventive work.
-    waits = [f"down_awaiting_{part.job.state}" for part in failed if part.job and part.found]
-    return min(waits, key=CAUSES.index, default="down_undetected")
-
-
-def known_down(fleet, group):
-    """What a logbook shows: it takes a part that has failed unseen to be working."""
-    working = sum(not part.found for part in group.parts)
-    return working < group.needed or cause(fleet, group) == "down_in_work"
+def set_up(fleet, asset):
+    if not asset.set_up:
+        asset.set_up = True
+        pay(fleet, asset_scopes(asset), "setup", asset.spec.get("setup_cost", 0))
 
 
 def book_asset(fleet, asset, span):
     """Book the coming span, and say whether the asset is up in it."""
-    causes = {group: why for group in asset.groups if (why := cause(fleet, group))}
-    if not causes:
+    groups = {group: why for group in asset.groups if (why := component_cause(fleet, group))}
+    checks = [why for check in asset.checks if (why := check_cause(fleet, check))]
+    if not groups and not checks:
         return True
-    for scope in scopes(asset.groups[0])[:2]:
-        fleet.totals[*scope, min(causes.values(), key=CAUSES.index)] += span
-    for scope in {scope for group in causes if known_down(fleet, group) for scope in scopes(group)}:
-        fleet.totals[*scope, "known_down"] += span
-    cost = per_hour(asset.spec.get("downtime_cost")) * span
-    for group, why in causes.items():
+    for scope in asset_scopes(asset):
+        fleet.totals[*scope, first([*groups.values(), *checks])] += span
+        fleet.totals[*scope, "known_down"] += span * out_of_service(fleet, asset)
+    share = per_hour(asset.spec.get("downtime_cost")) * span / (len(groups) + len(checks))
+    pay(fleet, asset_scopes(asset), "downtime", share * len(checks), span)
+    for group, why in groups.items():
         fleet.totals["component", group.name, why] += span
-        pay(fleet, scopes(group), "downtime", cost / len(causes), span)
+        fleet.totals["component", group.name, "known_down"] += span * known_down(fleet, group)
+        pay(fleet, scopes(group), "downtime", share, span)
     return False
+
+
+def waiting(fleet, crew):
+    """How many wait for this crew, in its queue or for the one in a check's hand."""
+    held = [job for job in fleet.jobs if job.state == "crew" and hand(job) and hand(job).crew == crew]
+    return len(queue(fleet, crew)) + len(held)
 
 
 def book(fleet, span):
     """Book the coming span, in which nothing changes."""
     up = [asset.name for asset in fleet.assets if book_asset(fleet, asset, span)]
+    fleet.totals["year", year(fleet, span), "availability"] += span * len(up) / len(fleet.assets)
     for name, spec in fleet.scenario["assets"].items():
         if "required" in spec:
             fleet.totals["asset", name, "readiness"] += (
@@ -75,19 +86,21 @@ def book(fleet, span):
     for name, stock in fleet.stock.items():
         rate = per_hour(fleet.scenario["components"][name]["spares"].get("holding_cost"))
         pay(fleet, [FLEET, ("component", name)], "holding", stock * rate * span, span)
-    for crew in fleet.crews.values():
+    for name, crew in fleet.crews.items():
         pay(fleet, [FLEET], "crew", crew["count"] * per_hour(crew.get("cost")) * span, span)
+        on_duty = shift_hours(crew.get("shift"), fleet.now, fleet.now + span)
+        fleet.totals["crew", name, "utilisation"] += busy(fleet, name) * on_duty
+        fleet.totals["crew", name, "waiting_hours_per_year"] += waiting(fleet, name) * span
     for job in fleet.jobs:
-        if job.state != "work":
-            queue = ("spares", job.group.name) if job.state == "spare" else ("crew", job.spec.get("crew"))
-            fleet.totals[*queue, "waiting_hours_per_year"] += span
+        if job.state == "spare":
+            fleet.totals["spares", job.group.name, "waiting_hours_per_year"] += span
 
 
 def metrics(fleet):
     """By scope, name and metric. One that is absent is zero."""
     found = fleet.totals.copy()
-    for job in fleet.jobs:  # Other requests for a crew were counted as they were met.
-        found["crew", job.spec.get("crew"), "requests_per_year"] += job.state == "crew"
+    for name in fleet.crews:  # Other requests for a crew were counted as they were met.
+        found["crew", name, "requests_per_year"] += waiting(fleet, name)
     for key in found:
         if key[2].endswith("_per_year"):
             found[key] *= YEAR / fleet.horizon
@@ -99,4 +112,6 @@ def metrics(fleet):
         found[*scope, "apparent_availability"] = 1 - found[*scope, "known_down"]
     for name, crew in fleet.crews.items():
         found["crew", name, "utilisation"] /= crew["count"] * shift_hours(crew.get("shift"), 0, fleet.horizon)
+    for number in range(1, year(fleet) + 1):
+        found["year", number, "availability"] /= min(YEAR, fleet.horizon - (number - 1) * YEAR)
     return found

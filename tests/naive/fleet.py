@@ -3,8 +3,10 @@
 import math
 from collections import Counter
 
-from naive.lives import Life
-from naive.times import INSTANT, hours
+from naive.counts import Counts
+from naive.lives import new_life
+from naive.policy import component_rules, covered, included, overlay
+from naive.times import INSTANT, hours, per_hour
 
 
 class Fleet:
@@ -30,6 +32,10 @@ class Fleet:
         ]
         self.groups = [group for asset in self.assets for group in asset.groups]
         self.parts = [part for group in self.groups for part in group.parts]
+        self.checks = [check for asset in self.assets for check in asset.checks]
+        self.lots = [
+            Lot(self, check) for check in self.checks if "sample" in check.rules and check.asset.number == 1
+        ]
 
     def due(self, time):
         return time <= self.now + INSTANT
@@ -38,10 +44,41 @@ class Fleet:
 class Asset:
     def __init__(self, fleet, name, spec, number):
         self.name, self.spec, self.number = name, spec, number
+        self.policy = overlay(fleet.policy, name)
         self.schedule = spec.get("schedule") or [{"environment": spec["environment"]}]
-        self.phase, self.phase_ends = 0, hours(self.schedule[0].get("duration"))
-        self.set_up = self.opportunity = False
+        self.places = {phase["environment"] for phase in self.schedule}
+        self.phase, self.phase_ends = 0, hours(self.schedule[0].get("duration")) - self.head_start()
+        self.move(fleet)
+        self.set_up = self.opportunity = self.idle = False
+        self.washed_at = None
         self.groups = [Group(fleet, self, *entry) for entry in spec["components"].items()]
+        names = [name for name in fleet.scenario.get("checks", {}) if name in self.policy["checks"]]
+        checks = [Check(fleet, self, name) for name in names]
+        self.checks = [c for c in checks if c.rules["every"] != "never" and (c.inspects or c.replaces)]
+
+    def head_start(self):
+        """How far through its schedule this member starts."""
+        if not (rotate := self.spec.get("rotate")):
+            return 0
+        members = self.spec.get("count", 1)
+        cohorts = members if rotate is True else rotate
+        cohort = cohorts * (self.number - 1) // members
+        return cohort / cohorts * sum(hours(phase["duration"]) for phase in self.schedule)
+
+    def move(self, fleet):
+        while fleet.due(self.phase_ends):
+            self.phase = (self.phase + 1) % len(self.schedule)
+            self.phase_ends += hours(self.schedule[self.phase]["duration"])
+        self.place = self.schedule[self.phase]["environment"]
+
+    def usage(self, name):
+        """The amount in an hour, just now."""
+        rates = {**self.spec.get("usage", {}), **self.schedule[self.phase].get("usage", {})}
+        return 0 if self.idle else per_hour(rates.get(name))
+
+    def share(self, rules):
+        """With `stagger`, member k of n is first due k/n of the way through an interval."""
+        return self.number / self.spec.get("count", 1) if rules.get("stagger") else 1
 
 
 class Group:
@@ -49,14 +86,11 @@ class Group:
 
     def __init__(self, fleet, asset, name, positions):
         self.asset, self.name, self.spec = asset, name, fleet.scenario["components"][name]
-        rules = {**fleet.policy, **fleet.policy.get("components", {}).get(name, {})}
-        self.rules = {key: value for key, value in rules.items() if value != "never"}
+        self.rules = rules = component_rules(asset.policy, name)
         self.needed = asset.spec.get("needed", {}).get(name, positions)
-        self.visit_every = hours(self.rules.get("inspect_every"))
-        self.wash_every = hours(self.rules.get("wash_every")) if "washing" in self.spec else math.inf
-        # Member i of n makes its first visit at i/n of the interval.
-        share = asset.number / asset.spec.get("count", 1) if self.rules.get("stagger") else 1
-        self.next_visit, self.next_wash = share * self.visit_every, self.wash_every
+        every, first = rules.get("inspect_every"), rules.get("first_inspection")
+        self.visits = Counts(fleet, asset, every, first, asset.share(rules))
+        self.washes = Counts(fleet, asset, rules.get("wash_every") if "washing" in self.spec else None)
         self.washed_until = 0
         self.parts = [Part(fleet, self) for _ in range(positions)]
 
@@ -67,25 +101,80 @@ class Part:
         self.renew(fleet)
 
     def renew(self, fleet):
-        self.life, self.fitted = Life(fleet.rng, self.group.spec), fleet.now
+        self.life, self.fitted = new_life(fleet.rng, self.group.spec), fleet.now
         self.failed = self.found = False
         self.job = None
-        self.finding = None  # The work that a visit under way will ask for.
+        self.findings = {}  # The work that each visit or check under way will ask for.
         self.last_read = -math.inf  # As a share of the limit.
         self.repair_began = None
-        self.age_limit = fleet.now + hours(self.group.rules.get("replace_after"))
+        self.allowance = self.group.spec.get("repair", {}).get("allowance", math.inf)
+        self.age = Counts(fleet, self.group.asset, self.group.rules.get("replace_after"))
+        self.expired = False  # It is to be replaced as soon as nobody is working on it.
 
     def in_work(self):
         return self.job is not None and self.job.state == "work"
 
 
 class Job:
-    """`kind` is a key of the component. `state` goes from "spare" to "crew" to "work"."""
+    """`kind` is a key of the component. `state` goes from "spare" to "place" to "crew" to "work"."""
 
     def __init__(self, kind, group, part, asked):
-        self.kind, self.group, self.part, self.asked = kind, group, part, asked
-        self.state, self.has_spare, self.ends = None, False, math.inf
+        self.kind, self.group, self.asset, self.part, self.asked = kind, group, group.asset, part, asked
+        self.state, self.has_spare, self.ends, self.stops = None, False, math.inf, False
+        self.checks = []  # Those that asked for it.
+        self.hand = None  # The check whose crew does it, once that is settled.
 
     @property
     def spec(self):
         return self.group.spec.get(self.kind, {})
+
+
+class Check:
+    """One check of one asset. `state` goes from None to "waiting" to "reading" to "jobs" and back."""
+
+    def __init__(self, fleet, asset, name):
+        self.asset, self.name, self.spec = asset, name, fleet.scenario["checks"][name]
+        self.rules = rules = {"every": "never", **asset.policy["checks"][name]}
+        self.crew, self.stops = self.spec.get("crew"), self.spec.get("stops", True)
+        self.includes = included(fleet.scenario, name)
+        self.inspects, self.replaces = (
+            [
+                group
+                for group in asset.groups
+                if group.name in covered(fleet.scenario, asset.policy, name, key)
+            ]
+            for key in ("inspect", "replace")
+        )
+        every = None if "sample" in rules else rules["every"]
+        self.counts = Counts(fleet, asset, every, rules.get("first"), asset.share(rules))
+        self.from_end = rules.get("restart") == "end"
+        self.state, self.overdue, self.ends = None, False, math.inf
+        self.asked = self.grace = self.place = None
+        self.last_started = -math.inf
+        self.samples = []  # Those for which its readings count.
+        self.lives = {}  # The life that was in each position as it started.
+        self.waited = {}  # The kind of job, if any, that each part awaited then.
+        self.condemned = set()  # The components in which its readings called for a replacement.
+
+    def in_progress(self):
+        return self.state in ("reading", "jobs")
+
+    def larger(self):
+        return [other for other in self.asset.checks if self.name in other.includes]
+
+    def smaller(self):
+        return [other for other in self.asset.checks if other.name in self.includes]
+
+
+class Lot:
+    """A sampled check of all the members of one type."""
+
+    def __init__(self, fleet, check):
+        self.rules, self.from_end = check.rules, check.from_end
+        self.checks = [c for c in fleet.checks if (c.name, c.asset.name) == (check.name, check.asset.name)]
+        self.counts = Counts(fleet, check.asset, self.rules["every"], self.rules.get("first"))
+
+
+class Sample:
+    def __init__(self, lot, checks):
+        self.lot, self.checks, self.bad = lot, checks, 0

@@ -3,7 +3,7 @@
 import math
 from statistics import NormalDist
 
-from naive.books import count
+from naive.books import count, scopes
 
 
 def chance_seen(detection, level):
@@ -15,27 +15,27 @@ def chance_seen(detection, level):
     return NormalDist(math.log(detection["a50"]), spread).cdf(math.log(level))
 
 
-def inspect(fleet, group):
+def inspect(fleet, group, reader):
     """Read the positions, and say how many. One known to have failed is not read again."""
     parts = [part for part in group.parts if not part.in_work() and not part.found]
     for part in parts:
-        part.finding = read(fleet, part)
-    count(fleet, group, "inspections", len(parts))
+        part.findings[reader] = read(fleet, part)
+    count(fleet, scopes(group), "inspections", len(parts))
     return len(parts)
 
 
 def read(fleet, part):
     """The kind of job that the reading calls for, if any."""
     group, rng = part.group, fleet.rng
-    method, limit = group.spec.get("inspection", {}), group.spec["model"].get("limit")
+    method, limit = group.spec.get("inspection", {}), part.life.limit
     level = limit if part.failed else part.life.level()
     seen = rng.random() < chance_seen(method.get("detection", 1), level)
     if part.failed:
         part.found = seen
-        count(fleet, group, "missed_failures", not seen)
+        count(fleet, scopes(group), "missed_failures", not seen)
         return "corrective" if seen else None
     if rng.random() < method.get("false_call", 0):
-        count(fleet, group, "false_calls")
+        count(fleet, scopes(group), "false_calls")
         return "preventive"
     if not seen or level is None:
         return None
@@ -43,5 +43,9 @@ def read(fleet, part):
     if part.last_read >= group.rules.get("replace_at", 1):
         return "preventive"
     if "repair" in group.spec and part.last_read >= group.rules.get("repair_at", math.inf):
-        return "repair"
+        return "preventive" if past_allowance(part, part.last_read * limit) else "repair"
     return None
+
+
+def past_allowance(part, level):
+    return level * part.group.spec["repair"]["removes"] > part.allowance + 1e-9

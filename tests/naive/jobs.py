@@ -1,31 +1,39 @@
-"""A job from its request to its start (rules 3 to 5)."""
+"""A job from its request to its end (rules 3 to 6)."""
 
-from naive.books import count, pay, scopes
+from naive.books import asset_scopes, count, pay, scopes, set_up, year
+from naive.crews import avoid_circle, hand, in_place, shift
 from naive.fleet import Job
-from naive.inspection import inspect
-from naive.times import draw_hours, end_of_work, hours, shift_hours
+from naive.inspection import inspect, past_allowance
+from naive.times import draw_hours, end_of_work, hours
 
-COUNTED_AS = {"inspection": "visits", "washing": "washes", "repair": "repairs"}
+COUNTED_AS = {"inspection": "visits", "repair": "repairs"}
 URGENCY = ["repair", "preventive", "corrective"]
 
 
-def request(fleet, kind, group, part=None):
+def request(fleet, kind, group, part=None, check=None):
     job = Job(kind, group, part, fleet.now)
+    job.checks += [check] if check else []
     fleet.jobs.append(job)
     if part:
         part.job = job
     proceed(fleet, job)
 
 
-def call_for(fleet, kind, part):
+def call_for(fleet, kind, part, check=None):
     """Ask for work on a part. A lesser job that waits is raised to it, and keeps its age."""
-    if kind == "preventive" and part.finding in ("preventive", "corrective"):
-        return  # The visit under way will ask for its replacement.
     if part.job is None:
-        request(fleet, kind, part.group, part)
-    elif not part.in_work() and URGENCY.index(kind) > URGENCY.index(part.job.kind):
-        part.job.kind = kind
-        proceed(fleet, part.job)
+        request(fleet, kind, part.group, part, check)
+    elif not part.in_work():
+        part.job.checks += [check] if check else []
+        if URGENCY.index(kind) > URGENCY.index(part.job.kind):
+            part.job.kind, part.job.hand = kind, None
+            proceed(fleet, part.job)
+
+
+def retire(fleet, part):
+    """Replace a part for its age or at an opportunity, unless a reading under way will ask for that."""
+    if not any(kind in URGENCY[1:] for kind in part.findings.values()):
+        call_for(fleet, "preventive", part)
 
 
 def proceed(fleet, job):
@@ -37,48 +45,72 @@ def proceed(fleet, job):
             fleet.totals["spares", name, "requests_per_year"] += 1
             lead_time = draw_hours(fleet.rng, job.group.spec["spares"].get("lead_time"))
             fleet.deliveries.append((fleet.now + lead_time, name))
-    elif "crew" in job.spec:
+        return
+    job.state = "place"
+    if not in_place(job):
+        return
+    if "crew" in job.spec:
         job.state = "crew"
+        avoid_circle(fleet, job)
     else:
         start(fleet, job)
 
 
 def start(fleet, job):
-    group, part, asset = job.group, job.part, job.group.asset
+    group, part, asset = job.group, job.part, job.asset
     if part and part.failed and job.kind != "corrective":
         part.found = True
         return call_for(fleet, "corrective", part)
-    paid_for = 1
-    if job.kind == "inspection":
-        paid_for = inspect(fleet, group)
+    if job.kind == "repair" and past_allowance(part, part.life.level()):
+        return call_for(fleet, "preventive", part)
+    if job.kind == "washing":
+        return wash(fleet, job)
+    paid_for = inspect(fleet, group, job) if job.kind == "inspection" else 1
     if job.kind == "repair":
         part.repair_began = fleet.now
-    if job.kind == "washing":
-        group.washed_until = fleet.now + hours(job.spec["lasts"])
-    count(fleet, group, COUNTED_AS.get(job.kind, job.kind))
+    count(fleet, scopes(group), COUNTED_AS.get(job.kind, job.kind))
+    fleet.totals["year", year(fleet), "jobs"] += part is not None
     pay(fleet, scopes(group), job.kind, paid_for * job.spec.get("cost", 0))
     work = draw_hours(fleet.rng, job.spec.get("duration"))
-    if (part or work) and not asset.set_up:
-        asset.set_up = True
-        pay(fleet, scopes(group)[:2], "setup", asset.spec.get("setup_cost", 0))
-    asset.opportunity |= part is not None
-    crew = job.spec.get("crew")
-    shift = fleet.crews[crew].get("shift") if crew else None
-    job.state, job.ends = "work", end_of_work(shift, fleet.now, work)
+    job.hand, job.stops = hand(job), job.spec.get("stops", True)
+    if job.stops and (part or work):
+        set_up(fleet, asset)
+    asset.opportunity |= job.stops and part is not None
+    crew = job.hand.crew if job.hand else job.spec.get("crew")
+    job.state, job.ends = "work", end_of_work(shift(fleet, crew), fleet.now, work)
     fleet.totals["crew", crew, "requests_per_year"] += 1
-    fleet.totals["crew", crew, "utilisation"] += shift_hours(shift, fleet.now, min(job.ends, fleet.horizon))
+
+
+def wash(fleet, job):
+    group, asset = job.group, job.asset
+    shared = asset.spec.get("washing")
+    group.washed_until = fleet.now + hours(job.spec["lasts"])
+    count(fleet, [("component", group.name)], "washes")
+    pay(fleet, scopes(group), "washing", job.spec.get("cost", 0))
+    if shared is None or asset.washed_at != fleet.now:
+        asset.washed_at = fleet.now
+        count(fleet, asset_scopes(asset), "washes")
+        pay(fleet, asset_scopes(asset), "washing", (shared or {}).get("cost", 0))
+    stopping = [spec for spec in (job.spec, shared or {}) if spec.get("stops", True)]
+    work = max((draw_hours(fleet.rng, spec.get("duration")) for spec in stopping), default=0)
+    if work:
+        set_up(fleet, asset)
+    job.state, job.stops, job.ends = "work", True, fleet.now + work
 
 
 def finish(fleet, job):
     fleet.jobs.remove(job)
+    part = job.part
     if job.kind == "repair":
-        job.part.life.repair(job.spec["removes"])
-        job.part.last_read *= 1 - job.spec["removes"]
-        job.part.job = None
-    elif job.part:
-        job.part.renew(fleet)
+        part.allowance -= max(part.life.level(), 0) * job.spec["removes"]
+        part.life.repair(job.spec["removes"])
+        if job.spec.get("recoats"):
+            part.life.coat()
+        part.last_read *= 1 - job.spec["removes"]
+        part.job = None
+    elif part:
+        part.renew(fleet)
     elif job.kind == "inspection":
         for part in job.group.parts:
-            if part.finding:
-                kind, part.finding = part.finding, None
+            if kind := part.findings.pop(job, None):
                 call_for(fleet, kind, part)

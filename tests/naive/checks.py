@@ -1,0 +1,102 @@
+"""A check from falling due to its end, and the sampling of a lot."""
+
+import math
+
+from naive.books import asset_scopes, count, pay, scopes, set_up
+from naive.counts import Counts
+from naive.crews import avoid_circle, shift
+from naive.fleet import Sample
+from naive.inspection import inspect
+from naive.jobs import URGENCY, call_for
+from naive.times import draw_hours, end_of_work
+
+
+def stands_still(check):
+    """Counts that restart at an end are restarted early, and then held until that end."""
+    if check.state and check.from_end:
+        return True
+    return any(larger.in_progress() and (larger.from_end or check.from_end) for larger in check.larger())
+
+
+def lot_stands_still(lot):
+    return lot.from_end and any(check.state for check in lot.checks)
+
+
+def fall_due(fleet, check, samples=()):
+    if check.state or any(larger.in_progress() for larger in check.larger()):
+        return
+    check.state, check.asked, check.samples = "waiting", fleet.now, list(samples)
+    check.grace = Counts(fleet, check.asset, check.rules.get("grace"))
+
+
+def draw_sample(fleet, lot):
+    chosen = sorted(lot.checks, key=lambda check: check.last_started)[: lot.rules["sample"]]
+    sample = Sample(lot, chosen)
+    for check in chosen:
+        fall_due(fleet, check, [sample])
+
+
+def start_check(fleet, check):
+    asset = check.asset
+    for smaller in check.smaller():
+        smaller.counts.restart()
+        smaller.last_started = fleet.now
+        if smaller.state == "waiting":
+            smaller.state, smaller.overdue = None, False
+            check.samples += smaller.samples
+    check.state, check.overdue, check.place, check.last_started = "reading", False, asset.place, fleet.now
+    parts = [part for group in asset.groups for part in group.parts]
+    check.lives = {part: part.life for part in parts}
+    check.waited = {part: part.job.kind for part in parts if part.job}
+    count(fleet, asset_scopes(asset), "checks")
+    pay(fleet, asset_scopes(asset), "check", check.spec.get("cost", 0))
+    work = draw_hours(fleet.rng, check.spec.get("duration"))
+    for group in check.inspects:
+        method = group.spec.get("inspection", {})
+        pay(fleet, scopes(group), "inspection", inspect(fleet, group, check) * method.get("cost", 0))
+        work += draw_hours(fleet.rng, method.get("duration"))
+    check.condemned = {part.group for part in parts if part.findings.get(check) in URGENCY[1:]}
+    if work and check.stops:
+        set_up(fleet, asset)
+    check.ends = end_of_work(shift(fleet, check.crew), fleet.now, work)
+    fleet.totals["crew", check.crew, "requests_per_year"] += 1
+
+
+def end_reading(fleet, check):
+    check.state, check.ends = "jobs", math.inf
+    for part, life in check.lives.items():
+        kind = part.findings.pop(check, None)
+        if part.group in check.replaces and part.life is life:
+            if part.in_work():
+                part.expired = True
+            else:
+                ask(fleet, check, "corrective" if part.found else "preventive", part)
+        elif kind and not part.in_work():
+            waited = part.job and check.waited.get(part)
+            if not waited or URGENCY.index(kind) > URGENCY.index(waited):
+                ask(fleet, check, kind, part)
+    for sample in check.samples:
+        judge(fleet, check, sample)
+
+
+def ask(fleet, check, kind, part):
+    call_for(fleet, kind, part, check)
+    avoid_circle(fleet, part.job)
+
+
+def judge(fleet, check, sample):
+    """Add this member to the sample's bad ones if it is bad, and escalate if that makes enough."""
+    groups = next(own.inspects for own in sample.checks if own.asset is check.asset)
+    if any(group in check.condemned or any(part.found for part in group.parts) for group in groups):
+        sample.bad += 1
+        if sample.bad == sample.lot.rules.get("escalate_at"):
+            for other in sample.lot.checks:
+                if other not in sample.checks:
+                    fall_due(fleet, other)
+
+
+def end_check(fleet, check):
+    check.state = None
+    for job in fleet.jobs:
+        if check in job.checks:
+            job.checks.remove(check)

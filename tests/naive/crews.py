@@ -1,0 +1,81 @@
+"""Who waits for which crew, and which crews are in a check's hand (checks, rules 1, 5 and 7)."""
+
+from naive.times import next_on_shift
+
+
+def shift(fleet, crew):
+    return fleet.crews[crew].get("shift") if crew else None
+
+
+def on_shift(fleet, crew):
+    return fleet.due(next_on_shift(shift(fleet, crew), fleet.now))
+
+
+def rank(fleet, work):
+    """The usual order, for a job or a check. An asset's checks come after its components."""
+    asset = fleet.assets.index(work.asset)
+    if work in work.asset.checks:
+        return True, work.asked, asset, len(work.asset.groups), work.asset.checks.index(work)
+    position = work.group.parts.index(work.part) if work.part else -1
+    return work.kind != "corrective", work.asked, asset, work.asset.groups.index(work.group), position
+
+
+def in_order(fleet, works):
+    return sorted(works, key=lambda work: rank(fleet, work))
+
+
+def hand(job):
+    """The check whose crew is to do this job, if any."""
+    if job.hand or job.state in ("spare", "work") or not job.part or "crew" not in job.spec:
+        return job.hand
+    holders = (c for c in job.checks + job.asset.checks if c.state == "jobs" and c.crew == job.spec["crew"])
+    return next(holders, None)
+
+
+def in_place(job):
+    """A check's job may also be done if the asset was in its place when the check started."""
+    places = [job.asset.place, *(check.place for check in [*job.checks, hand(job)] if check)]
+    return "where" not in job.spec or any(place in job.spec["where"] for place in places)
+
+
+def awaited(fleet, check):
+    """The jobs that this check waits for."""
+    jobs = [job for job in fleet.jobs if check in job.checks or hand(job) is check]
+    return [job for job in jobs if job.state == "work" or in_place(job)]
+
+
+def ready(check):
+    """Whether a check lacks nothing but its crew."""
+    if check.state != "waiting" or check.asset.place not in check.spec.get("where", check.asset.places):
+        return False
+    return check.overdue or not any(larger.state == "waiting" for larger in check.larger())
+
+
+def queue(fleet, crew):
+    jobs = [job for job in fleet.jobs if job.state == "crew" and job.spec["crew"] == crew and not hand(job)]
+    return jobs + [check for check in fleet.checks if check.crew == crew and ready(check)]
+
+
+def busy(fleet, crew):
+    jobs = sum(job.state == "work" and job.spec.get("crew") == crew and not job.hand for job in fleet.jobs)
+    return jobs + sum(check.crew == crew and check.in_progress() for check in fleet.checks)
+
+
+def stuck(fleet):
+    """The checks that would wait for ever. Any that could end is struck off, until none can be."""
+    left = [check for check in fleet.checks if check.state == "jobs" and check.crew]
+    while True:
+        gone = [
+            name for name, crew in fleet.crews.items() if sum(c.crew == name for c in left) == crew["count"]
+        ]
+        jobs = [job for name in gone for job in queue(fleet, name) if job in fleet.jobs]
+        still = [check for check in left if any(check in job.checks for job in jobs)]
+        if still == left:
+            return left
+        left = still
+
+
+def avoid_circle(fleet, job):
+    """A job that has just joined a queue, and so closed a circle, goes to its own check's crew."""
+    if job.checks and job.state == "crew" and not hand(job):
+        job.hand = next((check for check in stuck(fleet) if check in job.checks), None)
