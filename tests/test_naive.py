@@ -9,12 +9,12 @@ from naive.dice import Dice
 from support import exponential, lasting
 
 # Ratios of totals, which have no value for one history.
-RATIOS = {"fill_rate", "mean_wait_hours"}
+RATIOS = ("fill_rate", "mean_wait_hours", "mean_length_hours", "failures_per_100000_")
 
 
 def product(scenario, replications):
     table = corrofleet.run(corrofleet.load(scenario), replications, workers=1).estimates
-    return {(row.scope, row.name, row.metric): row for row in table.itertuples() if row.metric not in RATIOS}
+    return {(row.scope, row.name, row.metric): row for row in table.itertuples() if not row.metric.startswith(RATIOS)}
 
 
 def exact_differences(scenario):

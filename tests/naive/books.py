@@ -17,6 +17,10 @@ def scopes(group):
     return [*asset_scopes(group.asset), ("component", group.name)]
 
 
+def check_scopes(check):
+    return [*asset_scopes(check.asset), ("check", check.name)]
+
+
 def year(fleet, span=0):
     """The year, from 1, of this instant or of the coming span. A year's last instant belongs to it."""
     return max(1, math.ceil((fleet.now + span - INSTANT) / YEAR))
@@ -53,14 +57,15 @@ def set_up(fleet, asset):
 def book_asset(fleet, asset, span):
     """Book the coming span, and say whether the asset is up in it."""
     groups = {group: why for group in asset.groups if (why := component_cause(fleet, group))}
-    checks = [why for check in asset.checks if (why := check_cause(fleet, check))]
+    checks = {check: why for check in asset.checks if (why := check_cause(fleet, check))}
     if not groups and not checks:
         return True
     for scope in asset_scopes(asset):
-        fleet.totals[*scope, first([*groups.values(), *checks])] += span
+        fleet.totals[*scope, first([*groups.values(), *checks.values()])] += span
         fleet.totals[*scope, "known_down"] += span * out_of_service(fleet, asset)
     share = per_hour(asset.spec.get("downtime_cost")) * span / (len(groups) + len(checks))
-    pay(fleet, asset_scopes(asset), "downtime", share * len(checks), span)
+    for check in checks:
+        pay(fleet, check_scopes(check), "downtime", share, span)
     for group, why in groups.items():
         fleet.totals["component", group.name, why] += span
         fleet.totals["component", group.name, "known_down"] += span * known_down(fleet, group)
@@ -91,6 +96,10 @@ def book(fleet, span):
         on_duty = shift_hours(crew.get("shift"), fleet.now, fleet.now + span)
         fleet.totals["crew", name, "utilisation"] += busy(fleet, name) * on_duty
         fleet.totals["crew", name, "waiting_hours_per_year"] += waiting(fleet, name) * span
+    for asset in fleet.assets:
+        for name in {name for spec in (asset.spec, *asset.schedule) for name in spec.get("usage", {})}:
+            for scope in asset_scopes(asset):
+                fleet.totals[*scope, f"usage_per_year_{name}"] += asset.usage(name) * span
     for job in fleet.jobs:
         if job.state == "spare":
             fleet.totals["spares", job.group.name, "waiting_hours_per_year"] += span
@@ -102,7 +111,7 @@ def metrics(fleet):
     for name in fleet.crews:  # Other requests for a crew were counted as they were met.
         found["crew", name, "requests_per_year"] += waiting(fleet, name)
     for key in found:
-        if key[2].endswith("_per_year"):
+        if "_per_year" in key[2]:
             found[key] *= YEAR / fleet.horizon
     for scope in {scope for group in fleet.groups for scope in scopes(group)}:
         members = {group.asset for group in fleet.groups if scope in scopes(group)}

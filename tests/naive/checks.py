@@ -2,7 +2,7 @@
 
 import math
 
-from naive.books import asset_scopes, count, pay, scopes, set_up
+from naive.books import check_scopes, count, pay, scopes, set_up
 from naive.counts import Counts
 from naive.crews import avoid_circle, shift
 from naive.fleet import Sample
@@ -24,7 +24,7 @@ def lot_stands_still(lot):
 
 def fall_due(fleet, check, samples=()):
     if check.state or any(larger.in_progress() for larger in check.larger()):
-        return
+        return count(fleet, check_scopes(check), "skipped")
     check.state, check.asked, check.samples = "waiting", fleet.now, list(samples)
     check.grace = Counts(fleet, check.asset, check.rules.get("grace"))
 
@@ -48,8 +48,8 @@ def start_check(fleet, check):
     parts = [part for group in asset.groups for part in group.parts]
     check.lives = {part: part.life for part in parts}
     check.waited = {part: part.job.kind for part in parts if part.job}
-    count(fleet, asset_scopes(asset), "checks")
-    pay(fleet, asset_scopes(asset), "check", check.spec.get("cost", 0))
+    count(fleet, check_scopes(check), "checks")
+    pay(fleet, check_scopes(check), "check", check.spec.get("cost", 0))
     work = draw_hours(fleet.rng, check.spec.get("duration"))
     for group in check.inspects:
         method = group.spec.get("inspection", {})

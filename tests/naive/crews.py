@@ -12,12 +12,12 @@ def on_shift(fleet, crew):
 
 
 def rank(fleet, work):
-    """The usual order, for a job or a check. An asset's checks come after its components."""
-    asset = fleet.assets.index(work.asset)
+    """The usual order. Of requests made at one instant, jobs go first, then visits, then checks."""
     if work in work.asset.checks:
-        return True, work.asked, asset, len(work.asset.groups), work.asset.checks.index(work)
-    position = work.group.parts.index(work.part) if work.part else -1
-    return work.kind != "corrective", work.asked, asset, work.asset.groups.index(work.group), position
+        return True, work.asked, 2, fleet.checks.index(work)
+    if work.part:
+        return work.kind != "corrective", work.asked, 0, fleet.parts.index(work.part)
+    return True, work.asked, 1, fleet.groups.index(work.group)
 
 
 def in_order(fleet, works):

@@ -140,7 +140,9 @@ class ProgrammeDice(Dice):
                 rules[name].setdefault("inspect_every", self.days(20, 90))
         for_boats = self.some(
             replace_after=self.limit(80, 200),
-            components={names[-1]: {"replace_at": self.number(0.65, 0.9)}},
+            components={
+                names[-1]: {"inspect_every": self.days(20, 90), "replace_at": self.number(0.65, 0.9)}
+            },
             checks={checks[-1]: {"every": self.pick("never", self.days(40, 150))}},
         )
         assets = {"jet": self.asset(names), **self.some(boat=self.asset(names[-2:]))}
