@@ -2,7 +2,7 @@
 
 import math
 
-from naive.crews import busy, hand, queue
+from naive.crews import busy, queue
 from naive.downtime import CAUSES, check_cause, component_cause, first, known_down, out_of_service
 from naive.times import INSTANT, YEAR, per_hour, shift_hours
 
@@ -73,12 +73,6 @@ def book_asset(fleet, asset, span):
     return False
 
 
-def waiting(fleet, crew):
-    """How many wait for this crew, in its queue or for the one in a check's hand."""
-    held = [job for job in fleet.jobs if job.state == "crew" and hand(job) and hand(job).crew == crew]
-    return len(queue(fleet, crew)) + len(held)
-
-
 def book(fleet, span):
     """Book the coming span, in which nothing changes."""
     up = [asset.name for asset in fleet.assets if book_asset(fleet, asset, span)]
@@ -95,7 +89,7 @@ def book(fleet, span):
         pay(fleet, [FLEET], "crew", crew["count"] * per_hour(crew.get("cost")) * span, span)
         on_duty = shift_hours(crew.get("shift"), fleet.now, fleet.now + span)
         fleet.totals["crew", name, "utilisation"] += busy(fleet, name) * on_duty
-        fleet.totals["crew", name, "waiting_hours_per_year"] += waiting(fleet, name) * span
+        fleet.totals["crew", name, "waiting_hours_per_year"] += len(queue(fleet, name)) * span
     for asset in fleet.assets:
         for name in {name for spec in (asset.spec, *asset.schedule) for name in spec.get("usage", {})}:
             for scope in asset_scopes(asset):
@@ -109,7 +103,7 @@ def metrics(fleet):
     """By scope, name and metric. One that is absent is zero."""
     found = fleet.totals.copy()
     for name in fleet.crews:  # Other requests for a crew were counted as they were met.
-        found["crew", name, "requests_per_year"] += waiting(fleet, name)
+        found["crew", name, "requests_per_year"] += len(queue(fleet, name))
     for key in found:
         if "_per_year" in key[2]:
             found[key] *= YEAR / fleet.horizon

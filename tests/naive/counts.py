@@ -41,8 +41,6 @@ class Counts:
     def __init__(self, fleet, asset, every, first=None, share=1):
         self.fleet, self.asset, self.every = fleet, asset, every
         self.restart()
-        if every is None:
-            return
         if first:
             self.date = math.inf
         for place, usual in self.sizes.items():

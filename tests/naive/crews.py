@@ -34,7 +34,7 @@ def hand(job):
 
 def in_place(job):
     """A check's job may also be done if the asset was in its place when the check started."""
-    places = [job.asset.place, *(check.place for check in [*job.checks, hand(job)] if check)]
+    places = [job.asset.place, *(check.place for check in job.checks)]
     return "where" not in job.spec or any(place in job.spec["where"] for place in places)
 
 

@@ -54,7 +54,7 @@ class Asset:
         self.groups = [Group(fleet, self, *entry) for entry in spec["components"].items()]
         names = [name for name in fleet.scenario.get("checks", {}) if name in self.policy["checks"]]
         checks = [Check(fleet, self, name) for name in names]
-        self.checks = [c for c in checks if c.rules["every"] != "never" and (c.inspects or c.replaces)]
+        self.checks = [c for c in checks if c.rules.get("every") != "never" and (c.inspects or c.replaces)]
 
     def head_start(self):
         """How far through its schedule this member starts."""
@@ -134,7 +134,7 @@ class Check:
 
     def __init__(self, fleet, asset, name):
         self.asset, self.name, self.spec = asset, name, fleet.scenario["checks"][name]
-        self.rules = rules = {"every": "never", **asset.policy["checks"][name]}
+        self.rules = rules = asset.policy["checks"][name]
         self.crew, self.stops = self.spec.get("crew"), self.spec.get("stops", True)
         self.includes = included(fleet.scenario, name)
         self.inspects, self.replaces = (
@@ -145,8 +145,8 @@ class Check:
             ]
             for key in ("inspect", "replace")
         )
-        every = None if "sample" in rules else rules["every"]
-        self.counts = Counts(fleet, asset, every, rules.get("first"), asset.share(rules))
+        own = {} if "sample" in rules else rules
+        self.counts = Counts(fleet, asset, own.get("every"), own.get("first"), asset.share(rules))
         self.from_end = rules.get("restart") == "end"
         self.state, self.overdue, self.ends = None, False, math.inf
         self.asked = self.grace = self.place = None
@@ -172,7 +172,7 @@ class Lot:
     def __init__(self, fleet, check):
         self.rules, self.from_end = check.rules, check.from_end
         self.checks = [c for c in fleet.checks if (c.name, c.asset.name) == (check.name, check.asset.name)]
-        self.counts = Counts(fleet, check.asset, self.rules["every"], self.rules.get("first"))
+        self.counts = Counts(fleet, check.asset, self.rules.get("every"), self.rules.get("first"))
 
 
 class Sample:

@@ -78,7 +78,7 @@ def start(fleet, job):
     asset.opportunity |= job.stops and part is not None
     crew = job.hand.crew if job.hand else job.spec.get("crew")
     job.state, job.ends = "work", end_of_work(shift(fleet, crew), fleet.now, work)
-    fleet.totals["crew", crew, "requests_per_year"] += 1
+    fleet.totals["crew", crew, "requests_per_year"] += not job.hand
 
 
 def wash(fleet, job):
