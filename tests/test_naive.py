@@ -10,19 +10,33 @@ from support import exponential, lasting
 
 # Ratios of totals, which have no value for one history.
 RATIOS = ("fill_rate", "mean_wait_hours", "mean_length_hours", "failures_per_100000_")
+YEARLY = ["cash", "cost", "availability", "failures", "jobs"]
 
 
 def product(scenario, replications):
-    table = corrofleet.run(corrofleet.load(scenario), replications, workers=1).estimates
-    return {(row.scope, row.name, row.metric): row for row in table.itertuples() if not row.metric.startswith(RATIOS)}
+    return corrofleet.run(corrofleet.load(scenario), replications, workers=1)
+
+
+def estimates(result):
+    table = result.estimates
+    return {
+        (row.scope, row.name, row.metric): row
+        for row in table.itertuples()
+        if not row.metric.startswith(RATIOS)
+    }
 
 
 def exact_differences(scenario):
     ours = simulate(scenario, "plan", np.random.default_rng(0))
+    result = product(scenario, 2)
+    theirs = {key: row.mean for key, row in estimates(result).items()}
+    theirs |= {
+        ("year", row.year, name): getattr(row, name) for row in result.by_year.itertuples() for name in YEARLY
+    }
     return {
-        key: (row.mean, ours[key])
-        for key, row in product(scenario, 2).items()
-        if row.mean != pytest.approx(ours[key], rel=1e-5, abs=1e-7)
+        key: (value, ours[key])
+        for key, value in theirs.items()
+        if value != pytest.approx(ours[key], rel=1e-5, abs=1e-7)
     }
 
 
@@ -104,7 +118,7 @@ def statistical_differences(scenario, histories, replications=2000):
     rng = np.random.default_rng(1)
     runs = [simulate(scenario, "plan", rng) for _ in range(histories)]
     apart = {}
-    for key, row in product(scenario, replications).items():
+    for key, row in estimates(product(scenario, replications)).items():
         ours = np.array([run[key] for run in runs])
         # The variance is pooled, since a few histories that miss a rare event show no scatter of their own.
         squares = histories * ours.var() + (replications - 1) * replications * row.se**2

@@ -6,8 +6,8 @@ from naive.books import check_scopes, count, pay, scopes, set_up
 from naive.counts import Counts
 from naive.crews import avoid_circle, shift
 from naive.fleet import Sample
-from naive.inspection import inspect
-from naive.jobs import URGENCY, call_for
+from naive.inspection import REPLACEMENTS, URGENCY, inspect
+from naive.jobs import call_for
 from naive.times import draw_hours, end_of_work
 
 
@@ -24,7 +24,7 @@ def lot_stands_still(lot):
 
 def fall_due(fleet, check, samples=()):
     if check.state or any(larger.in_progress() for larger in check.larger()):
-        return count(fleet, check_scopes(check), "skipped")
+        return count(fleet, check_scopes(check), "skipped", check.state is not None)
     check.state, check.asked, check.samples = "waiting", fleet.now, list(samples)
     check.grace = Counts(fleet, check.asset, check.rules.get("grace"))
 
@@ -45,7 +45,8 @@ def start_check(fleet, check):
             smaller.state, smaller.overdue = None, False
             check.samples += smaller.samples
     check.state, check.overdue, check.place, check.last_started = "reading", False, asset.place, fleet.now
-    parts = [part for group in asset.groups for part in group.parts]
+    parts = [part for g in asset.groups if g in check.inspects + check.replaces for part in g.parts]
+    check.condemned = set()
     check.lives = {part: part.life for part in parts}
     check.waited = {part: part.job.kind for part in parts if part.job}
     count(fleet, check_scopes(check), "checks")
@@ -53,9 +54,10 @@ def start_check(fleet, check):
     work = draw_hours(fleet.rng, check.spec.get("duration"))
     for group in check.inspects:
         method = group.spec.get("inspection", {})
-        pay(fleet, scopes(group), "inspection", inspect(fleet, group, check) * method.get("cost", 0))
+        calls = inspect(fleet, group)
+        pay(fleet, scopes(group), "inspection", len(calls) * method.get("cost", 0))
+        check.condemned |= {group for kind in calls if kind in REPLACEMENTS}
         work += draw_hours(fleet.rng, method.get("duration"))
-    check.condemned = {part.group for part in parts if part.findings.get(check) in URGENCY[1:]}
     if work and check.stops:
         set_up(fleet, asset)
     check.ends = end_of_work(shift(fleet, check.crew), fleet.now, work)
@@ -65,7 +67,7 @@ def start_check(fleet, check):
 def end_reading(fleet, check):
     check.state, check.ends = "jobs", math.inf
     for part, life in check.lives.items():
-        kind = part.findings.pop(check, None)
+        kind, part.finding = part.finding, None
         if part.group in check.replaces and part.life is life:
             if part.in_work():
                 part.expired = True

@@ -1,7 +1,6 @@
 """When work falls due: one count for each measure, which fills as time passes and usage builds up."""
 
 import calendar
-import itertools
 import math
 from datetime import date
 
@@ -28,7 +27,7 @@ def amounts(spec, place):
 def next_date(fleet, spec):
     """When the next of these days of the year begins."""
     start = date.fromisoformat(fleet.scenario["start"])
-    for year in itertools.count(start.year):
+    for year in range(start.year, date.max.year):
         for month in sorted(MONTHS.index(name) + 1 for name in spec["months"]):
             day = min(spec.get("day", 1), calendar.monthrange(year, month)[1])
             if not fleet.due(time := 24 * (date(year, month, day) - start).days):

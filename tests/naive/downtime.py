@@ -10,10 +10,15 @@ def first(causes, default=None):
 
 
 def job_cause(job):
-    """A wait for a place, or for a job to be asked for, counts as a wait for a crew."""
-    return {"work": "down_in_work", "spare": "down_awaiting_spare"}.get(
-        job and job.state, "down_awaiting_crew"
-    )
+    """A wait for a place counts as a wait for a crew."""
+    return {"work": "down_in_work", "spare": "down_awaiting_spare"}.get(job.state, "down_awaiting_crew")
+
+
+def part_cause(part):
+    """For a part that is known to have failed. It lacks its spare even before its job is asked for."""
+    if "spares" in part.group.spec and not (part.job and part.job.has_spare):
+        return "down_awaiting_spare"
+    return job_cause(part.job) if part.job else "down_awaiting_crew"
 
 
 def stopped(fleet, group):
@@ -27,7 +32,7 @@ def component_cause(fleet, group):
     if len(group.parts) - len(failed) >= group.needed:
         return None
     # A failure that nobody knows of is undetected, even if its part awaits preventive work.
-    return first((job_cause(part.job) for part in failed if part.found), "down_undetected")
+    return first((part_cause(part) for part in failed if part.found), "down_undetected")
 
 
 def check_cause(fleet, check):

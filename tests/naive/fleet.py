@@ -104,7 +104,7 @@ class Part:
         self.life, self.fitted = new_life(fleet.rng, self.group.spec), fleet.now
         self.failed = self.found = False
         self.job = None
-        self.findings = {}  # The work that each visit or check under way will ask for.
+        self.finding = None  # The gravest work that the readings under way have called for.
         self.last_read = -math.inf  # As a share of the limit.
         self.repair_began = None
         self.allowance = self.group.spec.get("repair", {}).get("allowance", math.inf)

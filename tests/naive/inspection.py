@@ -5,6 +5,9 @@ from statistics import NormalDist
 
 from naive.books import count, scopes
 
+URGENCY = [None, "repair", "preventive", "corrective"]
+REPLACEMENTS = URGENCY[2:]
+
 
 def chance_seen(detection, level):
     if not isinstance(detection, dict):
@@ -15,13 +18,14 @@ def chance_seen(detection, level):
     return NormalDist(math.log(detection["a50"]), spread).cdf(math.log(level))
 
 
-def inspect(fleet, group, reader):
-    """Read the positions, and say how many. One known to have failed is not read again."""
+def inspect(fleet, group):
+    """Read the positions, and say what each reading calls for. One known to have failed is not read again."""
     parts = [part for part in group.parts if not part.in_work() and not part.found]
-    for part in parts:
-        part.findings[reader] = read(fleet, part)
+    calls = [read(fleet, part) for part in parts]
+    for part, kind in zip(parts, calls, strict=True):
+        part.finding = max(part.finding, kind, key=URGENCY.index)
     count(fleet, scopes(group), "inspections", len(parts))
-    return len(parts)
+    return calls
 
 
 def read(fleet, part):

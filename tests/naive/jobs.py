@@ -3,11 +3,10 @@
 from naive.books import asset_scopes, count, pay, scopes, set_up, year
 from naive.crews import avoid_circle, hand, in_place, shift
 from naive.fleet import Job
-from naive.inspection import inspect, past_allowance
+from naive.inspection import REPLACEMENTS, URGENCY, inspect, past_allowance
 from naive.times import draw_hours, end_of_work, hours
 
 COUNTED_AS = {"inspection": "visits", "repair": "repairs"}
-URGENCY = ["repair", "preventive", "corrective"]
 
 
 def request(fleet, kind, group, part=None, check=None):
@@ -32,14 +31,14 @@ def call_for(fleet, kind, part, check=None):
 
 def retire(fleet, part):
     """Replace a part for its age or at an opportunity, unless a reading under way will ask for that."""
-    if not any(kind in URGENCY[1:] for kind in part.findings.values()):
+    if part.finding not in REPLACEMENTS:
         call_for(fleet, "preventive", part)
 
 
 def proceed(fleet, job):
     """Queue for the next thing that the job lacks, or start it."""
     name = job.group.name
-    if job.kind in ("preventive", "corrective") and name in fleet.stock and not job.has_spare:
+    if job.kind in REPLACEMENTS and name in fleet.stock and not job.has_spare:
         if job.state != "spare":
             job.state = "spare"
             fleet.totals["spares", name, "requests_per_year"] += 1
@@ -65,7 +64,7 @@ def start(fleet, job):
         return call_for(fleet, "preventive", part)
     if job.kind == "washing":
         return wash(fleet, job)
-    paid_for = inspect(fleet, group, job) if job.kind == "inspection" else 1
+    paid_for = len(inspect(fleet, group)) if job.kind == "inspection" else 1
     if job.kind == "repair":
         part.repair_began = fleet.now
     count(fleet, scopes(group), COUNTED_AS.get(job.kind, job.kind))
@@ -112,5 +111,6 @@ def finish(fleet, job):
         part.renew(fleet)
     elif job.kind == "inspection":
         for part in job.group.parts:
-            if kind := part.findings.pop(job, None):
+            kind, part.finding = part.finding, None
+            if kind:
                 call_for(fleet, kind, part)
