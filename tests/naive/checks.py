@@ -45,10 +45,8 @@ def start_check(fleet, check):
             smaller.state, smaller.overdue = None, False
             check.samples += smaller.samples
     check.state, check.overdue, check.place, check.last_started = "reading", False, asset.place, fleet.now
-    parts = [part for g in asset.groups if g in check.inspects + check.replaces for part in g.parts]
-    check.condemned = set()
-    check.lives = {part: part.life for part in parts}
-    check.waited = {part: part.job.kind for part in parts if part.job}
+    check.started, check.condemned = fleet.now, set()
+    check.waited = {part: part.job.kind for part in check.parts() if part.job}
     count(fleet, check_scopes(check), "checks")
     pay(fleet, check_scopes(check), "check", check.spec.get("cost", 0))
     work = draw_hours(fleet.rng, check.spec.get("duration"))
@@ -66,9 +64,9 @@ def start_check(fleet, check):
 
 def end_reading(fleet, check):
     check.state, check.ends = "jobs", math.inf
-    for part, life in check.lives.items():
+    for part in check.parts():
         kind, part.finding = part.finding, None
-        if part.group in check.replaces and part.life is life:
+        if part.group in check.replaces and part.fitted < check.started:
             if part.in_work():
                 part.expired = True
             else:

@@ -149,12 +149,15 @@ class Check:
         self.counts = Counts(fleet, asset, own.get("every"), own.get("first"), asset.share(rules))
         self.from_end = rules.get("restart") == "end"
         self.state, self.overdue, self.ends = None, False, math.inf
-        self.asked = self.grace = self.place = None
-        self.last_started = -math.inf
+        self.asked = self.started = self.grace = self.place = None
+        self.last_started = -math.inf  # This, or a larger check.
         self.samples = []  # Those for which its readings count.
-        self.lives = {}  # The life that was in each position as it started.
-        self.waited = {}  # The kind of job, if any, that each part awaited then.
+        self.waited = {}  # The kind of job, if any, that each part awaited as it started.
         self.condemned = set()  # The components in which its readings called for a replacement.
+
+    def parts(self):
+        groups = [group for group in self.asset.groups if group in self.inspects + self.replaces]
+        return [part for group in groups for part in group.parts]
 
     def in_progress(self):
         return self.state in ("reading", "jobs")
