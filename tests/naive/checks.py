@@ -4,7 +4,7 @@ import math
 
 from naive.books import check_scopes, count, pay, scopes, set_up
 from naive.counts import Counts
-from naive.crews import avoid_circle, shift
+from naive.crews import choose_crew, in_order, shift
 from naive.fleet import Sample
 from naive.inspection import REPLACEMENTS, URGENCY, inspect
 from naive.jobs import call_for
@@ -19,21 +19,24 @@ def stands_still(check):
 
 
 def lot_stands_still(lot):
-    return lot.from_end and any(check.state for check in lot.checks)
+    """A larger check that has taken a sampled one's place is waited for in its stead."""
+    stand_ins = [c for check in lot.checks for c in check.larger() if lot.latest in c.samples]
+    return lot.from_end and any(check.state for check in lot.checks + stand_ins)
 
 
-def fall_due(fleet, check, samples=()):
+def fall_due(fleet, check):
     if check.state or any(larger.in_progress() for larger in check.larger()):
         return count(fleet, check_scopes(check), "skipped", check.state is not None)
-    check.state, check.asked, check.samples = "waiting", fleet.now, list(samples)
+    check.state, check.asked, check.samples = "waiting", fleet.now, []
     check.grace = Counts(fleet, check.asset, check.rules.get("grace"))
 
 
 def draw_sample(fleet, lot):
     chosen = sorted(lot.checks, key=lambda check: check.last_started)[: lot.rules["sample"]]
-    sample = Sample(lot, chosen)
+    lot.latest = Sample(lot, chosen)
     for check in chosen:
-        fall_due(fleet, check, [sample])
+        fall_due(fleet, check)
+        check.samples.append(lot.latest)
 
 
 def start_check(fleet, check):
@@ -45,8 +48,7 @@ def start_check(fleet, check):
             smaller.state, smaller.overdue = None, False
             check.samples += smaller.samples
     check.state, check.overdue, check.place, check.last_started = "reading", False, asset.place, fleet.now
-    check.started, check.condemned = fleet.now, set()
-    check.waited = {part: part.job.kind for part in check.parts() if part.job}
+    check.started, check.bad = fleet.now, set()
     count(fleet, check_scopes(check), "checks")
     pay(fleet, check_scopes(check), "check", check.spec.get("cost", 0))
     work = draw_hours(fleet.rng, check.spec.get("duration"))
@@ -54,7 +56,8 @@ def start_check(fleet, check):
         method = group.spec.get("inspection", {})
         calls = inspect(fleet, group)
         pay(fleet, scopes(group), "inspection", len(calls) * method.get("cost", 0))
-        check.condemned |= {group for kind in calls if kind in REPLACEMENTS}
+        if any(kind in REPLACEMENTS for kind in calls) or any(part.found for part in group.parts):
+            check.bad.add(group)
         work += draw_hours(fleet.rng, method.get("duration"))
     if work and check.stops:
         set_up(fleet, asset)
@@ -64,39 +67,28 @@ def start_check(fleet, check):
 
 def end_reading(fleet, check):
     check.state, check.ends = "jobs", math.inf
+    for sample in check.samples:
+        if sample is sample.lot.latest:
+            judge(fleet, check, sample)
     for part in check.parts():
         kind, part.finding = part.finding, None
         if part.group in check.replaces and part.fitted < check.started:
             if part.in_work():
                 part.expired = True
             else:
-                ask(fleet, check, "corrective" if part.found else "preventive", part)
-        elif kind and not part.in_work():
-            waited = part.job and check.waited.get(part)
-            if not waited or URGENCY.index(kind) > URGENCY.index(waited):
-                ask(fleet, check, kind, part)
-    for sample in check.samples:
-        judge(fleet, check, sample)
-
-
-def ask(fleet, check, kind, part):
-    call_for(fleet, kind, part, check)
-    avoid_circle(fleet, part.job)
+                call_for(fleet, "corrective" if part.found else "preventive", part, check)
+        elif URGENCY.index(kind) > URGENCY.index(part.job and part.job.kind):
+            call_for(fleet, kind, part, check)
+    for job in in_order(fleet, [job for job in fleet.jobs if job.asset is check.asset]):
+        choose_crew(fleet, job)
 
 
 def judge(fleet, check, sample):
     """Add this member to the sample's bad ones if it is bad, and escalate if that makes enough."""
     groups = next(own.inspects for own in sample.checks if own.asset is check.asset)
-    if any(group in check.condemned or any(part.found for part in group.parts) for group in groups):
+    if any(group in check.bad for group in groups):
         sample.bad += 1
         if sample.bad == sample.lot.rules.get("escalate_at"):
             for other in sample.lot.checks:
                 if other not in sample.checks:
                     fall_due(fleet, other)
-
-
-def end_check(fleet, check):
-    check.state = None
-    for job in fleet.jobs:
-        if check in job.checks:
-            job.checks.remove(check)

@@ -4,7 +4,7 @@ import calendar
 import math
 from datetime import date
 
-from naive.times import INSTANT, UNITS
+from naive.times import INSTANT, UNITS, hours
 
 MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 FULL = 1 - 1e-10
@@ -41,12 +41,21 @@ class Counts:
         self.fleet, self.asset, self.every = fleet, asset, every
         self.restart()
         if first:
-            self.date = math.inf
-        for place, usual in self.sizes.items():
-            self.sizes[place] = {
-                measure: size - (1 - share) * min(size, usual.get(measure, size))
-                for measure, size in amounts(first or every, place).items()
-            }
+            usual, self.date = self.average(), math.inf
+            self.sizes = {place: amounts(first, place) for place in asset.places}
+        for sizes in self.sizes.values():
+            for measure, size in sizes.items():
+                sizes[measure] -= (1 - share) * (min(size, usual.get(measure, size)) if first else size)
+
+    def average(self):
+        """How much of each measure makes one interval, at its average pace over the schedule."""
+        filled, cycle = {}, 0
+        for phase in self.asset.schedule:
+            span = hours(phase.get("duration", "1 h"))
+            cycle += span
+            for measure, size in self.sizes[phase["environment"]].items():
+                filled[measure] = filled.get(measure, 0) + span / size
+        return {measure: cycle / share for measure, share in filled.items()}
 
     def restart(self):
         self.filled = {}

@@ -24,24 +24,14 @@ def in_order(fleet, works):
     return sorted(works, key=lambda work: rank(fleet, work))
 
 
-def hand(job):
-    """The check whose crew is to do this job, if any."""
-    if job.hand or job.state in ("spare", "work") or not job.part or "crew" not in job.spec:
-        return job.hand
-    holders = (c for c in job.checks + job.asset.checks if c.state == "jobs" and c.crew == job.spec["crew"])
-    return next(holders, None)
-
-
 def in_place(job):
     """A check's job may also be done if the asset was in its place when the check started."""
-    places = [job.asset.place, *(check.place for check in job.checks)]
+    places = [job.asset.place, job.check and job.check.place]
     return "where" not in job.spec or any(place in job.spec["where"] for place in places)
 
 
 def awaited(fleet, check):
-    """The jobs that this check waits for."""
-    jobs = [job for job in fleet.jobs if check in job.checks or hand(job) is check]
-    return [job for job in jobs if job.state == "work" or in_place(job)]
+    return [job for job in fleet.jobs if check in (job.check, job.hand)]
 
 
 def ready(check):
@@ -52,7 +42,7 @@ def ready(check):
 
 
 def queue(fleet, crew):
-    jobs = [job for job in fleet.jobs if job.state == "crew" and job.spec["crew"] == crew and not hand(job)]
+    jobs = [job for job in fleet.jobs if job.state == "crew" and job.spec["crew"] == crew and not job.hand]
     return jobs + [check for check in fleet.checks if check.crew == crew and ready(check)]
 
 
@@ -69,13 +59,20 @@ def stuck(fleet):
             name for name, crew in fleet.crews.items() if sum(c.crew == name for c in left) == crew["count"]
         ]
         jobs = [job for name in gone for job in queue(fleet, name) if job in fleet.jobs]
-        still = [check for check in left if any(check in job.checks for job in jobs)]
+        still = [check for check in left if any(job.check is check for job in jobs)]
         if still == left:
             return left
         left = still
 
 
-def avoid_circle(fleet, job):
-    """A job that has just joined a queue, and so closed a circle, goes to its own check's crew."""
-    if job.checks and job.state == "crew" and not hand(job):
-        job.hand = next((check for check in stuck(fleet) if check in job.checks), None)
+def choose_crew(fleet, job):
+    """Settle whether a job that lacks only its crew queues for one, or uses one that a check has in hand."""
+    if job.state != "crew" or not job.part or job.hand:
+        return
+    holders = (
+        c for c in [job.check, *job.asset.checks] if c and c.state == "jobs" and c.crew == job.spec["crew"]
+    )
+    job.hand = next(holders, None)
+    job.check = job.check or job.hand
+    if not job.hand and job.check in stuck(fleet):
+        job.hand = job.check

@@ -121,8 +121,8 @@ class Job:
     def __init__(self, kind, group, part, asked):
         self.kind, self.group, self.asset, self.part, self.asked = kind, group, group.asset, part, asked
         self.state, self.has_spare, self.ends, self.stops = None, False, math.inf, False
-        self.checks = []  # Those that asked for it.
-        self.hand = None  # The check whose crew does it, once that is settled.
+        self.check = None  # The one that waits for it.
+        self.hand = None  # The check whose crew does it, and which therefore waits for it too.
 
     @property
     def spec(self):
@@ -152,8 +152,7 @@ class Check:
         self.asked = self.started = self.grace = self.place = None
         self.last_started = -math.inf  # This, or a larger check.
         self.samples = []  # Those for which its readings count.
-        self.waited = {}  # The kind of job, if any, that each part awaited as it started.
-        self.condemned = set()  # The components in which its readings called for a replacement.
+        self.bad = set()  # The components that it found bad as it started.
 
     def parts(self):
         groups = [group for group in self.asset.groups if group in self.inspects + self.replaces]
@@ -174,6 +173,7 @@ class Lot:
 
     def __init__(self, fleet, check):
         self.rules, self.from_end = check.rules, check.from_end
+        self.latest = None  # Only the latest sample can escalate.
         self.checks = [c for c in fleet.checks if (c.name, c.asset.name) == (check.name, check.asset.name)]
         self.counts = Counts(fleet, check.asset, self.rules.get("every"), self.rules.get("first"))
 

@@ -1,7 +1,7 @@
 """A job from its request to its end (rules 3 to 6)."""
 
 from naive.books import asset_scopes, count, pay, scopes, set_up, year
-from naive.crews import avoid_circle, hand, in_place, shift
+from naive.crews import choose_crew, in_place, shift
 from naive.fleet import Job
 from naive.inspection import REPLACEMENTS, URGENCY, inspect, past_allowance
 from naive.times import draw_hours, end_of_work, hours
@@ -11,7 +11,7 @@ COUNTED_AS = {"inspection": "visits", "repair": "repairs"}
 
 def request(fleet, kind, group, part=None, check=None):
     job = Job(kind, group, part, fleet.now)
-    job.checks += [check] if check else []
+    job.check = check
     fleet.jobs.append(job)
     if part:
         part.job = job
@@ -23,7 +23,7 @@ def call_for(fleet, kind, part, check=None):
     if part.job is None:
         request(fleet, kind, part.group, part, check)
     elif not part.in_work():
-        part.job.checks += [check] if check else []
+        part.job.check = part.job.check or check
         if URGENCY.index(kind) > URGENCY.index(part.job.kind):
             part.job.kind, part.job.hand = kind, None
             proceed(fleet, part.job)
@@ -47,10 +47,11 @@ def proceed(fleet, job):
         return
     job.state = "place"
     if not in_place(job):
+        job.check = None
         return
     if "crew" in job.spec:
         job.state = "crew"
-        avoid_circle(fleet, job)
+        choose_crew(fleet, job)
     else:
         start(fleet, job)
 
@@ -71,7 +72,7 @@ def start(fleet, job):
     fleet.totals["year", year(fleet), "jobs"] += part is not None
     pay(fleet, scopes(group), job.kind, paid_for * job.spec.get("cost", 0))
     work = draw_hours(fleet.rng, job.spec.get("duration"))
-    job.hand, job.stops = hand(job), job.spec.get("stops", True)
+    job.stops = job.spec.get("stops", True)
     if job.stops and (part or work):
         set_up(fleet, asset)
     asset.opportunity |= job.stops and part is not None
@@ -106,7 +107,7 @@ def finish(fleet, job):
         if job.spec.get("recoats"):
             part.life.coat()
         part.last_read *= 1 - job.spec["removes"]
-        part.job = None
+        part.job, part.finding = None, None if part.finding == "repair" else part.finding
     elif part:
         part.renew(fleet)
     elif job.kind == "inspection":

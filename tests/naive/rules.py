@@ -3,8 +3,8 @@
 import math
 
 from naive.books import count, scopes, year
-from naive.checks import draw_sample, end_check, end_reading, fall_due, start_check
-from naive.crews import awaited, busy, hand, in_order, in_place, on_shift, queue, ready
+from naive.checks import draw_sample, end_reading, fall_due, start_check
+from naive.crews import awaited, busy, in_order, in_place, on_shift, queue, ready
 from naive.jobs import call_for, finish, proceed, request, retire, start
 from naive.times import hours
 
@@ -12,9 +12,9 @@ from naive.times import hours
 def leave_place(fleet):
     """Work whose asset has left its place leaves the queue, and its check."""
     for job in fleet.jobs:
-        if job.state != "work" and (job.state == "crew" or job.checks) and not in_place(job):
+        if job.state != "work" and (job.state == "crew" or job.check) and not in_place(job):
             job.state = "spare" if job.state == "spare" else "place"
-            job.checks, job.hand = [], None
+            job.check, job.hand = None, None
             return True
 
 
@@ -43,7 +43,7 @@ def end_reading_or_check(fleet):
             end_reading(fleet, check)
             return True
         if check.state == "jobs" and not awaited(fleet, check):
-            end_check(fleet, check)
+            check.state = None
             return True
 
 
@@ -147,7 +147,7 @@ def hand_out_crew(fleet):
 def use_crew_in_hand(fleet):
     for check in fleet.checks:
         if check.state == "jobs" and check.crew and on_shift(fleet, check.crew):
-            jobs = [job for job in awaited(fleet, check) if hand(job) is check]
+            jobs = [job for job in awaited(fleet, check) if job.hand is check]
             if jobs and not any(job.state == "work" for job in jobs):
                 start(fleet, in_order(fleet, jobs)[0])
                 return True
