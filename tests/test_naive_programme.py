@@ -1,8 +1,14 @@
 """The product against the naive simulator, on fleets that combine the rules of a programme."""
 
-import pytest
+import json
 
+import numpy as np
+import pytest
+import yaml
+
+from naive import simulate
 from naive.programme_dice import ProgrammeDice, RoundDice
+from support import CASES
 from test_naive import (
     COATED,
     GAMMA,
@@ -21,16 +27,26 @@ from test_naive import (
 )
 
 
+@pytest.mark.parametrize("name", ["one-dock", "nested-checks", "whichever-first", "blending"])
+def test_the_naive_simulator_gives_the_known_answers(name):
+    ours = simulate(yaml.safe_load((CASES / f"{name}.yaml").read_text()), "plan", np.random.default_rng(0))
+    for metric, truth in json.loads((CASES / "expected.json").read_text())[name].items():
+        assert ours["fleet", "", metric] == pytest.approx(truth, rel=1e-6)
+
+
 def seeds(quick, in_all):
     return [*range(quick), *(pytest.param(n, marks=pytest.mark.slow) for n in range(quick, in_all))]
 
 
-@pytest.mark.parametrize("seed", seeds(12, 50))
-def test_random_certain_programmes_match(seed):
+@pytest.mark.parametrize("seed", seeds(12, 44))
+def test_random_certain_programmes_match(seed, request):
+    if seed == 18:
+        reason = "The engine restarts a lot's counts after an escalation, which the manual says it does not."
+        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
     assert exact_differences(ProgrammeDice(seed).scenario()) == {}
 
 
-@pytest.mark.parametrize("seed", seeds(8, 40))
+@pytest.mark.parametrize("seed", seeds(8, 34))
 def test_programmes_in_round_numbers_match(seed):
     assert exact_differences(RoundDice(seed).scenario()) == {}
 

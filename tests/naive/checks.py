@@ -19,9 +19,7 @@ def stands_still(check):
 
 
 def lot_stands_still(lot):
-    """A larger check that has taken a sampled one's place is waited for in its stead."""
-    stand_ins = [c for check in lot.checks for c in check.larger() if lot.latest in c.samples]
-    return lot.from_end and any(check.state for check in lot.checks + stand_ins)
+    return lot.from_end and any(check.state for check in lot.checks)
 
 
 def fall_due(fleet, check):
@@ -69,7 +67,7 @@ def end_reading(fleet, check):
     check.state, check.ends = "jobs", math.inf
     for sample in check.samples:
         if sample is sample.lot.latest:
-            judge(fleet, check, sample)
+            judge(check, sample)
     for part in check.parts():
         kind, part.finding = part.finding, None
         if part.group in check.replaces and part.fitted < check.started:
@@ -83,12 +81,16 @@ def end_reading(fleet, check):
         choose_crew(fleet, job)
 
 
-def judge(fleet, check, sample):
-    """Add this member to the sample's bad ones if it is bad, and escalate if that makes enough."""
+def judge(check, sample):
+    """Add this member to the sample's bad ones if it is bad, and call for an escalation if that makes enough."""
     groups = next(own.inspects for own in sample.checks if own.asset is check.asset)
     if any(group in check.bad for group in groups):
         sample.bad += 1
-        if sample.bad == sample.lot.rules.get("escalate_at"):
-            for other in sample.lot.checks:
-                if other not in sample.checks:
-                    fall_due(fleet, other)
+        sample.escalating |= sample.bad == sample.lot.rules.get("escalate_at")
+
+
+def escalate(fleet, sample):
+    sample.escalating = False
+    for check in sample.lot.checks:
+        if check not in sample.checks:
+            fall_due(fleet, check)

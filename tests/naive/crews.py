@@ -73,6 +73,5 @@ def choose_crew(fleet, job):
         c for c in [job.check, *job.asset.checks] if c and c.state == "jobs" and c.crew == job.spec["crew"]
     )
     job.hand = next(holders, None)
-    job.check = job.check or job.hand
     if not job.hand and job.check in stuck(fleet):
         job.hand = job.check

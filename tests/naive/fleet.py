@@ -181,3 +181,4 @@ class Lot:
 class Sample:
     def __init__(self, lot, checks):
         self.lot, self.checks, self.bad = lot, checks, 0
+        self.escalating = False

@@ -107,7 +107,9 @@ def finish(fleet, job):
         if job.spec.get("recoats"):
             part.life.coat()
         part.last_read *= 1 - job.spec["removes"]
-        part.job, part.finding = None, None if part.finding == "repair" else part.finding
+        part.job = None
+        if part.finding == "repair":
+            part.finding = None
     elif part:
         part.renew(fleet)
     elif job.kind == "inspection":

@@ -3,7 +3,7 @@
 import math
 
 from naive.books import count, scopes, year
-from naive.checks import draw_sample, end_reading, fall_due, start_check
+from naive.checks import draw_sample, end_reading, escalate, fall_due, start_check
 from naive.crews import awaited, busy, in_order, in_place, on_shift, queue, ready
 from naive.jobs import call_for, finish, proceed, request, retire, start
 from naive.times import hours
@@ -79,6 +79,9 @@ def visit_or_wash(fleet):
 
 def lot_due(fleet):
     for lot in fleet.lots:
+        if lot.latest and lot.latest.escalating:
+            escalate(fleet, lot.latest)
+            return True
         if lot.counts.full():
             lot.counts.restart()
             draw_sample(fleet, lot)
