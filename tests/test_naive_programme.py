@@ -39,14 +39,11 @@ def seeds(quick, in_all):
 
 
 @pytest.mark.parametrize("seed", seeds(12, 44))
-def test_random_certain_programmes_match(seed, request):
-    if seed == 18:
-        reason = "The engine restarts a lot's counts after an escalation, which the manual says it does not."
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+def test_random_certain_programmes_match(seed):
     assert exact_differences(ProgrammeDice(seed).scenario()) == {}
 
 
-@pytest.mark.parametrize("seed", seeds(8, 34))
+@pytest.mark.parametrize("seed", [*seeds(8, 34), 59, 77])
 def test_programmes_in_round_numbers_match(seed):
     assert exact_differences(RoundDice(seed).scenario()) == {}
 

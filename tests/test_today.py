@@ -275,11 +275,15 @@ def test_a_part_never_read_has_the_fleets_spread_of_lives_less_those_already_ove
     assert parts.median_days[0] == pytest.approx(life.isf(life.sf(600) / 2) - 600, abs=0.01)
 
 
-def test_a_forecast_counts_the_washes_to_come(fleet):
-    """Thirty days of life are left, and each of three washes saves three."""
+def test_a_forecast_counts_the_washes_so_far_and_to_come(fleet):
+    """Each wash saves three days. Unwashed so far, the part has 30 days of life left; washed, it has 36."""
     part = {"washing": {"factor": 0.25, "lasts": "4 d"}}
-    scenario = fleet(lasting(50), ages={"a": 20}, policy={"wash_every": "10 d"}, part=part)
-    assert corrofleet.forecast(scenario).parts.median_days[0] == pytest.approx(39, abs=0.01)
+    policies = {"dry": {}, "washed": {"wash_every": "10 d"}}
+    scenario = fleet(lasting(50), ages={"a": 20}, policies=policies, part=part)
+    assert corrofleet.forecast(scenario, policy="washed").parts.median_days[0] == pytest.approx(39, abs=0.01)
+    all_along = scenario.with_changes({"past.policy": "washed"})
+    assert corrofleet.forecast(all_along, policy="washed").parts.median_days[0] == pytest.approx(54, abs=0.01)
+    assert corrofleet.forecast(all_along, policy="dry").parts.median_days[0] == pytest.approx(39, abs=0.01)
 
 
 def test_a_wiener_parts_fan_is_normal_about_its_drift(fleet):

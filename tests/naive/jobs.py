@@ -108,8 +108,6 @@ def finish(fleet, job):
             part.life.coat()
         part.last_read *= 1 - job.spec["removes"]
         part.job = None
-        if part.finding == "repair":
-            part.finding = None
     elif part:
         part.renew(fleet)
     elif job.kind == "inspection":
