@@ -1,11 +1,13 @@
 import json
 
 import matplotlib
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from corrofleet.cli import main
+from support import START, single
 
 matplotlib.use("Agg")
 settings.register_profile(
@@ -27,3 +29,27 @@ def cli(tmp_path, monkeypatch):
         return json.loads(result.stdout) if "--json" in words else result.stdout
 
     return invoke
+
+
+@pytest.fixture
+def fleet(tmp_path):
+    """A scenario with records (asset, day, level, event) and ages in days."""
+
+    def build(model, rows=(), ages=None, policy=None, **options):
+        def date(day):
+            return START + pd.Timedelta(days=day)
+
+        if rows:
+            table = pd.DataFrame(
+                [(*row, "")[:4] for row in rows], columns=["asset", "date", "level", "event"]
+            )
+            table.assign(date=table.date.map(date)).to_csv(tmp_path / "records.csv", index=False)
+            options["records"] = tmp_path / "records.csv"
+        if ages:
+            pd.DataFrame({"tail": list(ages), "in service": [date(-age) for age in ages.values()]}).to_csv(
+                tmp_path / "register.csv", index=False
+            )
+            options["register"] = tmp_path / "register.csv"
+        return single(model, policy, start="2027-01-01", **options)
+
+    return build

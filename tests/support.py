@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import corrofleet
@@ -12,6 +13,7 @@ import corrofleet
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
 FAULTS = ROOT / "tests" / "faults"
+START = pd.Timestamp("2027-01-01")
 WIENER = {"type": "wiener", "time_unit": "d", "drift": 0.002, "sigma": 0.012, "limit": 1.5}
 
 

@@ -10,33 +10,7 @@ import pytest
 from scipy import optimize, stats
 
 import corrofleet
-from support import WIENER, days, events, lasting, single
-
-START = pd.Timestamp("2027-01-01")
-
-
-@pytest.fixture
-def fleet(tmp_path):
-    """A scenario with records (asset, day, level, event) and ages in days."""
-
-    def build(model, rows=(), ages=None, policy=None, **options):
-        def date(day):
-            return START + pd.Timedelta(days=day)
-
-        if rows:
-            table = pd.DataFrame(
-                [(*row, "")[:4] for row in rows], columns=["asset", "date", "level", "event"]
-            )
-            table.assign(date=table.date.map(date)).to_csv(tmp_path / "records.csv", index=False)
-            options["records"] = tmp_path / "records.csv"
-        if ages:
-            pd.DataFrame({"tail": list(ages), "in service": [date(-age) for age in ages.values()]}).to_csv(
-                tmp_path / "register.csv", index=False
-            )
-            options["register"] = tmp_path / "register.csv"
-        return single(model, policy, start="2027-01-01", **options)
-
-    return build
+from support import START, WIENER, days, events, lasting, single
 
 
 def passage(gap, drift=0.002):

@@ -67,7 +67,7 @@ def start(fleet, job):
         return wash(fleet, job)
     paid_for = len(inspect(fleet, group)) if job.kind == "inspection" else 1
     if job.kind == "repair":
-        part.repair_began = fleet.now
+        part.repair_began, part.finding = fleet.now, None
     count(fleet, scopes(group), COUNTED_AS.get(job.kind, job.kind))
     fleet.totals["year", year(fleet), "jobs"] += part is not None
     pay(fleet, scopes(group), job.kind, paid_for * job.spec.get("cost", 0))

@@ -104,6 +104,8 @@ def _makers(answer: Answer, command: str | None, failures: list[str]) -> dict[st
         makers |= _plots(answer)
     if answer.kind == "forecast":
         makers["parts.xlsx"] = partial(to_xlsx, answer.tables()["parts"], "Work list")
+        if len(answer.tables()["checks"]):
+            makers["checks.xlsx"] = partial(to_xlsx, answer.tables()["checks"], "Next checks")
     if "requirements" in tables:
         makers["requirements.xlsx"] = partial(to_xlsx, tables["requirements"], "Requirements")
     if "by_year" in tables:

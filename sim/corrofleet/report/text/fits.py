@@ -1,4 +1,4 @@
-"""Fits and forecasts, in words and tables."""
+"""Fits, in words and tables."""
 
 import math
 from typing import Any
@@ -7,7 +7,6 @@ import pandas as pd
 
 from corrofleet.fitting.result import Fit
 from corrofleet.report.text.sheets import Block, Code, Sheet, notes
-from corrofleet.studies.forecast import Forecast
 from corrofleet.units import show_number
 
 MOST_ROWS = 30
@@ -93,38 +92,3 @@ def _keys(fit: Fit) -> list[Block]:
     if fit.environments:
         found += ["These are the scenario's environments:", Code(fit.environments_yaml.rstrip())]
     return found
-
-
-def _days(days: float) -> str:
-    return f"{days:,.0f}" if math.isfinite(days) else "never"
-
-
-def _level(row: Any, with_unit: bool) -> str:
-    """A part's level out of its limit. Results saved before parts had limits of their own hold only the level."""
-    if math.isnan(row.level) or not hasattr(row, "limit"):
-        return _cell(row.level, 3)
-    return f"{show_number(row.level)}/{show_number(row.limit)} {(row.unit or '') * with_unit}".rstrip()
-
-
-def describe_forecast(forecast: Forecast, most: int = MOST_ROWS) -> list[Block]:
-    units = set(forecast.parts.get("unit", ()))
-    level = "Level/limit" + (f", {next(iter(units))}" if len(units) == 1 and all(units) else "")
-    rows = [
-        [
-            f"{row.asset} {row.component}[{row.position}]",
-            row.action,
-            row.due_date or "",
-            _level(row, len(units) > 1),
-            f"{_days(row.median_days)} ({_days(row.low_days)}-{_days(row.high_days)})",
-            f"{100 * row.risk:.1f}",
-        ]
-        for row in forecast.parts.head(most).itertuples()
-    ]
-    more = f": the first {most} of {len(forecast.parts):,}" if len(forecast.parts) > most else ""
-    key = (
-        f"Days left are counted from {forecast.scenario.start}: the median, and its 95% range. Risk is the chance of "
-        f"failing before the next visit under {forecast.policy}. A part is due when its chance of having failed "
-        f"reaches {100 * forecast.due_risk:g}%."
-    )
-    header = ["Part", "Action", "Due", level, "Days left", "Risk, %"]
-    return [Sheet(f"Worst first{more}", header, rows, 3), key, *notes(forecast.warnings), forecast.verdict]
