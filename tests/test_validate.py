@@ -8,7 +8,7 @@ import pytest
 import corrofleet
 from corrofleet.engine.build import encode
 from corrofleet.intervals import renewal
-from support import case, mean
+from support import case, exponential, lasting, mean, single
 
 
 def test_the_built_in_checks_agree(cli):
@@ -79,3 +79,41 @@ def test_broken_assumptions_are_named(cli):
 def test_the_formula_loses_only_because_crews_are_short(crews, winner):
     result = corrofleet.run(corrofleet.load("short-crews", {"crews.team.count": crews}), 60)
     assert result.best == winner, [mean(result, "cost_per_year", name) for name in result.scenario.policies]
+
+
+def with_a_second_part(policy, failure="hidden"):
+    """The formula gives the first part an interval. The second has no cost of inspection, and so gets none."""
+    parts = {
+        "part": {"model": exponential(0.002), "inspection": {"cost": 100}},
+        "seal": {"model": lasting(500), "failure": failure, "preventive": {"cost": 10}},
+    }
+    asset = {"components": {"part": 1, "seal": 1}, "downtime_cost": "50/h"}
+    return single(None, policy, asset=asset, components=parts, checks={"depot": {"cost": 1e6}})
+
+
+def test_checks_that_are_left_out_are_said_to_be():
+    policy = {"checks": {"depot": {"every": "1 y", "inspect": ["part"], "replace": ["seal"]}}}
+    answer = corrofleet.validate(with_a_second_part(policy, "evident"), replications=30)
+    assert answer.agrees and answer.checks.simulated[0] < 1e6
+    assert "leave out the checks of plan (depot)" in answer.verdict
+    assert "checks: both the formula and the simulation leave them out (depot)" in answer.assumptions
+
+
+@pytest.mark.parametrize(
+    ("policy", "failure", "means", "least"),
+    [
+        ({"replace_after": "1 y"}, "hidden", "replace_after", 0),
+        ({"replace_after": "1 y"}, "evident", "replace_after", 0),
+        ({"checks": {"depot": {"every": "1 y", "replace": ["seal"]}}}, "hidden", "checks", 1e6),
+    ],
+)
+def test_a_part_with_no_interval_has_no_formula(cli, policy, failure, means, least):
+    answer = corrofleet.validate(with_a_second_part(policy, failure), replications=30)
+    cost, uptime = answer.to_dict()["checks"]
+    assert (cost["formula"], cost["agrees"], uptime["agrees"]) == (None, None, True)
+    assert least < cost["simulated"] < least + 20_000, "the seal must not be left to ground the asset"
+    assert f"seal is maintained only by {means}" in answer.verdict and not answer.warnings
+    corrofleet.save(answer, "out")
+    assert corrofleet.load_results("out").to_dict()["checks"] == [cost, uptime]
+    page = corrofleet.write_report("out").read_text("utf-8")
+    assert "no formula" in page and ">NO<" not in page

@@ -1,4 +1,6 @@
-"""Which of the interval formulas' assumptions a scenario breaks."""
+"""Which of the interval formulas' assumptions a scenario breaks, and where there is no formula at all."""
+
+import math
 
 from corrofleet.engine.build.plan import Plan
 from corrofleet.models.durations import mean_time
@@ -18,6 +20,30 @@ def broken_assumptions(plan: Plan) -> list[str]:
     if names := dict.fromkeys(check.name for checks in plan.checks.values() for check in checks):
         found["checks: the formula leaves out their cost and their readings"] = names
     return [f"{words} ({', '.join(names)})" for words, names in found.items()]
+
+
+def without_formula(plan: Plan) -> dict[str, str]:
+    """The components that no formula describes, each with the reason."""
+    reasons = (_no_formula(plan, index) for index in range(len(plan.installations)))
+    return {each.component_name: why for each, why in zip(plan.installations, reasons, strict=True) if why}
+
+
+def _no_formula(plan: Plan, index: int) -> str:
+    """With no interval, the formulas leave a hidden failure unfound for ever, and run an evident one to failure."""
+    installation, hours = plan.installations[index], plan.intervals[index]
+    name, hidden = installation.component_name, installation.component.failure == "hidden"
+    unvisited = [stay for stay, own in zip(installation.stays, hours, strict=True) if own == math.inf]
+    checks = plan.checks[installation.asset_name]
+    means = {
+        "replace_after": plan.rules[index].replace_after,
+        "checks": any(name in check.inspects + check.replaces for check in checks),
+    }
+    used = " and ".join(words for words, given in means.items() if given)
+    if used and min(hours) == math.inf:
+        return f"is maintained only by {used}"
+    if hidden and any(not installation.life(stay).endless for stay in unvisited):
+        return "has no inspection interval" + " in some environments" * (min(hours) < math.inf)
+    return ""
 
 
 def _tests(installation: Installation, rule: Rule, horizon: float, used: bool) -> dict[str, object]:

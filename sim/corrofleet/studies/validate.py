@@ -1,6 +1,7 @@
 """Formulas against simulation: the built-in suite, or a planner's own fleet."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar
@@ -15,17 +16,18 @@ from corrofleet.errors import InputError
 from corrofleet.execution.progress import Progress
 from corrofleet.intervals import renewal
 from corrofleet.intervals.condition import TooFine
-from corrofleet.intervals.predict import predict
+from corrofleet.intervals.predict import Prediction, predict
 from corrofleet.intervals.schedule import costs_of
 from corrofleet.jsonable import records
 from corrofleet.scenario.fleet import installations
-from corrofleet.scenario.programme import without_checks
+from corrofleet.scenario.policy import Policy
+from corrofleet.scenario.programme import planned_checks, without_checks
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.rules import with_rule, written
 from corrofleet.scenario.spec import Scenario
 from corrofleet.scenario.timing import Dates
-from corrofleet.statistics.verdict import money
-from corrofleet.studies.assumptions import broken_assumptions
+from corrofleet.statistics.wording import listed, money
+from corrofleet.studies.assumptions import broken_assumptions, without_formula
 from corrofleet.studies.formula_checks import formula_checks
 from corrofleet.studies.loading import ScenarioSource, resolved
 from corrofleet.studies.run import require_policy, run, whole
@@ -54,7 +56,8 @@ class Validation(Answer):
         The seed of the random numbers.
     checks : pandas.DataFrame
         A row for each check: its `name`, the `formula` and `simulated` figures, the latter's `se`, the
-        `tolerance`, and whether it `agrees`.
+        `tolerance`, and whether it `agrees`. Where there is no formula, `formula`, `tolerance` and `agrees`
+        are missing.
     curves : pandas.DataFrame
         For a scenario, a row for each `component` and `multiple` of its intervals, with
         `shortest_interval_hours`. The fleet's cost a year is given by `formula`, and by simulation as `mean`,
@@ -77,8 +80,9 @@ class Validation(Answer):
 
     @property
     def agrees(self) -> bool:
-        """Whether every check agrees."""
-        return bool(self.checks.agrees.all())
+        """Whether some check has a formula, and every one that has agrees."""
+        judged = self.checks.agrees.dropna()
+        return bool(len(judged) and judged.all())
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {
@@ -163,31 +167,65 @@ def _judge(rows: list[tuple[str, float, float, float, float]], replications: int
     checks = pd.DataFrame(rows, columns=["name", "formula", "simulated", "se", "bias"])
     errors = stdtrit(replications - 1, 1 - FALSE_ALARMS / (2 * len(checks)))
     checks["tolerance"] = errors * checks.se + checks.pop("bias") + 1e-9 * checks.formula.abs()
-    return checks.assign(agrees=(checks.simulated - checks.formula).abs() <= checks.tolerance)
+    agrees, known = (checks.simulated - checks.formula).abs() <= checks.tolerance, checks.formula.notna()
+    return checks.assign(agrees=agrees if known.all() else agrees.astype(object).where(known, None))
+
+
+def _rules_to_try(
+    scenario: ResolvedScenario, given: Policy, chosen: set[str]
+) -> tuple[dict[str, Any], list[str]]:
+    """The policy with the formula's intervals for the chosen components, and the checks that it leaves out.
+
+    The checks stay if another component's hidden failures would never be found without them.
+    """
+    planned = [check for asset in scenario.assets for check in planned_checks(scenario, given, asset)]
+    covered = {name for check in planned for name in check.inspects + check.replaces} - chosen
+    unchecked = _with_formula(scenario, without_checks(given), chosen)
+    bare = _plan(scenario, unchecked)
+    needed = any(
+        each.component_name in covered and each.component.failure == "hidden" and min(hours) == math.inf
+        for each, hours in zip(bare.installations, bare.intervals, strict=True)
+    )
+    if needed or not chosen:
+        return _with_formula(scenario, given, chosen), []
+    return unchecked, list(dict.fromkeys(c.name for c in planned))
+
+
+def _with_formula(scenario: ResolvedScenario, policy: Policy, chosen: set[str]) -> dict[str, Any]:
+    rules = written(scenario, policy)
+    for name in chosen:
+        rules = with_rule(rules, name, lambda _: {"inspect_every": "cost-optimal"})
+    return rules
+
+
+def _plan(scenario: ResolvedScenario, rules: dict[str, Any]) -> Plan:
+    return Plan(scenario.with_changes({"policies": {"1": rules}}), "1")
+
+
+def _periodic(plan: Plan) -> list[str]:
+    """The components that have an interval to stretch."""
+    names = [
+        each.component_name
+        for each, rule, hours in zip(plan.installations, plan.rules, plan.intervals, strict=True)
+        if min(hours) < math.inf and not (rule.risk or isinstance(rule.inspect_every, Dates))
+    ]
+    if not names:
+        checks = " There is no formula for checks; to try other intervals for them, use `sweep`."
+        raise InputError(
+            f"{plan.scenario.name}: no component is inspected at an interval, and the formula gives none, so there "
+            "is nothing to validate; give inspection and down time costs, or name a policy with inspect_every"
+            + f".{checks}"
+            * any(plan.checks.values())
+        )
+    return list(dict.fromkeys(names))
 
 
 def _own_fleet(scenario: ResolvedScenario, policy: str | None, options: dict[str, Any]) -> Validation:
-    given = scenario.policies[require_policy(scenario, policy)]
-    chosen = set() if policy else _with_an_optimum(scenario)
-    rules = written(scenario, without_checks(given) if chosen else given)
-    for name in chosen:
-        rules = with_rule(rules, name, lambda _: {"inspect_every": "cost-optimal"})
-    plan = Plan(scenario.with_changes({"policies": {"1": rules}}), "1")
-    periodic = zip(plan.installations, plan.rules, plan.intervals, strict=True)
-    names = list(
-        dict.fromkeys(
-            s.component_name
-            for s, rule, hours in periodic
-            if min(hours) < math.inf and not (rule.risk or isinstance(rule.inspect_every, Dates))
-        )
-    )
-    if not names:
-        raise InputError(
-            f"{scenario.name}: no component is inspected at an interval, and the formula gives none, so there is "
-            "nothing to validate; give inspection and down time costs, or name a policy with inspect_every"
-        )
-    curves, rows, sentences, warnings = [], [], [], []
-    for name in names:
+    start, chosen = require_policy(scenario, policy), set() if policy else _with_an_optimum(scenario)
+    rules, left_out = _rules_to_try(scenario, scenario.policies[start], chosen)
+    plan = _plan(scenario, rules)
+    curves, sentences, warnings = [], [], []
+    for name in _periodic(plan):
         curve, result = _curve(scenario, rules, name, options)
         curves.append(curve)
         sentences.append(
@@ -199,21 +237,21 @@ def _own_fleet(scenario: ResolvedScenario, policy: str | None, options: dict[str
             if warning.startswith("Policy ×1:")
         ]
     curves_table = pd.concat(curves, ignore_index=True)
-    centre = curves_table[curves_table.multiple == 1]
-    bias = _horizon_bias(plan)
-    first = centre.iloc[0]
-    rows.append(("cost a year, whole fleet", first.formula, first["mean"], first.se, bias * first.formula))
-    for row in centre.itertuples():
-        down = 1 - row.formula_availability
-        rows.append(
-            (f"availability, {row.component}", 1 - down, row.availability, row.availability_se, bias * down)
-        )
-    checks = _judge(rows, options["replications"])
-    if checks.formula.isna().any():
+    checks = _judge(_comparisons(plan, curves_table), options["replications"])
+    lacking, assumptions = without_formula(plan), broken_assumptions(plan)
+    if checks.formula.iloc[1 if lacking else 0 :].isna().any():
         warnings.append(
             "The integral for replace_at is out of reach for some part, so its formula figures are missing."
         )
-    verdict = " ".join([_headline(checks, scenario.currency), *sentences])
+    opening = [_headline(checks, scenario.currency), *_missing(lacking)]
+    if left_out:
+        assumptions.append(
+            f"checks: both the formula and the simulation leave them out ({', '.join(left_out)})"
+        )
+        opening.append(
+            f"These figures leave out the checks of {start} ({listed(left_out)}), so they are not its cost."
+        )
+    verdict = " ".join([*opening, *sentences])
     warnings = [warning.replace("Policy ×1: t", "T") for warning in dict.fromkeys(warnings)]
     return Validation(
         verdict,
@@ -223,8 +261,25 @@ def _own_fleet(scenario: ResolvedScenario, policy: str | None, options: dict[str
         options["seed"],
         checks,
         curves_table,
-        broken_assumptions(plan),
+        assumptions,
     )
+
+
+def _comparisons(plan: Plan, curves: pd.DataFrame) -> list[tuple[str, float, float, float, float]]:
+    centre, bias = curves[curves.multiple == 1], _horizon_bias(plan)
+    first = centre.iloc[0]
+    rows = [("cost a year, whole fleet", first.formula, first["mean"], first.se, bias * first.formula)]
+    for row in centre.itertuples():
+        down = 1 - row.formula_availability
+        rows.append(
+            (f"availability, {row.component}", 1 - down, row.availability, row.availability_se, bias * down)
+        )
+    return rows
+
+
+def _missing(lacking: dict[str, str]) -> list[str]:
+    reasons = listed([f"{name} {why}" for name, why in lacking.items()], 4)
+    return [f"There is no formula for the fleet's cost, because {reasons}."] if lacking else []
 
 
 def _with_an_optimum(scenario: ResolvedScenario) -> set[str]:
@@ -292,13 +347,13 @@ def _stretched(multiple: float, rule: dict[str, Any]) -> dict[str, Any]:
 def _by_formula(plan: Plan, name: str) -> tuple[float, float]:
     """The fleet's cost a year, and one component's availability, with each phase weighted by its length."""
     cost = sum(crew.cost * crew.count for crew in plan.scenario.crews.values())
-    uptimes, weights = [], []
+    uptimes, weights, lacking = [], [], without_formula(plan)
     for installation, rule, intervals in zip(plan.installations, plan.rules, plan.intervals, strict=True):
         for stay, hours in zip(installation.stays, intervals, strict=True):
-            try:
-                outcome = predict(installation, stay, hours, rule.number("replace_at"))
-            except TooFine:
-                return math.nan, math.nan
+            outcome = Prediction(math.nan, math.nan)
+            if installation.component_name not in lacking:
+                with suppress(TooFine):
+                    outcome = predict(installation, stay, hours, rule.number("replace_at"))
             weight = installation.members * stay.hours / installation.cycle
             cost += weight * installation.positions * outcome.cost_per_hour
             if installation.component_name == name:

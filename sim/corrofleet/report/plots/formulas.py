@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from corrofleet.report.plots import style
+from corrofleet.report.text.formulas import NO_FORMULA
 from corrofleet.studies.interval import Intervals
 from corrofleet.studies.validate import Validation
 from corrofleet.units import DAY, show_duration
@@ -87,13 +88,16 @@ def formula_against_simulation(answer: Validation, ax: Axes, component: str | No
         ylabel=style.cost_label(currency, "Fleet cost a year"),
     )
     ax.set_title(f"Formula and simulation: {style.wrap(rows.component.iloc[0], 40)}")
-    style.legend(ax, [(band, simulated), formula], ["simulated, 95% band", "formula"])
+    formula.set_visible(known := bool(rows.formula.notna().any()))
+    style.legend(
+        ax, [(band, simulated), formula], ["simulated, 95% band", "formula" if known else NO_FORMULA]
+    )
 
 
 @style.plot
 def check_gaps(answer: Validation, ax: Axes) -> None:
     """How far each simulated figure is from its formula, as a share of the tolerance."""
-    checks = answer.checks
+    checks = answer.checks.dropna(subset="formula")
     gaps = ((checks.simulated - checks.formula) / checks.tolerance).fillna(0)
     ax.axvspan(-1, 1, color=style.colour(2), alpha=0.12, lw=0)
     ax.scatter(

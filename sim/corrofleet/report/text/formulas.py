@@ -7,6 +7,7 @@ from corrofleet.studies.interval import PART, Intervals
 from corrofleet.studies.validate import Validation
 from corrofleet.units import show_duration, show_number
 
+NO_FORMULA = "no formula"
 _RULES = {
     "cost_optimal": "least cost",
     "first_order": "published shortcut",
@@ -59,14 +60,21 @@ def describe_intervals(answer: Intervals) -> list[Block]:
     return [*blocks, *notes(answer.warnings), answer.verdict]
 
 
+def _by_formula(figure: float, digits: int) -> str:
+    return NO_FORMULA if math.isnan(figure) else show_number(figure, digits)
+
+
 def describe_validation(answer: Validation) -> list[Block]:
     rows = [
         [
             row.name,
-            show_number(row.formula, 6),
+            _by_formula(row.formula, 6),
             show_number(row.simulated, 6),
-            show_number(row.tolerance, 2),
-            "yes" if row.agrees else "NO",
+            *(
+                ["", ""]
+                if math.isnan(row.formula)
+                else [show_number(row.tolerance, 2), "yes" if row.agrees else "NO"]
+            ),
         ]
         for row in answer.checks.itertuples()
     ]
@@ -79,7 +87,7 @@ def describe_validation(answer: Validation) -> list[Block]:
                 [
                     f"×{row.multiple:g}",
                     show_duration(row.shortest_interval_hours),
-                    show_number(row.formula, 4),
+                    _by_formula(row.formula, 4),
                     plus_minus(row),
                 ]
                 for _, row in curve.iterrows()
