@@ -19,12 +19,11 @@ from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import Scenario
 from corrofleet.scenario.writing import to_yaml
 from corrofleet.statistics.metrics import HEADLINE
-from corrofleet.statistics.verdict import Estimate, money, points
 from corrofleet.studies.front import least_cost, meet_target, set_up, trace_front
 from corrofleet.studies.loading import ScenarioSource, resolved
+from corrofleet.studies.optimize_verdict import optimize_verdict
 from corrofleet.studies.result import STATISTICS, Result
 from corrofleet.studies.run import prepare, require_policy, run, run_options, sample, stopping_rule, whole
-from corrofleet.units import show_number
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -222,7 +221,7 @@ def optimize(
     warnings += _horizon_warnings(Plan(resolved(comparison.scenario), name))
     warnings += _unsearched(found)
     savings = _savings(comparison, name)
-    verdict = _verdict(comparison, name, policy, savings, min_availability, feasible)
+    verdict = optimize_verdict(comparison, name, policy, savings, min_availability, feasible)
     return Optimum(
         verdict,
         warnings + comparison.warnings,
@@ -305,31 +304,3 @@ def _savings(result: Result, name: str) -> pd.DataFrame:
                 (other, metric, *map(float, (gap.mean, gap.se, gap.mean - gap.margin, gap.mean + gap.margin)))
             )
     return pd.DataFrame(rows, columns=["against", "metric", *STATISTICS])
-
-
-def _verdict(
-    result: Result, name: str, start: str, savings: pd.DataFrame, target: float | None, feasible: bool
-) -> str:
-    uptime, cost = (result.summary.loc[name, metric] for metric in ("availability", "cost_per_year"))
-    currency = result.scenario.currency
-    sentence = f"costs {money(cost['mean'], currency, 4)} a year, at {uptime['mean']:.3%} availability"
-    if target and not feasible:
-        return f"No policy found meets the target of {100 * target:g}%. The most available one {sentence}."
-    against = savings.set_index(["against", "metric"]).loc[start]
-    saving, gain = (Estimate(*against.loc[metric]) for metric in ("cost_per_year", "availability"))
-    sentence = f"The best policy found {sentence}."
-    if saving.clear:
-        low, high = (
-            show_number(bound, saving.digits) for bound in sorted((abs(saving.low), abs(saving.high)))
-        )
-        amount = money(abs(saving.mean), currency, saving.digits)
-        sentence += (
-            f" That is {amount} {'less' if saving.mean > 0 else 'more'} than {start} (95% "
-            f"interval {low} to {high}), with {points(gain)}."
-        )
-    else:
-        sentence += f" Its cost cannot be told from that of {start}."
-    if target and uptime["mean"] < target:
-        margin = "within" if uptime["high"] >= target else "by more than"
-        sentence += f" The fresh run falls short of the target, {margin} its margin of error."
-    return sentence
