@@ -6,6 +6,7 @@ import pytest
 from scipy import optimize
 
 import corrofleet
+from corrofleet.scenario.quantities import parse_values
 from support import CASES, case, exponential, lasting, single
 
 POLICIES = {f"{hours} h": {"inspect_every": f"{hours} h"} for hours in (30, 15, 8)}
@@ -126,3 +127,73 @@ def test_the_tornado_moves_each_input_both_ways_and_puts_the_largest_first():
     assert list(top.input) == ["components.part.preventive.cost", "components.part.inspection.cost"]
     assert [*top.at_low, *top.at_high] == pytest.approx([-3.7, -1, 3.7, 1])
     assert "cost is moved most by components.part.preventive.cost" in answer.verdict
+
+
+def test_a_range_of_usage_is_swept_and_its_switch_is_found(cli):
+    """1,000 hours a year in visits of 10 each cost as much as 37 a year at an interval of 270 hours."""
+    scenario = yearly_work().with_changes(
+        {"assets.unit.usage": {"flight hours": "1000/y"}, "horizon": "100 y"}
+    )
+    key = "policies.inspect.inspect_every"
+    values = parse_values("200 flight hours:400 flight hours:3", "--vary", key)
+    assert values == ["200 flight hours", "300 flight hours", "400 flight hours"]
+    answer = corrofleet.sweep(scenario, {key: values}, replications=2)
+    assert list(answer.switches.about) == ["270 flight hours"]
+    corrofleet.save(answer, "out")
+    assert "not a range" in cli("sweep", "rudders", "--vary", "horizon=1 sorties:2 y:3", code=2)
+
+
+def test_lists_and_blocks_are_labelled_as_they_are_written():
+    vary = {"policies.inspect.inspect_every": [["1 y", "2 y"], {"site": "1 mo"}], "discount_rate": [0]}
+    answer = corrofleet.sweep(yearly_work(), vary, replications=2)
+    assert list(answer.points.label) == ["[1 y, 2 y], 0", "{site: 1 mo}, 0"]
+    assert list(answer.switches.to_value) == ["{site: 1 mo}"]
+
+
+def failing(rates):
+    """Failures that are put right at once come at the model's rate, so the limit is passed at a rate of 1."""
+    part = {"failure": "evident", "corrective": {"cost": 1}}
+    scenario = single(exponential(1, "y"), part=part, requirements={"failures_per_year": 1})
+    return corrofleet.sweep(scenario, {"components.part.model.rate": rates}, replications=30)
+
+
+@pytest.mark.parametrize("rates", [[0.5, 2], [0.5, 0.95, 1, 2]])
+def test_a_bracket_spans_the_values_at_which_a_requirement_is_in_doubt(rates):
+    answer = failing(rates)
+    switch = answer.switches.iloc[0]
+    assert 0.7 < float(switch.from_value) < 1 < float(switch.to_value) < 1.4
+    assert switch.clear and switch.in_doubt == "plan" and "cannot tell just where plan" in answer.verdict
+
+
+def test_a_switch_that_the_runs_never_settle_is_not_stated_as_a_fact():
+    answer = failing([0.5, 1])
+    assert not answer.switches.clear.any() and "may change" in answer.verdict
+
+
+def test_whole_numbers_are_not_interpolated():
+    policies = {"stocked": {"stock": {"part": 0}}, "inspect": {"inspect_every": "1 y", "stock": {"part": 0}}}
+    part = {"inspection": {"cost": 15}, "spares": {"stock": 0, "lead_time": "1 d", "holding_cost": "10/y"}}
+    scenario = single(lasting(1e5), part=part, policies=policies)
+    answer = corrofleet.sweep(scenario, {"policies.stocked.stock.part": [0, 16]}, replications=2)
+    (switch,) = answer.to_dict()["switches"]
+    assert (switch["from_value"], switch["to_value"], switch["about"]) == ("1", "2", None)
+
+
+def test_a_policy_that_a_case_does_not_touch_changes_by_exactly_nothing():
+    scenario = yearly_work().with_changes(
+        {
+            "checks": {"depot": {"cost": 100}},
+            "components.part.corrective": {"cost": 1},
+            "policies.replace.checks": {"depot": {"every": "1 y", "inspect": ["part"]}},
+            "variants": {
+                "policy": {"policies.replace.replace_after": "2 y"},
+                "check": {"checks.depot.cost": 150},
+                "unseen": {"components.part.corrective.cost": 1000},
+            },
+        }
+    )
+    answer = corrofleet.sweep(scenario, replications=5)
+    own = answer.changes[answer.changes.policy == "inspect"].set_index("point")[["mean", "low", "high"]]
+    assert not own.loc[[1, 2]].to_numpy().any()
+    assert own.high[3].max() > 0, "equal histories do not show that the cost of a failure is of no account"
+    assert "check changes nothing for inspect. Under replace, it costs 50" in answer.verdict

@@ -6,10 +6,17 @@ import numpy as np
 import pandas as pd
 
 from corrofleet.engine.records import Array
+from corrofleet.execution.identity import fingerprint
 from corrofleet.execution.moments import Moments
+from corrofleet.scenario.component import Component
+from corrofleet.scenario.fleet import groups
+from corrofleet.scenario.policy import Rule
+from corrofleet.scenario.programme import planned_checks
+from corrofleet.scenario.rules import as_resourced, resolve
 from corrofleet.scenario.spec import Scenario
 from corrofleet.statistics.estimates import STATISTICS
 from corrofleet.statistics.metrics import HEADLINE
+from corrofleet.studies.loading import resolved
 from corrofleet.studies.result import Result
 from corrofleet.units import show_duration
 
@@ -42,10 +49,45 @@ def paired_changes(result: Result, first: Result) -> pd.DataFrame:
         own, base = _Side.of(result, policy, count), _Side.of(first, policy, count)
         gap = Moments.of(own.samples - base.samples)
         low, high = gap.mean - gap.margin, gap.mean + gap.margin
-        if result is not first:
+        untouched = np.array_equal(own.samples, base.samples) and _felt(result, policy) == _felt(
+            first, policy
+        )
+        if not untouched:
             low, high = low + np.minimum(own.down, -base.up), high + np.maximum(own.up, -base.down)
         rows += [(policy, *row) for row in zip(HEADLINE, gap.mean, gap.se, low, high, strict=True)]
     return pd.DataFrame(rows, columns=["policy", "metric", *STATISTICS])
+
+
+def _felt(result: Result, policy: str) -> str:
+    """A fingerprint of all that can affect one policy's headline figures.
+
+    Equal histories alone do not show that a case changes nothing, since it may change an event that was not seen.
+    """
+    scenario = as_resourced(resolved(result.scenario), policy)
+    own = scenario.policies[policy]
+    visited = {leg.names[0] for group in groups(scenario, rotated=False) for leg in group.legs}
+    checks = [check for asset in scenario.assets for check in planned_checks(scenario, own, asset)]
+    rules: dict[str, list[Rule]] = {}
+    for asset in scenario.assets:
+        for name, (rule, _) in resolve(scenario, own, asset).items():
+            rules.setdefault(name, []).append(rule)
+    parts = {name: _as_used(scenario.components[name], used) for name, used in rules.items()}
+    felt = {
+        "policies": {policy: own},
+        "components": scenario.components if policy in result.custom else parts,
+        "checks": {check.name: check.job for check in checks},
+        "environments": {name: place for name, place in scenario.environments.items() if name in visited},
+        "places": {name: place for name, place in scenario.places.items() if name in visited},
+    }
+    unfelt = {"name": "", "currency": "", "discount_rate": 0.0, "requirements": None, "variants": {}}
+    return fingerprint(scenario.model_copy(update=felt | unfelt), [check.includes for check in checks])
+
+
+def _as_used(component: Component, rules: list[Rule]) -> Component:
+    """Without the jobs that no rule calls for."""
+    keys = {"repair": "repair_at", "washing": "wash_every"}
+    idle = [job for job, key in keys.items() if not any(getattr(rule, key) for rule in rules)]
+    return component.model_copy(update=dict.fromkeys(idle))
 
 
 def unlike(case: Scenario, first: Scenario) -> str:

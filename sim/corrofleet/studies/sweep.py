@@ -17,6 +17,7 @@ from corrofleet.execution.checkpoint import Checkpoint
 from corrofleet.execution.memory import Needs
 from corrofleet.execution.progress import Progress
 from corrofleet.jsonable import nested, records
+from corrofleet.scenario import quantities
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import Scenario
 from corrofleet.statistics.requirements import by_policy, standings
@@ -64,7 +65,9 @@ class Sweep(Answer):
         `estimates`.
     switches : pandas.DataFrame
         Where the best policy changes: along which `key`, at what setting of the `others`, `from_policy`,
-        `to_policy`, between `from_value` and `to_value`, and at `about` what value.
+        `to_policy`, between `from_value` and `to_value`, and at `about` what value. Where a requirement
+        decides, `in_doubt` names a policy that the runs could not judge somewhere between the two values. If
+        they never show that it misses, `clear` is false, and the change may lie beyond them or not happen.
     requirements : pandas.DataFrame
         The requirements at each `point`, with the columns that they have in `Result`.
     columns : list of dict
@@ -183,7 +186,7 @@ def sweep(
     options |= {"replications": replications, "seed": seed}
     for number, (point, case) in enumerate(zip(values, cases, strict=True)):
         result = run(case, progress=progress.stage(number, len(cases)), **options)
-        found.add(", ".join(map(str, point.values())), result)
+        found.add(", ".join(map(quantities.label, point.values())), result)
     switches = find_switches(scenario, values if vary else [], found.standings, options)
     return Sweep(
         sweep_verdict(found.cases, switches, ", ".join(vary) or None, scenario.currency),

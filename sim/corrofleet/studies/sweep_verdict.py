@@ -11,7 +11,8 @@ from corrofleet.units import show_number
 
 BASE = "as it is"
 NO_POLICY = "no policy"
-_MOST_CASES, _MOST_CAUTIONED = 5, 2
+_MOST_CASES, _MOST_CAUTIONED, _MOST_OTHERS = 5, 2, 2
+_METRICS = ("cost_per_year", "availability", "failures_per_year")
 
 
 class Case(NamedTuple):
@@ -31,7 +32,7 @@ class Case(NamedTuple):
 def sweep_verdict(cases: Sequence[Case], switches: pd.DataFrame, key: str | None, currency: str) -> str:
     """`key` names what was varied, and is None for a sweep of variants."""
     alone = len({policy for case in cases for policy in case.costs}) == 1
-    opening = " ".join([*(_met(cases) if alone else _winners(cases, switches)), *_unmet(cases)])
+    opening = " ".join([*(_met(cases, switches) if alone else _winners(cases, switches)), *_unmet(cases)])
     lines = [opening, *_changes(cases, key, currency), *_cautions(cases)]
     return "\n".join(filter(None, lines)) or "With one policy and one point, there is nothing to compare."
 
@@ -43,11 +44,29 @@ def _winners(cases: Sequence[Case], switches: pd.DataFrame) -> list[str]:
     if len(possible) == len(cases) and len({case.leader for case in cases}) == 1:
         among = ", among the policies that meet the requirements" * any(case.judged for case in cases)
         return [f"{cases[0].leader} leads at every point{among}.", *doubt]
-    if 0 < len(switches) <= 3 and not switches.others.any():
-        changes = ", and ".join(map(_switch, switches.itertuples()))
-        return [f"Along {switches.key[0]}, the best policy changes {changes}.", *doubt]
+    if along := _along(switches):
+        return [*along, *doubt]
     winners = [case.leader for case in cases if case.clear]
     return [f"{name} is best at {winners.count(name)} point(s)." for name in dict.fromkeys(winners)] + doubt
+
+
+def _along(switches: pd.DataFrame) -> list[str]:
+    """The switches in words, if they are few and lie along one line."""
+    if not 0 < len(switches) <= 3 or switches.others.any():
+        return []
+    rows = list(switches.itertuples())
+    changes = [
+        f"{verb} {', and '.join(own)}"
+        for verb, clear in (("changes", True), ("may change", False))
+        if (own := [_switch(row) for row in rows if row.clear == clear])
+    ]
+    found = [f"Along {switches.key[0]}, the best policy {', and '.join(changes)}."]
+    if doubted := list(dict.fromkeys(switches.in_doubt.dropna())):
+        found.append(
+            f"The runs cannot tell just where {listed(doubted, word='or')} meets the requirements, and more "
+            "replications may narrow the range."
+        )
+    return found
 
 
 def _switch(row: Any) -> str:
@@ -59,12 +78,13 @@ def _switch(row: Any) -> str:
         if isinstance(row.about, str)
         else f"between {row.from_value} and {row.to_value}"
     )
-    return f"from {before} to {after} {where}"
+    return f"from {before} to {after} {where}{'' if row.clear else ' or outside that range'}"
 
 
-def _met(cases: Sequence[Case]) -> list[str]:
+def _met(cases: Sequence[Case], switches: pd.DataFrame) -> list[str]:
     count = sum(case.judged and case.meets is True for case in cases)
-    return [f"{cases[0].leader} meets the requirements at {count} of {len(cases)} points."] * bool(count)
+    words = f"{cases[0].leader} meets the requirements at {count} of {len(cases)} points."
+    return [words, *_along(switches)] if count else []
 
 
 def _unmet(cases: Sequence[Case]) -> list[str]:
@@ -92,16 +112,16 @@ def _changes(cases: Sequence[Case], key: str | None, currency: str) -> list[str]
     ]
 
     def size(case: Case) -> tuple[float, ...]:
-        return tuple(abs(_gap(case, policy, metric).mean) for metric in ("cost_per_year", "availability"))
+        names = [policy, *_also_changed(case, policy)[:1]]
+        return tuple(abs(_gap(case, name, metric).mean) for name in names for metric in _METRICS)
 
     if key is not None:
         paired = sorted(paired, key=size, reverse=True)[:1]
     elif len(paired) > _MOST_CASES:
         paired.sort(key=size, reverse=True)
     subject = "{}" if key is None else "At {} it"
-    base = first.costs[policy]
     lines = [
-        f"{subject.format(case.label)} {_change(case, policy, base, currency)}" for case in paired
+        f"{subject.format(case.label)} {_effects(case, policy, first, currency)}" for case in paired
     ] + lines
     against = "the scenario as it is" if key is None else f"{key} at {first.label}"
     which = ", the largest change is" if key is not None and len(cases) > 2 else ""
@@ -112,10 +132,35 @@ def _gap(case: Case, policy: str, metric: str) -> Estimate:
     return Estimate(*case.changes.set_index(["policy", "metric"]).loc[policy, metric])
 
 
+def _also_changed(case: Case, leader: str) -> list[str]:
+    """If the leader's cost does not clearly change, the policies with a clear change that it lacks, largest first."""
+    unmoved = [metric for metric in _METRICS if not _gap(case, leader, metric).clear]
+    if "cost_per_year" not in unmoved:
+        return []
+    changed = [
+        policy
+        for policy in case.changes.policy.unique()
+        if any(_gap(case, policy, metric).clear for metric in unmoved)
+    ]
+    return sorted(changed, key=lambda policy: -abs(_gap(case, policy, "cost_per_year").mean))
+
+
+def _effects(case: Case, leader: str, first: Case, currency: str) -> str:
+    others = _also_changed(case, leader)
+    found = [_change(case, leader, first.costs[leader], currency)]
+    found += [
+        f"Under {policy}, it {_change(case, policy, first.costs[policy], currency)}"
+        for policy in others[:_MOST_OTHERS]
+    ]
+    if rest := others[_MOST_OTHERS:]:
+        found.append(f"It also changes {listed(rest, _MOST_CASES)}.")
+    return " ".join(found + [f"Its {case.unlike}."] * bool(case.unlike))
+
+
 def _change(case: Case, policy: str, base: float, currency: str) -> str:
-    cost, uptime, failures = (
-        _gap(case, policy, metric) for metric in ("cost_per_year", "availability", "failures_per_year")
-    )
+    cost, uptime, failures = gaps = [_gap(case, policy, metric) for metric in _METRICS]
+    if all(gap.low == gap.high == 0 for gap in gaps):
+        return f"changes nothing for {policy}."
     count = (
         f"{show_number(abs(failures.mean), 2)} {'more' if failures.mean > 0 else 'fewer'} failures a year"
         if failures.clear
@@ -124,8 +169,7 @@ def _change(case: Case, policy: str, base: float, currency: str) -> str:
     others = f"{points(uptime)} and {count}"
     if not (uptime.clear or failures.clear):
         others = "no clear change in availability or failures"
-    caveat = f" Its {case.unlike}." if case.unlike else ""
-    return f"{_cost(cost, base, currency)}, with {others}.{caveat}"
+    return f"{_cost(cost, base, currency)}, with {others}."
 
 
 def _cost(gap: Estimate, base: float, currency: str) -> str:

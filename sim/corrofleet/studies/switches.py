@@ -1,9 +1,7 @@
 """Where along a sweep the best policy changes."""
 
 import itertools
-import math
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -17,29 +15,41 @@ from corrofleet.studies.result import Result
 from corrofleet.studies.run import run
 
 _REFINEMENTS = 4
-_COLUMNS = ["key", "others", "from_policy", "to_policy", "from_value", "to_value", "about"]
 
 
 class Standing(NamedTuple):
-    """Who leads one run. A policy that does not clearly meet the requirements has an infinite cost."""
+    """Who leads one run, among the policies that clearly meet the requirements."""
 
     leader: str | None
     costs: dict[str, float]
-    priced: bool
+    meets: dict[str, bool | None]
 
     @classmethod
     def of(cls, result: Result) -> "Standing":
-        costs = result.summary["mean"].xs("cost_per_year", level="metric")
-        meets = standings(result.requirements, list(costs.index))
-        own = {name: cost if meets[name] else math.inf for name, cost in costs.items()}
-        return cls(result.leader if any(meets.values()) else None, own, bool(costs.any()))
+        costs = result.summary["mean"].xs("cost_per_year", level="metric").to_dict()
+        meets = standings(result.requirements, list(costs))
+        return cls(result.leader if any(meets.values()) else None, costs, meets)
 
 
-class _Crossing(NamedTuple):
-    before: str | None
-    after: str | None
+class _Trial(NamedTuple):
+    """One run along the key. Only a quantity has a number."""
+
+    number: float | None
+    label: str
+    standing: Standing
+
+    def meets(self, policy: str | None) -> bool | None:
+        return False if policy is None else self.standing.meets.get(policy, False)
+
+
+class _Switch(NamedTuple):
+    from_policy: str | None
+    to_policy: str | None
+    from_value: str
+    to_value: str
     about: str | None = None
-    ends: tuple[Any, Any] | None = None  # if they are closer than the sweep's own points
+    clear: bool = True
+    in_doubt: str | None = None
 
 
 def find_switches(
@@ -49,41 +59,24 @@ def find_switches(
     rows = []
     for setting, line in _lines(values).items():
         key = next(iter(values[0]))
-        for left, right in itertools.pairwise(line):
-            ends, sides = [values[left][key], values[right][key]], (leads[left], leads[right])
-            if sides[0].leader != sides[1].leader:
-                rows += [
-                    (key, setting, found.before, found.after, *map(str, found.ends or ends), found.about)
-                    for found in _locate(scenario, values[left], ends, sides, options)
-                ]
-    return pd.DataFrame(rows, columns=_COLUMNS)
+        own = [values[point][key] for point in line]
+        numbers, unit = quantities.in_one_unit(own) or (None, "")
+        trials = [
+            _Trial(numbers[n] if numbers else None, quantities.label(own[n]), leads[point])
+            for n, point in enumerate(line)
+        ]
+        search = _Search(scenario, values[line[0]], key, unit, options)
+        found = search.switches(sorted(trials, key=lambda trial: trial.number or 0))
+        rows += [(key, setting, *switch) for switch in found]
+    return pd.DataFrame(rows, columns=["key", "others", *_Switch._fields])
 
 
 def _lines(values: list[dict[str, Any]]) -> dict[str, list[int]]:
     lines: dict[str, list[int]] = {}
     for number, point in enumerate(values):
-        setting = ", ".join(f"{key}={value}" for key, value in list(point.items())[1:])
+        setting = ", ".join(f"{key}={quantities.label(value)}" for key, value in list(point.items())[1:])
         lines.setdefault(setting, []).append(number)
-    for setting, line in lines.items():
-        if numbers := quantities.in_one_unit([next(iter(values[number].values())) for number in line]):
-            lines[setting] = [number for _, number in sorted(zip(numbers[0], line, strict=True))]
     return lines
-
-
-def _locate(
-    scenario: Scenario,
-    point: dict[str, Any],
-    ends: list[Any],
-    sides: tuple[Standing, Standing],
-    options: dict[str, Any],
-) -> list[_Crossing]:
-    left, right = sides
-    if (numbers := quantities.in_one_unit(ends)) and left.priced and list(left.costs) == list(right.costs):
-        (low, high), unit = numbers
-        search = _Search(scenario, point, next(iter(point)), unit, options)
-        with suppress(InputError):  # the key takes whole numbers, so there is nothing between
-            return list(search.crossings(low, left, high, right, _REFINEMENTS))
-    return [_Crossing(left.leader, right.leader)]
 
 
 @dataclass(frozen=True)
@@ -94,30 +87,82 @@ class _Search:
     unit: str
     options: dict[str, Any]
 
-    def crossings(
-        self, low: float, at_low: Standing, high: float, at_high: Standing, depth: int
-    ) -> Iterator[_Crossing]:
-        """The bracket is halved a few times, in case a third policy is best within it."""
-        if at_low.leader != at_high.leader and depth:
-            middle = (low + high) / 2
-            case = self.scenario.with_changes(self.point | {self.key: quantities.write(middle, self.unit)})
-            at_middle = Standing.of(run(case, **self.options))
-            yield from self.crossings(low, at_low, middle, at_middle, depth - 1)
-            yield from self.crossings(middle, at_middle, high, at_high, depth - 1)
-        elif at_low.leader != at_high.leader:
-            yield self._within(low, at_low, high, at_high)
+    def switches(self, points: list[_Trial]) -> Iterator[_Switch]:
+        trials = points[:1]
+        for ends in itertools.pairwise(points):
+            trials += [*self._between(*ends, lambda trial: trial.standing.leader), ends[1]]
+        for n, (left, right) in enumerate(itertools.pairwise(trials)):
+            before, after = left.standing.leader, right.standing.leader
+            if before == after:
+                continue
+            if about := self._crossing(left, right):
+                low = next(point for point in reversed(points) if point in trials[: n + 1])
+                high = next(point for point in points if point in trials[n + 1 :])
+                yield _Switch(before, after, low.label, high.label, about)
+            elif left.number is None:  # values with no order say nothing about their neighbours
+                yield self._bracket([left], [right])
+            else:
+                yield self._bracket(trials[n::-1], trials[n + 1 :])
 
-    def _within(self, low: float, at_low: Standing, high: float, at_high: Standing) -> _Crossing:
-        """Where two costs cross, they are interpolated. Where a requirement decides, there is only the bracket."""
-        before, after = at_low.leader, at_high.leader
-        if before is not None and after is not None:
-            lead, lag = (
-                at_low.costs[after] - at_low.costs[before],
-                at_high.costs[before] - at_high.costs[after],
-            )
-            if 0 < lead + lag < math.inf:
-                return _Crossing(before, after, self._written(low + (high - low) * lead / (lead + lag), 3))
-        return _Crossing(before, after, ends=(self._written(low, 6), self._written(high, 6)))
+    def _between(
+        self, one: _Trial, other: _Trial, state: Callable[[_Trial], object], depth: int = _REFINEMENTS
+    ) -> list[_Trial]:
+        """More runs, in order from one to the other. Both halves are searched, in case of a third state."""
+        if not depth or state(one) == state(other) or not (halfway := self._halfway(one, other)):
+            return []
+        number, case = halfway
+        middle = _Trial(number, self._written(number, 6), Standing.of(run(case, **self.options)))
+        first, second = (self._between(*ends, state, depth - 1) for ends in ((one, middle), (middle, other)))
+        return [*first, middle, *second]
+
+    def _halfway(self, one: _Trial, other: _Trial) -> tuple[float, Scenario] | None:
+        costs = one.standing.costs
+        if one.number is None or other.number is None or list(costs) != list(other.standing.costs):
+            return None
+        number = (one.number + other.number) / 2
+        try:
+            case = self.scenario.with_changes(self.point | {self.key: quantities.write(number, self.unit)})
+        except InputError:  # the key takes whole numbers
+            return None
+        return (number, case) if any(costs.values()) else None
+
+    def _crossing(self, left: _Trial, right: _Trial) -> str | None:
+        """Where two costs cross, if it is not a requirement that decides."""
+        before, after = left.standing.leader, right.standing.leader
+        if before is None or after is None or not (left.meets(after) and right.meets(before)):
+            return None
+        if left.number is None or right.number is None or not self._halfway(left, right):
+            return None
+        lead = left.standing.costs[after] - left.standing.costs[before]
+        lag = right.standing.costs[before] - right.standing.costs[after]
+        if not lead + lag > 0:
+            return None
+        return self._written(left.number + (right.number - left.number) * lead / (lead + lag), 3)
+
+    def _bracket(self, below: list[_Trial], above: list[_Trial]) -> _Switch:
+        """Each list runs outward from where the leader changes.
+
+        A policy loses the lead as soon as a run cannot tell that it meets the requirements, which is sooner
+        than it misses them. So the bracket reaches out to where it clearly does.
+        """
+        before, after = below[0].standing.leader, above[0].standing.leader
+        low, high = self._past_doubt(below, after), self._past_doubt(above, before)
+        doubted = [name for name, side in ((before, above), (after, below)) if side[0].meets(name) is None]
+        ends = (low or below[-1]).label, (high or above[-1]).label
+        return _Switch(before, after, *ends, None, bool(low and high), next(iter(doubted), None))
+
+    def _past_doubt(self, outward: list[_Trial], policy: str | None) -> _Trial | None:
+        """The first run, unless the policy is in doubt there; then the nearest in which it clearly misses."""
+        if outward[0].meets(policy) is not None:
+            return outward[0]
+
+        def misses(trial: _Trial) -> bool:
+            return trial.meets(policy) is False
+
+        for inner, outer in itertools.pairwise(outward):
+            if misses(outer):
+                return next(filter(misses, self._between(inner, outer, misses)), outer)
+        return None
 
     def _written(self, value: float, digits: int) -> str:
         return str(quantities.write(float(f"{value:.{digits}g}"), self.unit))

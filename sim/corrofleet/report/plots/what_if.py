@@ -83,12 +83,14 @@ def sweep_curves(sweep: Sweep, ax: Axes, metric: str = "cost_per_year") -> None:
 def best_policy_map(sweep: Sweep, ax: Axes) -> None:
     """For a sweep of two keys: the best policy in each cell, and what it costs."""
     across, up = sweep.values[0]
-    axes = [list(dict.fromkeys(str(point[key]) for point in sweep.values)) for key in (across, up)]
+    axes = [
+        list(dict.fromkeys(quantities.label(point[key]) for point in sweep.values)) for key in (across, up)
+    ]
     policies = list(sweep.estimates.policy.unique())
     costs = sweep.estimates[sweep.estimates.metric == "cost_per_year"].set_index(["point", "policy"])["mean"]
     grid = np.full((len(axes[1]), len(axes[0])), np.nan)
     for values, point in zip(sweep.values, sweep.points.itertuples(), strict=True):
-        x, y = axes[0].index(str(values[across])), axes[1].index(str(values[up]))
+        x, y = axes[0].index(quantities.label(values[across])), axes[1].index(quantities.label(values[up]))
         if not isinstance(
             point.best, str
         ):  # no policy clearly meets the requirements, so the cell stays blank

@@ -72,14 +72,12 @@ def describe_sweep(sweep: Sweep) -> list[Block]:
         f"{sweep.scenario.name}: {sweep.replications:,} replications a point, seed "
         f"{sweep.seed}. ± gives the 95% interval."
     )
-    switches = sweep.switches.drop(columns=["key", *([] if sweep.switches.others.any() else ["others"])])
-    switches = switches.fillna({"from_policy": NO_POLICY, "to_policy": NO_POLICY}).fillna("")
     return [
         heading,
         Sheet(f"By {', '.join(sweep.values[0])}", header, rows, 2),
         *_key(rows),
         changes_from_first(sweep),
-        plain_sheet("Where the best policy changes", switches),
+        _switches(sweep),
         *(
             f"{point.label}: {point.verdict}"
             for point in sweep.points.itertuples()
@@ -88,6 +86,14 @@ def describe_sweep(sweep: Sweep) -> list[Block]:
         *notes(sweep.warnings),
         sweep.verdict,
     ]
+
+
+def _switches(sweep: Sweep) -> Sheet:
+    table = sweep.switches.fillna({"from_policy": NO_POLICY, "to_policy": NO_POLICY}).fillna("")
+    if "clear" in table:  # sweeps saved by release 0.1.0 lack it
+        table["note"] = ["" if clear else "may lie outside" for clear in table.pop("clear")]
+    blank = [name for name in ("others", "in_doubt", "note") if name in table and not table[name].any()]
+    return plain_sheet("Where the best policy changes", table.drop(columns=["key", *blank]))
 
 
 def _marks(sweep: Sweep, point: Any, policies: list[str]) -> dict[str, str]:
@@ -124,7 +130,10 @@ def changes_from_first(sweep: Sweep) -> Sheet:
 
 
 def short_key(key: str) -> str:
-    return key.partition(".")[2].replace(".model.", " ").replace(".", " ") if key.count(".") > 1 else key
+    kind, _, rest = key.partition(".")
+    if kind == "checks":  # a check may share its name with a crew
+        return "check " + " ".join(rest.rsplit(".", 1))
+    return rest.replace(".model.", " ").replace(".", " ") if "." in rest else key
 
 
 def describe_sensitivity(answer: Sensitivity) -> list[Block]:
