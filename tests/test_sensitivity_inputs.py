@@ -108,6 +108,7 @@ def test_every_other_number_is_moved_or_named_in_a_note():
     }
     fixed, cut = answer.warnings
     assert "site.stress" in fixed and "acceleration.0.reference" in fixed and "site.trend" in cut
+    assert "acceleration.0.stress" not in fixed, "it is a name, and not a number"
 
 
 def test_an_allowance_is_moved():

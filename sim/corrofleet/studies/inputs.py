@@ -96,7 +96,7 @@ def _numbers(dotted: str, block: Section, skipped: Sequence[str] = ()) -> Iterat
         elif isinstance(value, list):
             for number, item in enumerate(value):
                 yield from _numbers(f"{key}.{number}", item) if isinstance(item, Section) else ()
-        elif name in ("log_mean", *_NO_SCALE) or (not isinstance(value, str) and _can_scale(data[name])):
+        elif not isinstance(value, str) and (name in ("log_mean", *_NO_SCALE) or _can_scale(data[name])):
             yield key, data[name]
 
 
