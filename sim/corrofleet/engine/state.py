@@ -245,7 +245,9 @@ class Check(Record):
     identity: Key
     key: Key
     interval: Countdown
-    grace: Countdown
+    grace: Countdown  # its opening targets are those of a check that is overdue at the start
+    overdue_since: float  # when it fell due, if that was before the start; or zero
+    last_seen: float  # what `seen` is at the start
     stage: Stage
     queued: bool  # for its crew
     moves: float  # when it must next see whether it can start

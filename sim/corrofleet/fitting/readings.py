@@ -73,9 +73,10 @@ def read_readings(table: Table, options: Options) -> Readings:
         register.groups if register and register.groups is not None else effects.read_groups(table)
     )
     frame["time"], frame["born"], clock = _times(table, clock_column, options, register)
-    frame["renewed"] = _renewals(table, action, frame, layout)
+    done = _events(table, action, frame, layout)
+    frame["renewed"], frame["repaired"] = done == events.REPLACED, done == events.REPAIRED
     unnamed = not naming and layout == "long"
-    twice = frame[~frame.renewed].duplicated(["key", "stress", "group", "time"]).any()
+    twice = frame[~frame.renewed & ~frame.repaired].duplicated(["key", "stress", "group", "time"]).any()
     destructive = options.destructive or bool(unnamed and law and twice)
     if destructive and not options.destructive:
         table.note(
@@ -83,6 +84,8 @@ def read_readings(table: Table, options: Options) -> Readings:
         )
     if not destructive:
         frame = items.split(table, frame)
+    spent = np.zeros(len(frame), bool) if destructive and unnamed else _after_repairs(table, frame)
+    frame = frame.assign(reading=frame.reading.mask(spent), undamaged=frame.undamaged & ~spent)
     limit = options.level("limit", unit)
     if (
         limit is not None
@@ -94,7 +97,7 @@ def read_readings(table: Table, options: Options) -> Readings:
     settle_readings(table, frame, found, naming, destructive, options.level("limit", unit))
     walls.require_steady(table, frame, frame.key)
     kept = frame.level.notna().to_numpy()
-    levels.skip_blanks(table, found, ~kept & ~frame.renewed.to_numpy())
+    levels.skip_blanks(table, found, ~kept & ~spent & ~(frame.renewed | frame.repaired).to_numpy())
     frame, ageless = _aged(table, frame[kept], destructive)
     found_effects = effects.effects_of(
         table, options, law, frame.stress.to_numpy(), _rough_paces(frame, start)
@@ -175,11 +178,11 @@ def _times(
     return now, then, clock
 
 
-def _renewals(table: Table, column: str | None, frame: pd.DataFrame, layout: Layout) -> Array:
-    """Which rows are replacements. An unknown word is allowed, so long as the level does not drop after it."""
+def _events(table: Table, column: str | None, frame: pd.DataFrame, layout: Layout) -> Array:
+    """Each row's event. An unknown word is allowed, so long as the level does not drop after it."""
     found = events.read_events(table, column)
-    if column is None:
-        return found == events.REPLACED
+    if (column := column or events.repairs_column(table)) is None:
+        return found
     ordered = frame.sort_values("time", kind="stable")
     steps = ordered.groupby("key").reading.diff()
     back = (steps * (np.sign(steps.median()) or 1)) < -0.2 * (frame.reading.max() - frame.reading.min())
@@ -193,8 +196,25 @@ def _renewals(table: Table, column: str | None, frame: pd.DataFrame, layout: Lay
             "leave the part as it was."
         )
     message = "has no date, since each date has a column; give the table one row for each reading"
-    table.refuse((found == events.REPLACED) & (layout == "times across"), column, message)
-    return found == events.REPLACED
+    changed = (found == events.REPLACED) | (found == events.REPAIRED)
+    table.refuse(changed & (layout == "times across"), column, message)
+    return found
+
+
+def _after_repairs(table: Table, frame: pd.DataFrame) -> Array:
+    """The rows that are no longer on their item's path from new. On the day, the repair's own level comes first."""
+    if not frame.repaired.any():
+        return np.zeros(len(frame), bool)
+    repaired = frame.time.where(frame.repaired).groupby(frame.key).transform("min")
+    that_day, has_level = frame.time == repaired, frame.reading.notna() | frame.undamaged
+    has_own = (that_day & frame.repaired & has_level).groupby(frame.key).transform("any")
+    spent = (frame.time > repaired) | (that_day & has_own & ~frame.repaired)
+    if (spent & has_level).any():
+        table.note(
+            f"left out {describe_rows(list(frame.row[spent & has_level]))}: after a repair, a part is no longer on "
+            "its path from new."
+        )
+    return spent.to_numpy()
 
 
 def _from_new(

@@ -1,5 +1,6 @@
 """Dates in service and bases for a fit, from a register."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,8 @@ from corrofleet.scenario.document import Document
 from corrofleet.scenario.explain import explain
 from corrofleet.tables import times
 from corrofleet.tables.dialect import Advice
+from corrofleet.tables.headings import plain
+from corrofleet.tables.measures import kind_of, known_unit
 from corrofleet.tables.reading import read_table
 from corrofleet.tables.source import TableFile
 from corrofleet.tables.table import ColumnUse, Table
@@ -54,6 +57,14 @@ def read_register(table: Table, options: Options) -> Register | None:
     return Register(in_service, groups, register.column_uses("register"))
 
 
+def _is_status(role: str) -> bool:
+    """A scenario's block may name columns of usage and last checks, which a fit does not need."""
+    return (
+        bool({"usage", "last", "since"} & set(re.split("[ _-]", plain(role))))
+        or kind_of(known_unit(role) or "") == "usage"
+    )
+
+
 def _register_table(source: Any) -> Table:
     """A file, a pandas table, or a block as a scenario writes it."""
     if not isinstance(source, Mapping):
@@ -61,7 +72,11 @@ def _register_table(source: Any) -> Table:
             source, name="register" if isinstance(source, pd.DataFrame) else None, advice=Advice(False, True)
         )
     try:
-        return TableFile.model_validate(source).read(Path(), ("asset", "type", "base", "in_service"))
+        file = TableFile.model_validate(source)
+        columns = {role: heading for role, heading in file.columns.items() if not _is_status(role)}
+        return file.model_copy(update={"columns": columns}).read(
+            Path(), ("asset", "type", "base", "in_service")
+        )
     except ValidationError as error:
         fault = explain(Document("--register", source), error)
         raise InputError(str(fault), key="register") from None

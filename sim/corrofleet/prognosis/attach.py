@@ -5,7 +5,10 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from corrofleet.prognosis import records, register
+from corrofleet.prognosis.register_status import status_roles
 from corrofleet.scenario.document import Document
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.tables.source import TableFile
@@ -16,7 +19,7 @@ def attach_tables(scenario: ResolvedScenario, document: Document) -> tuple[Resol
     """The scenario with its register and records read in, and notes on how they were read."""
     notes: list[str] = []
     if scenario.register_:
-        table = _read(scenario.register_, document, "register", register.ROLES)
+        table = _read(scenario.register_, document, "register", [*register.ROLES, *status_roles(scenario)])
         scenario = _with_register(scenario, table)
         notes += table.notes
     if scenario.records:
@@ -27,15 +30,18 @@ def attach_tables(scenario: ResolvedScenario, document: Document) -> tuple[Resol
             update={"records_table": rows, "own_limits": limits, "columns_read": columns}
         )
         notes += table.notes
+    dated = (
+        pd.DataFrame()
+        if scenario.register_table is None
+        else scenario.register_table.select_dtypes("datetime")
+    )
     if scenario.start is None and scenario.records_table is not None:
-        start: datetime.date = scenario.records_table.date.max().ceil("D").date()
+        checked = dated.filter(regex="^last ").max().dropna()
+        start: datetime.date = max([scenario.records_table.date.max(), *checked]).ceil("D").date()
         scenario = scenario.model_copy(update={"start": start})
-        notes.append(f"The scenario has no start, so it starts at the last record, {start}.")
-    elif (
-        scenario.start is None
-        and scenario.register_table is not None
-        and scenario.register_table.in_service.notna().any()
-    ):
+        last = "record or check" if len(checked) else "record"
+        notes.append(f"The scenario has no start, so it starts at the last {last}, {start}.")
+    elif scenario.start is None and dated.notna().any(axis=None):
         raise document.error(
             ("start",), "missing; ages in the register need a start date, such as 2027-01-01"
         )

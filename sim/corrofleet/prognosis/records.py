@@ -1,4 +1,4 @@
-"""The inspection records: readings turned into levels, and replacements."""
+"""The inspection records: readings turned into levels, repairs and replacements."""
 
 from typing import Any
 
@@ -9,6 +9,7 @@ from corrofleet.prognosis.parts import PART, Fleet, read_parts
 from corrofleet.prognosis.record_levels import as_levels, check_sense
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.tables import events, levels, roles, times, unused, walls
+from corrofleet.tables.contents import describe_rows
 from corrofleet.tables.headings import squeeze
 from corrofleet.tables.levels import Levels
 from corrofleet.tables.measures import kind_of
@@ -18,11 +19,16 @@ from corrofleet.tables.wide import holds_more_readings, lengthen
 from corrofleet.units import HOURS
 
 ROLES = ("asset", "component", "position", "date", "time", "event", "installed", *levels.ROLES)
-_EVENTS = {events.READ: "read", events.REPLACED: "replaced", events.FAILED: "failed"}
+_EVENTS = {
+    events.READ: "read",
+    events.REPAIRED: "repaired",
+    events.REPLACED: "replaced",
+    events.FAILED: "failed",
+}
 
 
 def read_records(scenario: ResolvedScenario, table: Table) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    """One row for each reading or replacement; and one for each position with a nominal or a limit of its own."""
+    """One row for each reading or event; and one for each position with a nominal or a limit of its own."""
     fleet = Fleet(scenario)
     levels.name_level(table)
     layout = lengthen(table, names=fleet.names)
@@ -31,6 +37,7 @@ def read_records(scenario: ResolvedScenario, table: Table) -> tuple[pd.DataFrame
     installed = table.take("installed") if "installed" in table.chosen else _installed(table)
     records = records.assign(date=_dates(scenario, table, records), row=table.rows)
     records["event"] = _events(table, action, layout == "times across")
+    _refuse_repairs(scenario, table, records, events.repairs_column(table) or action)
     found = levels.take_levels(table, any(part.nominal is not None for part in scenario.components.values()))
     parts = records.groupby(PART).ngroup().to_numpy()
     records = records.join(
@@ -41,6 +48,7 @@ def read_records(scenario: ResolvedScenario, table: Table) -> tuple[pd.DataFrame
             for name in records.component.unique()
         )
     )
+    records = _around_repairs(table, records)
     _settle(scenario, table, records, found, parts)
     own = (
         records.sort_values("date", kind="stable")
@@ -106,11 +114,45 @@ def _fittings(
 
 def _events(table: Table, column: str | None, undated: bool) -> Any:
     found = events.read_events(table, column)
-    if column:
+    if column := column or events.repairs_column(table):
         table.refuse(pd.isna(found), column, lambda word: events.unknown_event(table, word))
         message = "has no date, since each date has a column; give the records one row for each reading"
         table.refuse((found != events.READ) & undated, column, message)
     return pd.Series(found).map(_EVENTS)
+
+
+def _refuse_repairs(
+    scenario: ResolvedScenario, table: Table, records: pd.DataFrame, column: str | None
+) -> None:
+    unable = [name for name, component in scenario.components.items() if component.repair is None]
+    if column and (wrong := (records.event == "repaired") & records.component.isin(unable)).any():
+        name = records.component[wrong].iloc[0]
+        table.refuse(
+            wrong.to_numpy(),
+            column,
+            lambda word: (
+                f"is a repair, but {name} has no `repair` to say what that removes. Give it one, such as "
+                f"`repair: {{removes: 0.5}}`; or, if the part was left as it was, set "
+                f"{table.advice.word(word, events.READ)}"
+            ),
+        )
+
+
+def _around_repairs(table: Table, records: pd.DataFrame) -> pd.DataFrame:
+    """Of two levels on the day of a repair, the greater was read before it, and a lesser reading after it."""
+    if not (repairs := records.event == "repaired").any():
+        return records
+    read = records.level.where(records.event == "read").groupby([records[key] for key in (*PART, "date")])
+    beside = read.transform("max").where(repairs)
+    if (followed := beside < records.level).any():
+        table.note(
+            f"{describe_rows(list(records.row[followed]))}: the same day's reading is lower than the level of "
+            "the repair, so it is taken as read afterwards."
+        )
+    return records.assign(
+        date=records.date.mask(followed, records.date - np.timedelta64(1, "s")),
+        level=records.level.mask(beside >= records.level),
+    )
 
 
 def _settle(
@@ -120,7 +162,7 @@ def _settle(
         records.component.map({n: c.model.failure_level for n, c in scenario.components.items()})
     )
     order = records.sort_values(["date", "event"], kind="stable")
-    renewed = order.event == "replaced"
+    renewed = order.event.isin(["repaired", "replaced"])
     lives = (renewed.groupby(parts[order.index]).cumsum() - renewed).sort_index()
     series, days = parts * (len(records) + 1) + lives.to_numpy(), records.date.to_numpy().astype(float)
     nominal = records.component.map(

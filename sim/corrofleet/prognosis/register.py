@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from corrofleet.prognosis.register_status import note_unused, read_status, take_status
 from corrofleet.scenario.asset import Asset
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.tables import roles
@@ -18,7 +19,10 @@ ROLES = ("asset", "type", "base", "in_service")
 
 
 def read_register(scenario: ResolvedScenario, table: Table) -> pd.DataFrame:
-    """One row an asset: name, type, base and in_service. A survey serves too, if each asset's rows agree."""
+    """One row an asset: name, type, base, in_service, and any usage and last checks that the table gives.
+
+    A survey serves too, if each asset's rows agree.
+    """
     tail = table.require("asset")
     names, keys = table.texts(tail), pd.Series(table.keys(tail))
     table.refuse(names == "", tail, "should name the asset")
@@ -35,24 +39,54 @@ def read_register(scenario: ResolvedScenario, table: Table) -> pd.DataFrame:
     )
     register = pd.DataFrame({"name": names, "type": types})
     register["base"] = _bases(scenario, table, register.type)
+    status = take_status(scenario, table, keys)
     register["in_service"] = _entered(scenario, table, is_survey)
+    register = register.assign(**read_status(scenario, table, status, register.in_service.to_numpy()))
+    noted = note_unused(scenario, table)
+    if not _has(table, "in_service"):
+        _suggest_dates(table, [] if is_survey else [column for column in table.free if column not in noted])
     settle(
         table, _names_a_base(scenario), *[_gives_a_thickness] * (not is_survey and not _is_records(scenario))
     )
-    for role in ("type", "base", "in_service"):
+    for role in register.columns[1:]:
         given = register[role].mask(register[role] == "") if role == "base" else register[role]
         first = given.groupby(keys).transform("first")
         if (clash := (given.notna() & (given != first)).to_numpy()).any():
-            column = next(name for name, use in table.uses.items() if use["role"] == role)
+            column = next((name for name, use in table.uses.items() if use["role"] == role), tail)
             table.refuse(clash, column, "differs from an earlier row of the same asset; make them agree")
         register[role] = first.fillna("") if role == "base" else first
     register = register[~keys.duplicated()]
-    if 0 < register.in_service.notna().sum() < len(register):
-        rows = table.rows[register.index[register.in_service.isna()]]
+    _note_undated(table, register)
+    return register.reset_index(drop=True)
+
+
+def _note_undated(table: Table, register: pd.DataFrame) -> None:
+    undated = register.in_service.isna()
+    used = register.filter(regex="^usage ").notna().any(axis=1)
+    if (inferred := undated & used).any():
+        table.note(
+            f"{describe_rows(table.rows[register.index[inferred]])}: with no date in service, it is worked out "
+            "from the usage to date, at the scenario's rate."
+        )
+    new = undated & ~used
+    if new.all() and not _has(table, "in_service"):
+        table.notes.append(
+            f"{table.name} has no column for the date in service, so its assets are taken as new."
+        )
+    elif new.any():
+        rows = table.rows[register.index[new]]
         table.note(
             f"{describe_rows(rows)}: with no date in service, an asset with no records is taken as new."
         )
-    return register.reset_index(drop=True)
+
+
+def _has(table: Table, role: str) -> bool:
+    return any(use["role"] == role for use in table.uses.values())
+
+
+def _suggest_dates(table: Table, columns: list[str]) -> None:
+    for column in filter(table.holds_dates, columns):
+        table.note(f"if {column} is the date in service, set {table.advice.column('in_service', column)}.")
 
 
 def _bases(scenario: ResolvedScenario, table: Table, types: pd.Series) -> Any:
@@ -87,8 +121,7 @@ def _names_environments(scenario: ResolvedScenario, table: Table, column: str) -
 def _names_a_base(scenario: ResolvedScenario) -> Test:
     def test(table: Table, column: str) -> Doubt | None:
         is_site = roles.suggests(column, "base") and table.varies(column) and len(scenario.environments) > 1
-        has_base = any(use["role"] == "base" for use in table.uses.values())
-        if not has_base and (is_site or _names_environments(scenario, table, column)):
+        if not _has(table, "base") and (is_site or _names_environments(scenario, table, column)):
             return Doubt("could say where each asset is based", table.advice.column("base", column))
         return None
 
@@ -121,14 +154,6 @@ def _entered(scenario: ResolvedScenario, table: Table, is_survey: bool) -> Any:
     if is_survey:  # its own dates are those of readings
         table.frame = table.frame.drop(columns=[c for c in table.free if roles.rank(c, "date") is not None])
     if not (column := table.find("in_service")):
-        for other in table.free:
-            if table.holds_dates(other) and not is_survey:
-                table.note(
-                    f"if {other} is the date in service, set {table.advice.column('in_service', other)}."
-                )
-        table.notes.append(
-            f"{table.name} has no column for the date in service, so its assets are taken as new."
-        )
         return np.datetime64("NaT", "s")
     dates = read_dates(table, column, "in_service").values
     if scenario.start:

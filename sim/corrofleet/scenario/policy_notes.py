@@ -6,9 +6,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from corrofleet import units
 from corrofleet.models.durations import mean_time
 from corrofleet.scenario.fleet import Group, groups
+from corrofleet.scenario.history import History, history_of
 from corrofleet.scenario.programme import PlannedCheck, for_asset, planned_checks
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.rules import resolve
@@ -25,7 +28,7 @@ def policy_notes(scenario: ResolvedScenario, policy: str) -> list[str]:
         found += [*_calendar_hours(scenario, setting), *_gaps(scenario, setting)]
     for asset in scenario.assets:
         found += _unapplied(scenario, policy, asset)
-    found += [*_never_due(scenario, policy), *_overloads(scenario, policy)]
+    found += [*_never_due(scenario, policy), *_from_the_past(scenario, policy), *_overloads(scenario, policy)]
     return [f"Policy {policy}: {note}" for note in dict.fromkeys(found)]
 
 
@@ -103,6 +106,36 @@ def _never_due(scenario: ResolvedScenario, policy: str) -> Iterator[str]:
         first = usual_hours(check.rule.first or check.rule.every, group.legs)
         if first > scenario.horizon and not (check.rule.stagger or scenario.register_):
             yield f"the first {check.name} check of {group.type} falls after the horizon."
+
+
+def _from_the_past(scenario: ResolvedScenario, policy: str) -> Iterator[str]:
+    for asset in scenario.assets if scenario.before else ():
+        for check in planned_checks(scenario, scenario.policies[policy], asset):
+            yield from _standing(history_of(scenario, asset), asset, check)
+
+
+def _standing(history: History, asset: str, check: PlannedCheck) -> Iterator[str]:
+    """What the past makes of a check, where that may be a surprise."""
+
+    def some(members: Any) -> str:
+        return f"the lot of {asset}" if check.rule.sample else f"{members.sum()} of {len(members)} {asset}"
+
+    interval, followed = history.opening(check).interval, next(iter(history.before.policies))
+    recorded = history.last(check.name)[1]
+    if (over := np.isinf(interval.left).all(axis=1)).any() and not (over <= recorded).all():
+        yield (
+            f"the one-off {check.name} check is taken to be in the past for {some(over)}, under policy {followed}, "
+            "and will not be done there. If it is still to come, give it a name that the past policy lacks; "
+            "`past.policy` says which policy that is."
+        )
+    if (overdue := interval.due <= 0).any():
+        yield f"the {check.name} check is already due for {some(overdue)}, and so falls due at the start."
+    unknown = (history.entered < 0) & ~recorded
+    if check.name not in history.policy.checks and not check.rule.first and unknown.any():
+        yield (
+            f"the past policy, {followed}, has no {check.name} check of {asset}, so it is counted from the start "
+            "wherever the register gives no last date. If the fleet has been having it, set `past.policy`."
+        )
 
 
 def _overloads(scenario: ResolvedScenario, policy: str) -> Iterator[str]:

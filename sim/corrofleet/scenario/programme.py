@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from corrofleet.models.durations import mean_time
 from corrofleet.scenario.policy import AssetRule, CheckRule, Policy, Rule
 from corrofleet.scenario.spec import Scenario
 from corrofleet.scenario.work import CheckJob
 from corrofleet.schema import Section
+from corrofleet.units import DAY
 
 
 @dataclass(frozen=True)
@@ -75,3 +77,19 @@ def planned_checks(scenario: Scenario, policy: Policy, asset: str) -> list[Plann
         for check in every_check(scenario, policy, asset)
         if (check.inspects or check.replaces) and (check.rule.every or check.rule.first)
     ]
+
+
+def mean_hours(scenario: Scenario, asset: str, check: PlannedCheck) -> float:
+    """How long a check takes, with its readings and its own replacements, if it finds nothing and never waits."""
+    positions, crew = scenario.assets[asset].positions, check.job.crew
+    hours = sum(mean_time(scenario.components[name].inspection.duration) for name in check.inspects)
+    in_turn, at_once = 0.0, 0.0
+    for name in check.replaces:
+        job = scenario.components[name].jobs["preventive"]
+        if crew and job.crew == crew:
+            in_turn += positions[name] * mean_time(job.duration)
+        else:
+            at_once = max(at_once, mean_time(job.duration))
+    shift = scenario.crews[crew].shift if crew else None
+    on_shift = sum(closes - opens for opens, closes in shift.windows()) / (7 * DAY) if shift else 1
+    return (mean_time(check.job.duration) + hours) / on_shift + max(in_turn / on_shift, at_once)

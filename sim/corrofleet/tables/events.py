@@ -9,10 +9,12 @@ from corrofleet.tables import cells
 from corrofleet.tables.headings import parse
 from corrofleet.tables.table import Table
 
-READ, REPLACED, FAILED = "inspected", "replaced", "failed"
+READ, REPAIRED, REPLACED, FAILED = "inspected", "repaired", "replaced", "failed"
 _WORDS = {
     READ: "read reading inspected inspection ok measured checked surveyed nil no noaction nothing nfa monitor "
     "monitored accept accepted pass passed serviceable 检查 正常 合格",
+    REPAIRED: "repaired repair blended blend blending blendout blendedout blendrepair dressed dressing dressedout "
+    "groundout grindout reworked rework 修理 打磨 修复 已修理 已打磨 已修复 打磨修理 打磨修复",
     REPLACED: "replaced replacement replace installed fitted new renewed renewal changed swapped r&r "
     "removedandreplaced removedreplaced newpart newpartfitted 更换 安装 已更换 换新",
     FAILED: "failed failure 失效 故障",
@@ -24,6 +26,8 @@ _SPEAKS_OF_REPLACING = re.compile(
     r"replac|renew|\bre?pl\b|swap|changed|\br&r\b|\bnew (part|panel|plate)|更换|换新"
 )
 _HEADED_REPLACED = re.compile(r"(part |was )?(replaced|renewed|swapped)|new (part|panel|plate)|(是否)?更换")
+_SPEAKS_OF_REPAIRING = re.compile(r"\b(repaired|blended|dressed|reworked|ground out)\b|修理|打磨|修复")
+_HEADED_REPAIRED = re.compile(r"(part |was )?(repaired|blended|dressed)( out)?|(是否)?(修理|打磨|修复)")
 _NOT_YET = re.compile(r"\b(next|to be|not|no|if|when|should|will|due)\b|recommend|plan|unchanged|未|待|建议")
 
 
@@ -40,8 +44,29 @@ def take_events(table: Table) -> str | None:
 
 
 def read_events(table: Table, column: str | None) -> Any:
-    """Each row's event, or None where its word is not known."""
-    if column is None:
+    """Each row's event, or None where its word is not known. A column headed Repaired? may add repairs."""
+    found = _read_column(table, column)
+    if ticked := repairs_column(table):
+        table.use(ticked, "event", note="yes means repaired")
+        found[np.isin(table.peek(ticked), [*cells.YES, "x"]) & (found == READ)] = REPAIRED
+    return found
+
+
+def repairs_column(table: Table) -> str | None:
+    """The column that says, by yes or no, whether each part was repaired."""
+    taken = [column for column, use in table.uses.items() if use["role"] == "event"]
+    for column in [*taken, *table.free]:
+        if _HEADED_REPAIRED.fullmatch(parse(column).words) and _holds_ticks(table, column):
+            return column
+    return None
+
+
+def _holds_ticks(table: Table, column: str) -> bool:
+    return set(table.peek(column)) <= {*cells.YES, *cells.NO, *cells.MISSING, "x"}
+
+
+def _read_column(table: Table, column: str | None) -> Any:
+    if column is None or column == repairs_column(table):
         return np.full(len(table.frame), READ, object)
     if _HEADED_REPLACED.fullmatch(parse(column).words):
         ticks = dict.fromkeys([*cells.YES, "x"], REPLACED) | dict.fromkeys(cells.NO, READ)
@@ -52,12 +77,18 @@ def read_events(table: Table, column: str | None) -> Any:
 def unknown_event(table: Table, word: str) -> str:
     return (
         f"is not a known event; say what it means with {table.advice.word(word, 'EVENT')}: {READ}, "
-        f"{REPLACED} or {FAILED}"
+        f"{REPAIRED}, {REPLACED} or {FAILED}"
     )
 
 
 def speaks_of_replacing(texts: Any) -> Any:
-    found = {
-        text: bool(_SPEAKS_OF_REPLACING.search(text)) and not _NOT_YET.search(text) for text in set(texts)
-    }
+    return _speaks_of(_SPEAKS_OF_REPLACING, texts)
+
+
+def speaks_of_repairing(texts: Any) -> Any:
+    return _speaks_of(_SPEAKS_OF_REPAIRING, texts)
+
+
+def _speaks_of(deed: re.Pattern[str], texts: Any) -> Any:
+    found = {text: bool(deed.search(text)) and not _NOT_YET.search(text) for text in set(texts)}
     return np.array([found[text] for text in texts], bool)

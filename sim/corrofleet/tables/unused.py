@@ -76,6 +76,11 @@ def holds_actions(known: Any = False) -> Test:
         )
         replaced = (meant == events.REPLACED) & ~np.isin(words, ["new", "installed", "fitted", "changed"])
         mentioned = events.speaks_of_replacing(words)
+        if (repaired := events.speaks_of_repairing(words)).any():
+            table.note(
+                f"column {column} is not used, but speaks of a repair in {describe_rows(table.rows[repaired])}. "
+                "If a part was repaired, say so in a column of events."
+            )
         if roles.suggests(column, "remark") and not replaced.any():
             if mentioned.any():
                 table.note(

@@ -1,18 +1,12 @@
 """A plan's jobs, intervals and checks as arrays."""
 
-from functools import cached_property
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from corrofleet.engine import codes, state
-from corrofleet.engine.build.countdowns import (
-    Calendar,
-    Counts,
-    Measure,
-    targets_from_entry,
-    targets_from_visits,
-)
+from corrofleet.engine.build.countdowns import Counts
 from corrofleet.engine.build.encode import encode_time
 from corrofleet.engine.build.plan import Plan
 from corrofleet.engine.build.timeline import Clocks
@@ -20,9 +14,13 @@ from corrofleet.engine.codes import NONE
 from corrofleet.engine.records import Array, Flags, Records
 from corrofleet.engine.rules.clock import snap
 from corrofleet.engine.rules.streams import name_key
+from corrofleet.scenario.calendars import Calendar, Interval
 from corrofleet.scenario.fleet import Group, start_of
+from corrofleet.scenario.history import history_of
+from corrofleet.scenario.last_checks import Opening, interval_of
 from corrofleet.scenario.programme import PlannedCheck
-from corrofleet.scenario.timing import TIME, paces
+from corrofleet.scenario.service import Progress, Service
+from corrofleet.scenario.timing import DEFAULT, TIME, Dates, paces
 from corrofleet.scenario.work import Job
 
 _JOB_KINDS = {
@@ -38,46 +36,34 @@ class Programme:
 
     def __init__(self, plan: Plan, clocks: Clocks) -> None:
         self.plan, self.clocks, self.counts = plan, clocks, Counts(clocks)
-        self.entries = self._entries()
-        earliest = {group: min(entries.min(), 0.0) for group, entries in self.entries.items()}
-        for installation, known in zip(plan.installations, plan.conditions, strict=True):
-            if len(known):
-                earliest[installation.group] = min(earliest[installation.group], known.installed.min())
-        self.calendars = {
-            group: Calendar(group, start_of(plan.scenario), time, plan.horizon)
-            for group, time in earliest.items()
-        }
+        start = start_of(plan.scenario)
+        self.calendars = {group: Calendar(group.legs, start, 0.0, plan.horizon) for group in plan.groups}
+        self.histories = {kind: history_of(plan.scenario, kind) for kind in plan.scenario.assets}
         self.check_types = [(group, check) for group in plan.groups for check in plan.checks[group.type]]
-
-    def _entries(self) -> dict[Group, Array]:
-        """When each member entered service; zero where the register does not say."""
-        scenario = self.plan.scenario
-        if scenario.register_table is None or scenario.start is None:
-            return {group: np.zeros(len(group.names)) for group in self.plan.groups}
-        dates = scenario.register_table.set_index("name").in_service
-        hours = (dates - pd.Timestamp(scenario.start)) / pd.Timedelta(hours=1)
-        return {group: hours.reindex(group.names).fillna(0).to_numpy(float) for group in self.plan.groups}
+        self._lots = {
+            (kind, check.name): self.histories[kind].opening(check)
+            for kind, own in plan.checks.items()
+            for check in own
+            if check.rule.sample
+        }
 
     def head_starts(self, group: Group, stagger: bool | None, from_entry: bool) -> Array:
         """The share of an interval by which each member's first due point is brought forward.
 
         Work that is counted from entry into service is spread only among members that entered together.
         """
-        if not stagger:
-            return np.zeros(len(group.names))
-        ranks = group.rank + np.arange(len(group.names))
-        return self._batch_shares[group.type][ranks] if from_entry else 1 - (ranks + 1) / group.asset.count
+        shares = self.histories[group.type].shares
+        own = shares.from_entry if from_entry else shares.from_start
+        return own[group.rank : group.rank + len(group.names)] * bool(stagger)
 
-    @cached_property
-    def _batch_shares(self) -> dict[str, Array]:
-        shares = {}
-        for kind in self.plan.scenario.assets:
-            entries = pd.Series(
-                np.concatenate([own for group, own in self.entries.items() if group.type == kind])
-            )
-            batches = entries.groupby(entries)
-            shares[kind] = (1 - (batches.cumcount() + 1) / batches.transform("size")).to_numpy()
-        return shares
+    def _services(self, group: Group) -> Iterator[tuple[Service, slice]]:
+        """The pasts of a group's members, each with the members whose it is."""
+        first = 0
+        for piece in self.histories[group.type].pieces(group):
+            yield piece.service, slice(first, first := first + len(piece.service.entered))
+
+    def _count(self, group: Group, interval: Interval, progress: Progress) -> Records[state.Countdown]:
+        return self.counts.add(group, self.calendars[group].measures(interval), progress)
 
     def jobs(self) -> Records[state.Job]:
         records = state.Job.zeros((len(self.plan.installations), codes.JOB_KINDS))
@@ -100,48 +86,71 @@ class Programme:
             record.needs_place, record.place = True, self.clocks.add(snap(ramp.starts), ramp.rates)
 
     def wash_calendar(self, index: int) -> state.Clock:
-        """Washes are counted from time zero, whatever came before."""
         group = self.plan.installations[index].group
         ramp = self.calendars[group].ramp(
             paces(self.plan.rules[index].wash_every, group.legs).get(TIME, [0.0] * len(group.legs))
         )
-        first = np.searchsorted(ramp.starts, 0.0, "right") - 1
-        return self.clocks.add(ramp.starts[first:].clip(0), ramp.rates[first:])
+        return self.clocks.add(ramp.starts, ramp.rates)
 
     def visit_intervals(self, index: int) -> Records[state.Countdown]:
         """For each member: from its last recorded visit, or else from the start or from its entry into service."""
-        installation, rule, known = (
-            self.plan.installations[index],
-            self.plan.rules[index],
-            self.plan.conditions[index],
-        )
-        calendar, multiple = self.calendars[installation.group], rule.interval_multiple or 1.0
-        measures = calendar.first(rule.first_inspection, rule.inspect_every, multiple)
+        group, rule = self.plan.installations[index].group, self.plan.rules[index]
+        interval, visited = self._visit_interval(index), self._last_visits(index)
+        ahead = self.head_starts(group, rule.stagger, bool(rule.first_inspection))
+        progress = [
+            _visit_progress(service, interval, visited[own], ahead[own])
+            for service, own in self._services(group)
+        ]
+        measures = self.calendars[group].measures(interval)
+        if rule.derived and not rule.risk:
+            exact = self.calendars[group].ramp(1 / np.array(self.plan.intervals[index]))
+            measures[-1] = replace(measures[-1], ramp=exact)
+        return self.counts.add(group, measures, Progress.join(progress))
+
+    def _visit_interval(self, index: int) -> Interval:
+        """A formula's intervals become a value for each place, so that they can be laid over the past too."""
+        legs, rule = self.plan.installations[index].group.legs, self.plan.rules[index]
         if not rule.derived:
-            measures += calendar.repeating(rule.inspect_every, multiple)
-        elif not rule.risk:
-            measures.append(
-                Measure(codes.REPEATING, False, calendar.ramp(1 / np.array(self.plan.intervals[index])))
-            )
-        entries = self.entries[installation.group] * bool(rule.first_inspection)
-        targets = targets_from_entry(
-            measures, entries, self.head_starts(installation.group, rule.stagger, bool(rule.first_inspection))
+            return Interval(rule.inspect_every, rule.first_inspection, rule.interval_multiple or 1.0)
+        if rule.risk:
+            return Interval(None, rule.first_inspection)
+        hours, places = np.array([leg.hours for leg in legs]), np.array([leg.names[0] for leg in legs])
+        stays = {DEFAULT: hours} | {leg.names[0]: hours * (places == leg.names[0]) for leg in legs}
+        rates = {
+            name: np.average(1 / np.array(self.plan.intervals[index]), weights=own)
+            for name, own in stays.items()
+        }
+        return Interval(
+            {name: 1 / rate if rate else np.inf for name, rate in rates.items()}, rule.first_inspection
         )
-        if len(known) and known.read_at.notna().any():
-            visited = known.read_at.groupby(known.index // installation.positions).max().dropna()
-            targets[visited.index] = targets_from_visits(measures, visited.to_numpy())
-        return self.counts.add(measures, targets)
+
+    def _last_visits(self, index: int) -> Array:
+        installation, known = self.plan.installations[index], self.plan.conditions[index]
+        visited = np.full(installation.members, np.nan)
+        if len(known):
+            np.fmax.at(
+                visited, known.index.to_numpy(int) // installation.positions, known.read_at.to_numpy(float)
+            )
+        return visited
 
     def age_limits(self, index: int) -> Records[state.Countdown]:
-        installation = self.plan.installations[index]
-        measures = self.calendars[installation.group].repeating(self.plan.rules[index].replace_after)
-        return self.counts.add_idle(measures, installation.members * installation.positions)
+        """For each part. One that is not new opens with the time and usage since it was fitted."""
+        installation, known = self.plan.installations[index], self.plan.conditions[index]
+        interval, positions = Interval(self.plan.rules[index].replace_after), installation.positions
+        fitted = np.zeros((installation.members, positions))
+        if len(known):
+            fitted.flat[known.index.to_numpy(int)] = known.installed.fillna(0).to_numpy(float)
+        progress = []
+        for service, own in self._services(installation.group):
+            marks = service.entry.take(np.arange(fitted[own].size) // positions)
+            progress.append(service.progress(interval, marks.at(fitted[own].ravel())))
+        return self._count(installation.group, interval, Progress.join(progress))
 
     def meters(self, group: Group) -> Records[state.Meter]:
         names = [] if group.asset.usage_when_down else group.usages
         records = state.Meter.zeros(len(names))
         for record, name in zip(records, names, strict=True):
-            ramp = self.calendars[group].ramp([leg.usage.get(name, 0.0) for leg in group.legs])
+            ramp = self.calendars[group].usage(name)
             record.row, record.clock = (
                 self.plan.rows["usage", group.type, name],
                 self.clocks.add(ramp.starts, ramp.rates),
@@ -179,28 +188,28 @@ class Programme:
             for column, check in enumerate(planned):
                 block["hold"]["row"][:, column] = self.plan.rows["check", group.type, check.name]
                 block["identity"][:, column] = [name_key(name, "check", check.name) for name in group.names]
-                grace = self.calendars[group].repeating(check.rule.grace or None)
-                block["grace"][:, column] = self.counts.add_idle(grace, members)
-                block["interval"][:, column] = (
-                    self.counts.add_idle([], members)
-                    if check.rule.sample
-                    else self._check_interval(
-                        group, check, self.entries[group], self.head_starts(group, check.rule.stagger, True)
-                    )
-                )
+                self._open_check(block, column, group, check)
             blocks.append(block)
             first_asset, first_type = first_asset + members, first_type + len(planned)
         return state.Check.join(blocks)
 
-    def _check_interval(
-        self, group: Group, check: PlannedCheck, entries: Array, ahead: Array
-    ) -> Records[state.Countdown]:
-        calendar = self.calendars[group]
-        measures = calendar.first(check.rule.first, check.rule.every) + calendar.repeating(check.rule.every)
-        return self.counts.add(measures, targets_from_entry(measures, entries, ahead))
+    def _open_check(
+        self, block: Records[state.Check], column: int, group: Group, check: PlannedCheck
+    ) -> None:
+        history, members = self.histories[group.type], np.zeros(len(group.names), int)
+        if lot := self._lots.get((group.type, check.name)):  # the lot keeps the counts
+            interval = Interval(None)
+            idle = Progress(np.zeros((len(members), 0)), np.full(len(members), np.inf))
+            opening = Opening(idle, lot.grace.take(members), lot.fell_due[members])
+        else:
+            interval, opening = interval_of(check), history.opening(check, group)
+        block["interval"][:, column] = self._count(group, interval, opening.interval)
+        block["grace"][:, column] = self._count(group, Interval(check.rule.grace or None), opening.grace)
+        block["overdue_since"][:, column] = snap(opening.fell_due)
+        block["last_seen"][:, column] = np.fmax(snap(history.last(check.name, group)[0]), -np.inf)
 
     def lots(self, checks: Records[state.Check]) -> Records[state.Lot]:
-        """Also tells each check its lot. A lot's age is that of its oldest member."""
+        """Also tells each check its lot. A lot keeps to the schedule of its oldest member."""
         sampled = [
             (kind, check) for kind, own in self.plan.checks.items() for check in own if check.rule.sample
         ]
@@ -213,11 +222,23 @@ class Programme:
                 min(check.rule.sample or 0, len(members)),
                 check.rule.escalate_at or 0,
             )
+            entered = np.nan_to_num(self.histories[kind].entered)
             oldest = min(
                 (group for group in self.plan.groups if group.type == kind),
-                key=lambda own: self.entries[own].min(),
+                key=lambda own: entered[own.rank : own.rank + len(own.names)].min(),
             )
-            record.interval = self._check_interval(
-                oldest, check, self.entries[oldest].min(keepdims=True), np.zeros(1)
-            )[0]
+            record.interval = self._count(oldest, interval_of(check), self._lots[kind, check.name].interval)[
+                0
+            ]
         return records
+
+
+def _visit_progress(service: Service, interval: Interval, visited: Array, ahead: Array) -> Progress:
+    """Visits that are not on record were on time. Those on set dates keep to them, whenever the last was."""
+    marks, last = service.start_marks, visited
+    if interval.first:
+        marks = service.entry
+        last = np.where(np.isnan(visited), service.last_on_time(interval, marks, True, ahead), visited)
+    fresh = np.isnan(last)
+    since = np.zeros(len(last)) if isinstance(interval.every, Dates) else last
+    return service.progress(interval, service.entry.at(since).unless(fresh, marks), fresh, ahead)

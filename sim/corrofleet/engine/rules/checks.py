@@ -38,7 +38,7 @@ from corrofleet.engine.codes import (
 )
 from corrofleet.engine.records import Key
 from corrofleet.engine.rules import counts, docks, jobs, lots, pools, readings, streams
-from corrofleet.engine.rules.clock import is_running
+from corrofleet.engine.rules.clock import TICK, is_running
 from corrofleet.engine.rules.ledger import (
     charge,
     charge_setup,
@@ -54,7 +54,7 @@ from corrofleet.engine.state import Check, Part, World
 @inlined
 def reset(world: World, check: Check, key: Key) -> None:
     check.key = branch(key ^ check.identity, 0)
-    check.stage, check.done, check.seen, check.read_by = IDLE, 0, -math.inf, NONE
+    check.stage, check.done, check.seen, check.read_by = IDLE, 0, check.last_seen, NONE
     check.queued = check.overdue = check.sampled = check.bad = check.hold.known_down = False
     check.hold.cause = UP
     check.moves = check.reviewed = math.inf
@@ -101,6 +101,11 @@ def fall_due(world: World, check_id: int, now: float) -> None:
     check.stage, check.fell_due, check.moves = WAITING, now, now
     lots.count_unfinished(world, check, now, 1)
     counts.restart(world, check.grace, now, asset.usage_stopped)
+    if now == TICK and check.overdue_since < 0:
+        check.fell_due = check.overdue_since
+        counts.begin(world, check.grace)
+        if asset.usage_stopped:
+            counts.switch_usage(world, check.grace, now, True)
     if type.no_grace:
         check.grace.due = now
     for smaller in range(asset.first_check, asset.last_check):

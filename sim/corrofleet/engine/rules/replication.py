@@ -56,8 +56,8 @@ def _install_used(world: World, known: UsedPart) -> None:
     installation = world.installations[world.assemblies[part.assembly].installation]
     aging.draw_used_part(world.segments, installation, part, known)
     world.read_from[known.part] = math.inf if installation.alert_share == math.inf else -math.inf
-    counts.restart(world, part.age_limit, known.installed, False)
-    part.retires_at = max(part.age_limit.due, 0.0)
+    counts.begin(world, part.age_limit)
+    part.retires_at = part.age_limit.due
     logbook.read_wear = known.wear
     logbook.installed, logbook.reading, logbook.read_at = known.installed, known.reading, known.time
     logbook.start.time, logbook.start.exposure, logbook.start.load = known.time, known.exposure, known.wear
