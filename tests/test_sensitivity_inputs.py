@@ -50,7 +50,7 @@ def test_a_usage_moves_in_every_phase_that_sets_it():
     ]
     scenario = single(model, horizon="400 d", asset={"usage": {"fh": "2/d"}, "schedule": schedule})
     days = [100 + (500 - 200 * multiple) / (4 * multiple) for multiple in (0.8, 1.2)]
-    found = ends(effects(scenario, "availability"), "assets.unit.usage.fh")
+    found = ends(effects(scenario, "availability"), "assets.unit.usage")
     assert found == pytest.approx([(day - 175) / 400 for day in days])
 
 

@@ -126,7 +126,7 @@ def _usages(scenario: ResolvedScenario) -> Iterator[tuple[str, Move]]:
                 rates.setdefault(usage, {})[f"{key}.usage.{usage}"] = rate
         for usage, own in rates.items():
             if _can_scale(own):
-                yield f"assets.{name}.usage.{usage}", partial(_scaled, own)
+                yield f"assets.{name}.usage" + f".{usage}" * (len(rates) > 1), partial(_scaled, own)
 
 
 def _scaled(values: Changes, multiple: float) -> tuple[Changes, str]:
