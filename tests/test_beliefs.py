@@ -72,7 +72,7 @@ def test_a_power_law_under_a_coating_with_errors(fleet):
 def test_two_exact_readings_fix_both_the_coating_and_the_pace(fleet):
     rows = [("a", age - 600, 0.05 * (age - 250) ** 0.45) for age in (400, 600)]
     part = corrofleet.forecast(fleet(ROOT_LAW, rows, {"a": 600}, part=COATING)).parts.iloc[0]
-    assert [part.low_days, part.high_days] == pytest.approx([250 + 0.05 ** (-1 / 0.45) - 600] * 2, rel=0.03)
+    assert [part.low_days, part.high_days] == pytest.approx([250 + 0.05 ** (-1 / 0.45) - 600] * 2, abs=0.5)
 
 
 def test_a_gamma_part_with_errors_may_have_failed_already(fleet):

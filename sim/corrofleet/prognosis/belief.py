@@ -21,12 +21,13 @@ from corrofleet.scenario.exposure import Step
 from corrofleet.scenario.fleet import Installation
 
 _REACH = 5.0  # of the guesses, in standard deviations
-_SEARCH_NODES, _FINAL_NODES, _MOST_ZOOMS = 24, 41, 7
+_SEARCH_NODES, _FINAL_NODES, _MOST_ZOOMS = 24, 41, 10
 _NEGLIGIBLE = 11.0  # the log of how many times less likely than the best a guess may be
 _AMPLITUDE_NODES = 7
 _BLOCK = 200  # parts at a time, which keeps the arrays in the processor's cache
-# Exact readings are taken to be this share of the limit out: enough to be searched for, if there is a search.
-_BLUR_IN_A_SEARCH, _BLUR = 1e-4, 1e-7
+# Even exact readings must be a little blurred to be weighed. These are shares of the limit: for a closed form, and the
+# bounds for a search, between which it follows how the readings were rounded.
+_BLUR, _LEAST_BLUR, _MOST_BLUR = 1e-7, 1e-6, 1e-4
 KNOWN, COATED, AGELESS = range(
     3
 )  # what is unknown as a spell begins: nothing, its coating's life, or the part's age
@@ -63,6 +64,13 @@ class _Spell(NamedTuple):
         )
 
 
+def _rounding(levels: Array) -> float:
+    """The last decimal place that any of these readings uses."""
+    return next(
+        (10.0**-places for places in range(9) if np.allclose(levels.round(places), levels, 0, 1e-11)), 0.0
+    )
+
+
 class Learner:
     """`doubt` is the log variance that unsure factors add to every part's amplitude."""
 
@@ -75,11 +83,12 @@ class Learner:
         life = self.component.coating.life if self.component.coating else 0.0
         self.fixed_coating = life / self.model.unit_hours if isinstance(life, float) else 0.0
         self.random_coating = None if isinstance(life, float) else life
-        repair = self.component.repair
+        repair, self.rounding = self.component.repair, 0.0
         self.kept, self.recoats = (1 - repair.removes, repair.recoats) if repair else (1.0, False)
 
     def belief(self, history: History) -> Belief:
         starts, events = self._first_starts(history)
+        self.rounding = _rounding(events.level.dropna().to_numpy())
         ends_spell = events.repaired & self.recoats
         spells = ends_spell.groupby(events.part).cumsum() - ends_spell
         last = ends_spell.groupby(events.part).sum().reindex(starts.index, fill_value=0)
@@ -272,7 +281,13 @@ class Learner:
 
     def _noises(self, limit: Array, kind: int) -> tuple[Array, Array]:
         """The variance that a path gains for each unit of wear, and that of a reading."""
-        blur = limit * (_BLUR if kind == KNOWN and not isinstance(self.model, Gamma) else _BLUR_IN_A_SEARCH)
+        blur = (
+            limit * _BLUR
+            if kind == KNOWN
+            else np.clip(self.rounding / 10, _LEAST_BLUR * limit, _MOST_BLUR * limit)
+        )
+        if isinstance(self.model, Gamma):  # a rise too small to show would prove that the part never corrodes
+            blur = _MOST_BLUR * limit
         error, sigma = self.component.inspection.error, getattr(self.model, "sigma", 0.0)
         # Exact readings that stray from a steady curve are taken to move the part, so that it goes on from the last.
         drifting = 100 * blur**2 * self.rate / limit * (error == 0)

@@ -35,7 +35,7 @@ def _first(table: pd.DataFrame) -> str:
 
 
 def _has_rates(parts: pd.DataFrame) -> bool:
-    return "long_term_rate" in parts and parts.long_term_rate.notna().any()
+    return "long_term_rate" in parts and bool(parts.long_term_rate.notna().any())
 
 
 def _work_list(parts: pd.DataFrame) -> Sheet:
