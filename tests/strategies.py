@@ -132,8 +132,7 @@ def rules(draw, part, checked):
     intervals = PERIODS | LIFETIMES
     if part["failure"] == "hidden":
         intervals |= one_of(["cost-optimal", "cost-optimal-first-order", {"availability": 0.9}])
-    if "coating" not in part or part["model"]["type"] not in ("power-law", "fatigue"):
-        intervals |= st.just({"risk": 0.1})
+    intervals |= st.just({"risk": 0.1})
     timed = block({"inspect_every": intervals}, stagger=st.booleans(), first_inspection=ONCE)
     return draw(timed | block({"inspect_every": DATES})) | draw(block(**optional))
 

@@ -11,6 +11,7 @@ from corrofleet.engine.records import Flags, Floats, Ints, Key, Record, Records
 
 # The grid of the risk rule's table: how many ages, how many gaps to the limit, and the widest gap as a share of it.
 RISK_AGES, RISK_GAPS, RISK_WIDEST = 49, 73, 1.5
+GUESS_COLUMNS = 10  # the fields of a guess: see rules/guesses.py
 
 
 class Settings(Record):
@@ -100,6 +101,15 @@ class Model(Record):
     beta: float  # how fast corrosion shortens fatigue life
 
 
+class Slices(Record):
+    """How a belief cuts up the range of a part's pace, in standard deviations of the pace's logarithm."""
+
+    count: int  # zero if the risk rule needs no belief
+    lowest: float
+    step: float
+    width: float  # the spread within a slice
+
+
 class Installation(Record):
     model: Model
     uncertain: bool  # its model and clock are drawn for each replication
@@ -135,6 +145,10 @@ class Installation(Record):
     opportunity_after: float
     risk: float
     shortest: float  # the least time between visits under the risk rule
+    slices: Slices
+    leeway: float  # the share by which a belief doubts any rise that it foresees
+    coating_begins: float  # the exposures between which all but a negligible few coatings give way
+    coating_ends: float
 
 
 class AssetType(Record):
@@ -348,6 +362,19 @@ class Logbook(Record):
     removed: float  # by its repairs so far
     limit: float
     risk_table: int
+    belief: int  # its place among the beliefs, if the risk rule keeps one
+    believed: bool  # that belief is about this part, and not the one before
+    read_exposure: float  # the planned exposure at a reading from the user's records
+
+
+class Belief(Record):
+    """What the risk rule has made of a logbook, where readings do not tell all: see rules/beliefs.py."""
+
+    first: int  # of its rows of guesses
+    limit: float
+    exposure: float  # these two: as planned for a bare part, when the guesses were last brought up to date
+    wear: float
+    coated_for: float  # the exposure from the last coating until then
 
 
 class RiskTable(Record):
@@ -415,6 +442,8 @@ class World(NamedTuple):
     read_from: Floats  # for each part, the time before which a visit need only count it
     listed: Ints  # from each assembly's first place on, the parts that its last visit read one by one
     logbooks: Records[Logbook]
+    beliefs: Records[Belief]  # the first is spare, for trying out work that has been ordered
+    guesses: Floats
     used_parts: Records[UsedPart]
     models: Records[Model]  # these two have a row of draws for each replication in hand
     paces: Floats

@@ -32,7 +32,8 @@ def interval_in(installation: Installation, rule: Rule, stay: Stay) -> float:
     """Hours between visits; infinite for none. Under the risk rule, the wait for a new part's first."""
     if rule.risk:
         bare = replace(installation, component=installation.component.model_copy(update={"coating": None}))
-        life = planned_life(bare, rule, stay)
+        # With no level to read, the rule never learns whether a coating holds, and takes no credit for one.
+        life = planned_life(installation if installation.component.model.has_level else bare, rule, stay)
         return (
             math.inf
             if life.endless

@@ -96,14 +96,7 @@ def with_rule(
 
 def _obstacle(key: str, rule: Rule, component: Component, asset: Asset, checked: bool) -> str | None:
     model, by_level = component.model, key in ("replace_at", "repair_at", "opportunistic_at")
-    if key == "inspect_every" and rule.risk:
-        if (
-            component.coating
-            and model.has_level
-            and not (getattr(model, "sigma", 0) or model.type == "gamma")
-        ):
-            return "the risk rule projects its damage from its age, which a coating makes unknown"
-    elif key == "inspect_every" and rule.derived and component.failure == "evident":
+    if key == "inspect_every" and rule.derived and not rule.risk and component.failure == "evident":
         return "the interval formulas are for hidden failures, and its failures are evident"
     if key == "assume_factor" and not rule.derived:
         return "its interval does not come from a formula such as cost-optimal"

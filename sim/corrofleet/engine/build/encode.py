@@ -6,11 +6,14 @@ import numpy as np
 from scipy.special import ndtri
 
 from corrofleet.engine import codes, state
+from corrofleet.intervals.risk import needs_belief, pace_slices
 from corrofleet.models import lives
 from corrofleet.models.durations import ExponentialTime, LognormalTime, Time, TriangularTime
 from corrofleet.scenario.component import Component
 from corrofleet.scenario.policy import Rule
 from corrofleet.scenario.work import DetectionCurve, Inspection
+
+_LEEWAY, _LEEWAY_IF_COATED = 0.005, 0.02
 
 
 def encode_model(record: state.Model, model: lives.LifeModel) -> None:
@@ -88,6 +91,23 @@ def encode_rule(record: state.Installation, rule: Rule) -> None:
     record.opportunity_after = rule.number("opportunistic_after")
     if rule.risk:
         record.risk, record.shortest = rule.risk.risk, rule.risk.shortest
+
+
+def encode_belief(record: state.Installation, component: Component) -> None:
+    """How the risk rule's beliefs are laid out, where it needs them. The rest of the record must be filled in."""
+    if not (record.risk and needs_belief(component)):
+        return
+    slices, model = record.slices, record.model
+    slices.count, slices.lowest, slices.step, slices.width = pace_slices(
+        component.model, model.spread, record.risk
+    )
+    if component.coating:
+        life, shares = component.coating.life, np.array([record.risk / 1000, 1 - 1e-6])
+        ends = np.full(2, life) if isinstance(life, float | int) else life.quantile(shares)
+        record.coating_begins, record.coating_ends = ends / component.model.unit_hours
+    if model.kind != codes.GAMMA and model.noise == 0:
+        # With no scatter to hide them, the filter's own small errors would decide whether a part fails.
+        record.leeway = _LEEWAY_IF_COATED if component.coating else _LEEWAY
 
 
 def alert_share(component: Component, rule: Rule) -> float:

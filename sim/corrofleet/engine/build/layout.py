@@ -7,13 +7,13 @@ import numpy as np
 
 from corrofleet.engine import codes, state
 from corrofleet.engine.build import fleet, timeline
-from corrofleet.engine.build.encode import alert_share, encode_component, encode_rule
+from corrofleet.engine.build.encode import alert_share, encode_belief, encode_component, encode_rule
 from corrofleet.engine.build.plan import Plan
 from corrofleet.engine.build.programme import Programme
 from corrofleet.engine.codes import NONE
 from corrofleet.engine.records import Array, Records
 from corrofleet.engine.state import World
-from corrofleet.intervals.risk import safe_wear, tabled_limits, wear_range
+from corrofleet.intervals.risk import needs_belief, safe_wear, tabled_limits, wear_range
 from corrofleet.scenario.exposure import Ramp, stretches
 from corrofleet.scenario.fleet import Installation
 from corrofleet.scenario.timing import counts_usage
@@ -30,6 +30,9 @@ class Layout:
         installations, assemblies = self._installations(programme), fleet.assemblies(plan, programme)
         parts, part_numbers = fleet.parts(plan, programme, assemblies)
         logbooks, risks = self._logbooks(parts, part_numbers)
+        beliefs, guesses = _beliefs(
+            logbooks, installations["slices"]["count"][assemblies["installation"][parts["assembly"]]]
+        )
         meters = [programme.meters(group) for group in plan.groups]
         check_types, checks = programme.types_of_check(), programme.checks()
         inspects, replaces, includes = programme.coverage()
@@ -52,6 +55,8 @@ class Layout:
             read_from=np.zeros(len(parts)),
             listed=np.zeros(len(parts), np.int64),
             logbooks=logbooks,
+            beliefs=beliefs,
+            guesses=guesses,
             used_parts=fleet.used_parts(plan, part_numbers),
             models=state.Model.zeros((0, len(installations))),
             paces=np.zeros((0, 0)),
@@ -101,6 +106,7 @@ class Layout:
             record, name, positions = records[index], installation.component_name, installation.positions
             encode_component(record, installation.component)
             encode_rule(record, rule)
+            encode_belief(record, installation.component)
             record.redundancy = positions - installation.asset.needed.get(name, positions)
             record.spares, record.uncertain = self.plan.pool("spares", name), installation.uncertain
             record.alert_share = -math.inf if self.plan.custom else alert_share(installation.component, rule)
@@ -160,7 +166,7 @@ class Layout:
         for index, (installation, rule) in enumerate(
             zip(self.plan.installations, self.plan.rules, strict=True)
         ):
-            if rule.risk:
+            if rule.risk and not needs_belief(installation.component):
                 limits, tables = np.unique(tabled_limits(installation.limits), return_inverse=True)
                 if (key := (self.plan.row_of(index), limits.tobytes())) not in firsts:
                     firsts[key] = sum(map(len, risks))
@@ -202,10 +208,20 @@ def _with_crews_in_hand(
     return state.Pool.join([shared, own])
 
 
+def _beliefs(logbooks: Records[state.Logbook], slices: Array) -> tuple[Records[state.Belief], Array]:
+    """A spare belief and one for each part that has slices, with room for their guesses. Tells the logbooks."""
+    own = np.flatnonzero(slices)
+    beliefs, rows = state.Belief.zeros(len(own) + 1), 2 * np.append(slices.max(initial=0), slices[own])
+    beliefs["first"] = np.cumsum(rows) - rows
+    beliefs["limit"][1:] = logbooks["limit"][own]
+    logbooks["belief"][own] = 1 + np.arange(len(own))
+    return beliefs, np.zeros((rows.sum(), state.GUESS_COLUMNS))
+
+
 def _risk_tables(installation: Installation, risk: float, limits: Array) -> Records[state.RiskTable]:
-    records, uncoated = state.RiskTable.zeros(len(limits)), installation.component.coating is None
+    records = state.RiskTable.zeros(len(limits))
     for record, limit in zip(records, limits, strict=True):
         model = installation.component.model.with_limit(limit)
         record.limit, record.wear = limit, wear_range(model)
-        record.roots = np.sqrt(safe_wear(model, risk, state.RISK_AGES, _GAPS, uncoated))
+        record.roots = np.sqrt(safe_wear(model, risk, state.RISK_AGES, _GAPS))
     return records

@@ -285,9 +285,10 @@ def start_job(world: World, part_id: int, now: float) -> float:
     if job.stops:
         charge_setup(world, world.assets[assembly.hold.asset], now)
     if part.job == REPAIR:
-        _start_repair(
-            world.segments, world.installations[assembly.installation], part, world.logbooks[part_id], now
-        )
+        installation, logbook = world.installations[assembly.installation], world.logbooks[part_id]
+        if installation.slices.count > 0:
+            policy.note_repair(world.segments, world.beliefs, world.guesses, installation, logbook, now)
+        _start_repair(world.segments, installation, part, logbook, now)
     docks.stir(world, assembly.hold.asset, now)
     return end
 

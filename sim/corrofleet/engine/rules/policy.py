@@ -3,13 +3,15 @@
 import math
 
 from corrofleet.engine._numba.jit import inlined, rule
-from corrofleet.engine.codes import GAMMA, NO_JOB, PREVENTIVE, REPAIR, JobKind
-from corrofleet.engine.records import Records
-from corrofleet.engine.rules.clock import rejuvenate, time_of_wear, wear_at
+from corrofleet.engine.codes import FATIGUE, GAMMA, NO_JOB, PREVENTIVE, REPAIR, JobKind
+from corrofleet.engine.records import Floats, Records
+from corrofleet.engine.rules import beliefs, outlook
+from corrofleet.engine.rules.clock import exposure_at, rejuvenate, time_of_wear, wear_at
 from corrofleet.engine.state import (
     RISK_AGES,
     RISK_GAPS,
     RISK_WIDEST,
+    Belief,
     Installation,
     Logbook,
     RiskTable,
@@ -24,6 +26,23 @@ def open_logbook(logbook: Logbook, now: float) -> None:
     logbook.installed = logbook.start.time = now
     logbook.start.exposure = logbook.start.load = logbook.removed = 0.0
     logbook.reading = logbook.read_at = logbook.repaired = math.nan
+    logbook.believed = False
+
+
+@rule
+def open_used_logbook(
+    segments: Records[Segment], installation: Installation, logbook: Logbook, wear: float
+) -> None:
+    """Finish the logbook of a part that is not new. Its belief is formed from this when it is first needed."""
+    model = installation.planned_model
+    logbook.believed = False
+    if installation.slices.count == 0 or math.isnan(logbook.reading):
+        return
+    if model.kind == FATIGUE:
+        exposure = exposure_at(segments, installation.planned_clock, logbook.start, logbook.read_at)
+        logbook.read_exposure = max(exposure, 0.0)
+    else:
+        logbook.read_exposure = logbook.read_wear ** (1 / model.exponent)
 
 
 @inlined
@@ -76,13 +95,13 @@ def safe_until(
     installation: Installation,
     logbook: Logbook,
     now: float,
-    kept: float,
+    job: JobKind,
 ) -> float:
     """When the part's chance of having failed, counted from now, reaches the policy's risk.
 
-    `kept` is the share of its wear that will be left after the work already ordered: 0 for a replacement, and
-    1 if there is no such work.
+    `job` is the work that has been ordered. This is for a part whose readings tell all, or that has no level.
     """
+    kept = _wear_kept(installation, job)
     model, clock = installation.planned_model, installation.planned_clock
     wear = _planned_wear(segments, installation, logbook, now)
     level = _believed_level(installation, logbook, wear) * kept if kept > 0 else math.nan
@@ -98,6 +117,13 @@ def safe_until(
     if kept == 1:
         return time_of_wear(segments, clock, model, logbook.start, wear + extra)
     return _after_work(segments, installation, logbook, now, kept, extra)
+
+
+@inlined
+def _wear_kept(installation: Installation, job: JobKind) -> float:
+    if job > REPAIR:
+        return 0.0
+    return 1 - installation.removes if job == REPAIR else 1.0
 
 
 @inlined
@@ -120,7 +146,7 @@ def _after_work(
 
 @inlined
 def _believed_level(installation: Installation, logbook: Logbook, wear: float) -> float:
-    """The last reading, carried forward at the usual pace if later visits saw nothing."""
+    """The last reading, carried forward at the usual pace if it was taken earlier."""
     if math.isnan(logbook.reading):
         return math.nan
     model = installation.planned_model
@@ -141,3 +167,96 @@ def _safe_wear(table: RiskTable, wear: float, to_limit: float) -> float:
     left = (1 - down) * roots[row, column] + down * roots[row + 1, column]
     right = (1 - down) * roots[row, column + 1] + down * roots[row + 1, column + 1]
     return (left + (gap - column) * (right - left)) ** 2
+
+
+@rule
+def note_visit(
+    segments: Records[Segment],
+    held: Records[Belief],
+    rows: Floats,
+    installation: Installation,
+    logbook: Logbook,
+    level: float,
+    now: float,
+) -> None:
+    """Learn from a reading, or from NaN if nothing was seen. That says something only under a detection curve."""
+    if installation.detection_spread > 0 or not math.isnan(level):
+        exposure, wear = _planned(segments, installation, logbook, now)
+        beliefs.update(
+            rows, installation, _belief(held, rows, installation, logbook), exposure, wear, level, True
+        )
+
+
+@rule
+def note_repair(
+    segments: Records[Segment],
+    held: Records[Belief],
+    rows: Floats,
+    installation: Installation,
+    logbook: Logbook,
+    now: float,
+) -> None:
+    exposure, wear = _planned(segments, installation, logbook, now)
+    beliefs.repair(rows, installation, _belief(held, rows, installation, logbook), exposure, wear)
+
+
+@rule
+def believed_safe_until(
+    segments: Records[Segment],
+    held: Records[Belief],
+    rows: Floats,
+    installation: Installation,
+    logbook: Logbook,
+    now: float,
+    job: JobKind,
+    latest: float,
+) -> float:
+    """As `safe_until`, for a part of which the rule keeps a belief. It looks no further ahead than `latest`."""
+    belief, start = _belief(held, rows, installation, logbook), logbook.start
+    if job < REPAIR:
+        return outlook.safe_until(segments, rows, installation, belief, start, now, latest)
+    trial, before = held[0], (start.time, start.exposure, start.load)
+    trial.limit = belief.limit
+    if job == REPAIR:
+        exposure, wear = _planned(segments, installation, logbook, now)
+        beliefs.copy(rows, installation, belief, trial)
+        beliefs.repair(rows, installation, trial, exposure, wear)
+    else:
+        beliefs.begin(rows, installation, trial)
+    kept = _wear_kept(installation, job)
+    rejuvenate(segments, installation.planned_clock, installation.planned_model, start, now, kept)
+    time = outlook.safe_until(segments, rows, installation, trial, start, now, latest)
+    start.time, start.exposure, start.load = before
+    return time
+
+
+@inlined
+def _planned(
+    segments: Records[Segment], installation: Installation, logbook: Logbook, now: float
+) -> tuple[float, float]:
+    exposure = exposure_at(segments, installation.planned_clock, logbook.start, now)
+    return exposure, _planned_wear(segments, installation, logbook, now)
+
+
+@rule
+def _belief(held: Records[Belief], rows: Floats, installation: Installation, logbook: Logbook) -> Belief:
+    belief = held[logbook.belief]
+    if not logbook.believed:
+        logbook.believed = True
+        beliefs.begin(rows, installation, belief)
+        if not math.isnan(logbook.reading):
+            _believe_records(rows, installation, logbook, belief)
+    return belief
+
+
+@inlined
+def _believe_records(rows: Floats, installation: Installation, logbook: Logbook, belief: Belief) -> None:
+    """The records may not say when a coating was put on, so damage under one tells nothing of the pace."""
+    coated = installation.coating_ends > 0 and installation.planned_model.kind != FATIGUE
+    if coated and logbook.reading > 2 * installation.error:
+        beliefs.begin_bare(rows, installation, belief, logbook.reading)
+        belief.exposure, belief.wear = logbook.read_exposure, logbook.read_wear
+    else:
+        beliefs.update(
+            rows, installation, belief, logbook.read_exposure, logbook.read_wear, logbook.reading, True
+        )

@@ -16,10 +16,10 @@ from corrofleet.engine.codes import (
     READ,
     READINGS,
 )
-from corrofleet.engine.rules import aging, jobs, policy, streams, usage
+from corrofleet.engine.rules import aging, chances, jobs, policy, streams, usage
 from corrofleet.engine.rules.ledger import charge, log_event
 from corrofleet.engine.rules.streams import DETECTION, DURATION, ERROR, FALSE_CALL, key_for
-from corrofleet.engine.state import Installation, World
+from corrofleet.engine.state import World
 
 
 @inlined
@@ -65,6 +65,9 @@ def _read(world: World, assembly_id: int, part_id: int, now: float) -> None:
         level = aging.level_at(world.segments, installation, part, now)
     if installation.imperfect:
         level = _read_imperfectly(world, assembly_id, part_id, level, now)
+    if installation.slices.count > 0 and (not part.failed or math.isnan(level)):
+        logbook = world.logbooks[part_id]
+        policy.note_visit(world.segments, world.beliefs, world.guesses, installation, logbook, level, now)
     if not part.failed:
         if not math.isnan(level):
             policy.note_reading(world.segments, installation, world.logbooks[part_id], level, now)
@@ -88,7 +91,7 @@ def _read_imperfectly(world: World, assembly_id: int, part_id: int, level: float
         world.tally[row, FALSE_CALLS] += 1
         jobs.condemn(part, PREVENTIVE)
         log_event(world, now, FALSELY_CALLED, assembly_id, part_id, NO_JOB, math.nan)
-    if streams.uniform(key_for(part.key, DETECTION, part.imperfect_readings)) < _detection(
+    if streams.uniform(key_for(part.key, DETECTION, part.imperfect_readings)) < chances.detection(
         installation, level
     ):
         return level + installation.error * streams.normal(key_for(part.key, ERROR, part.imperfect_readings))
@@ -96,13 +99,3 @@ def _read_imperfectly(world: World, assembly_id: int, part_id: int, level: float
         world.tally[row, MISSED] += 1
         log_event(world, now, OVERLOOKED, assembly_id, part_id, NO_JOB, math.nan)
     return math.nan
-
-
-@inlined
-def _detection(installation: Installation, level: float) -> float:
-    if installation.detection_spread == 0:
-        return installation.detection
-    score = (
-        (math.log(level) - installation.log_a50) / installation.detection_spread if level > 0 else -math.inf
-    )
-    return math.erfc(-score / math.sqrt(2)) / 2

@@ -5,7 +5,7 @@ import math
 from corrofleet.engine._numba.jit import inlined, rule
 from corrofleet.engine.codes import NONE, UP
 from corrofleet.engine.records import Key
-from corrofleet.engine.rules import aging, checks, counts, jobs, ledger, lots, pools, visits
+from corrofleet.engine.rules import aging, checks, counts, jobs, ledger, lots, policy, pools, visits
 from corrofleet.engine.rules.streams import branch
 from corrofleet.engine.state import UsedPart, World
 
@@ -61,6 +61,7 @@ def _install_used(world: World, known: UsedPart) -> None:
     logbook.read_wear = known.wear
     logbook.installed, logbook.reading, logbook.read_at = known.installed, known.reading, known.time
     logbook.start.time, logbook.start.exposure, logbook.start.load = known.time, known.exposure, known.wear
+    policy.open_used_logbook(world.segments, installation, logbook, known.wear)
 
 
 @inlined

@@ -10,6 +10,7 @@ from corrofleet.engine.codes import (
     INSPECTION,
     JOB_COST,
     JOBS_DONE,
+    NO_JOB,
     NONE,
     REPAIR,
     SKIPPED,
@@ -20,7 +21,7 @@ from corrofleet.engine.codes import (
 from corrofleet.engine.rules import counts, policy, pools, readings
 from corrofleet.engine.rules.clock import TICK, is_running, snap, time_at
 from corrofleet.engine.rules.ledger import charge, charge_setup, log_event, update_cause
-from corrofleet.engine.state import Installation, Part, World
+from corrofleet.engine.state import Part, World
 
 
 @inlined
@@ -62,21 +63,22 @@ def _due_by_risk(world: World, assembly_id: int, now: float) -> float:
     assembly = world.assemblies[assembly_id]
     installation, due = world.installations[assembly.installation], math.inf
     for part_id in range(assembly.first, assembly.last):
-        kept = _wear_kept(installation, world.parts[part_id])
-        due = min(
-            due,
-            policy.safe_until(world.segments, world.risks, installation, world.logbooks[part_id], now, kept),
-        )
+        logbook, job = world.logbooks[part_id], _work_ordered(world.parts[part_id])
+        if installation.slices.count > 0:
+            own = policy.believed_safe_until(
+                world.segments, world.beliefs, world.guesses, installation, logbook, now, job, due
+            )
+        else:
+            own = policy.safe_until(world.segments, world.risks, installation, logbook, now, job)
+        due = min(due, own)
     return snap(max(due, now + installation.shortest))
 
 
 @inlined
-def _wear_kept(installation: Installation, part: Part) -> float:
-    """The share of its wear that a part will have left after the work in hand. A repair acts as it begins."""
+def _work_ordered(part: Part) -> JobKind:
+    """The work that the logbook does not show yet. A repair acts as it begins, and a replacement as it ends."""
     job = max(part.job, part.verdict)
-    if job > REPAIR:
-        return 0.0
-    return 1 - installation.removes if job == REPAIR and not part.in_work else 1.0
+    return NO_JOB if job == REPAIR and part.in_work else job
 
 
 @inlined
