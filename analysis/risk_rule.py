@@ -2,10 +2,10 @@
 
 import sys
 
+import corrofleet
 from common import fleet
 
-import corrofleet
-
+FAILURES = 1000  # to expect in each case, which gives a standard error of about 3%
 MODELS = {
     "Wiener": {"type": "wiener", "drift": 0.1, "sigma": 0.08, "limit": 1},
     "Wiener, varying": {"type": "wiener", "drift": 0.2, "sigma": 0.05, "limit": 1, "drift_cv": 0.4, "exponent": 0.7},
@@ -39,8 +39,9 @@ def multiple(model, flaws, risk, replace_at):
     rule = {"inspect_every": {"risk": risk, "shortest": "1 h"}, "replace_at": replace_at}
     rule |= {"repair_at": 0.5, "wash_every": "3 y"} if "repair" in flaws else {}
     part = {"model": model | {"time_unit": "y"}} | flaws
-    scenario = fleet(part, "1000 y", {"plan": rule}, count=10, usage={"flights": "100/y"})
-    samples = corrofleet.run(scenario, round(0.5 / risk), workers=1).samples
+    scenario = fleet(part, "1000 y", {"plan": rule}, count=2, usage={"flights": "100/y"})
+    pilot = corrofleet.run(scenario, 2, workers=1).samples.inspections_per_year.mean() * 1000
+    samples = corrofleet.run(scenario, 2 + round(FAILURES / risk / pilot), workers=1).samples
     return samples.failures_per_year.mean() / samples.inspections_per_year.mean() / risk
 
 

@@ -59,8 +59,40 @@ def with_records(folder):
         ),
         single(WIENER, {"inspect_every": {"risk": 0.05}}, part=coated, **tables),
         single(weibull, visits, **tables),
+        *by_risk({"records": str(records), **tables}),
         single(weibull, visits, part=coated, **tables),
     ]
+
+
+def by_risk(tables):
+    """Each kind of belief that the risk rule keeps."""
+    gamma = {"type": "gamma", "time_unit": "d", "shape": 0.05, "scale": 0.05, "limit": 1.5, "exponent": 1.1}
+    fatigue = {
+        "type": "fatigue",
+        "time_unit": "y",
+        "usage": "cycles",
+        "log_mean": 6.5,
+        "log_sd": 0.2,
+        "beta": -0.3,
+    }
+    power = {"type": "power-law", "time_unit": "d", "coefficient": 0.06, "exponent": 0.5, "limit": 1.5}
+    curve = {"inspection": {"error": 0.05, "detection": {"a50": 0.5, "a90": 0.9}}}
+    lives = [
+        {"distribution": "lognormal", "mean": "100 d", "sd": "50 d"},
+        {"distribution": "triangular", "min": "20 d", "mode": "300 d", "max": "600 d"},
+        "100 d",
+    ]
+    rule = {"inspect_every": {"risk": 0.1, "shortest": "10 d"}, "replace_at": 0.9, "repair_at": 0.6}
+    repair = {"repair": {"removes": 0.5, "allowance": 0.8}}
+    cases = [
+        (WIENER, curve | repair, {}),
+        (power, {"inspection": {"error": 0.01}} | repair, {"assume_factor": 0.6}),
+    ]
+    recoats = {"repair": repair["repair"] | {"recoats": True}}
+    for model, life, flaws in zip((fatigue, gamma, power), lives, ({}, curve, {}), strict=True):
+        cases.append((model, {"coating": {"life": life}} | recoats | flaws, {}))
+    asset = {"usage": {"cycles": "1/d"}}
+    return [single(model, rule | more, part=part, asset=asset, **tables) for model, part, more in cases]
 
 
 @pytest.fixture(scope="module")

@@ -41,7 +41,9 @@ def pace_slices(model: LifeModel, spread: float, risk: float) -> Slices:
     # The tail of a gamma path is too sensitive to its scale for that, so its slices are single paces, set so
     # close that the path's own scatter blurs them together.
     blur = math.sqrt(model.scale / model.limit) / spread if isinstance(model, Gamma) else 0.0
-    step = min(0.8, blur or 0.3 / spread)
+    # A bell curve lacks the skew of a lognormal pace, which tells the more, the further out the risk lies.
+    unskewed = (0.1 / (spread * max(-float(ndtri(risk)), 2) ** 3)) ** 0.25 / _OVERLAP
+    step = min(0.8, blur or unskewed)
     number = min(math.ceil((highest - lowest) / step) + 1, _MOST_SLICES)
     step = (highest - lowest) / (number - 1)
     return Slices(number, lowest, step, _OVERLAP * math.sqrt(max(step**2 - blur**2, 0.0)))

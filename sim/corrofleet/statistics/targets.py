@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from corrofleet.engine import codes
 from corrofleet.engine.build.plan import Plan
+from corrofleet.engine.records import Array
 from corrofleet.scenario.policy import AvailabilityTarget
 from corrofleet.statistics.comparison import ROUNDING, Comparison, Estimate, Measure
 from corrofleet.statistics.wording import digits_apart, listed, percent
@@ -16,8 +18,8 @@ class Miss(NamedTuple):
     why: str
 
 
-def missed_targets(plan: Plan, comparison: Comparison) -> list[Miss]:
-    return [*_availability_misses(plan, comparison), *_risk_misses(plan, comparison)]
+def missed_targets(plan: Plan, comparison: Comparison, totals: Array) -> list[Miss]:
+    return [*_availability_misses(plan, comparison), *_risk_misses(plan, comparison, totals)]
 
 
 def _availability_misses(plan: Plan, comparison: Comparison) -> Iterator[Miss]:
@@ -36,20 +38,24 @@ def _availability_misses(plan: Plan, comparison: Comparison) -> Iterator[Miss]:
             )
 
 
-def _risk_misses(plan: Plan, comparison: Comparison) -> Iterator[Miss]:
+def _risk_misses(plan: Plan, comparison: Comparison, totals: Array) -> Iterator[Miss]:
     carriers: dict[tuple[str, float], dict[str, None]] = defaultdict(dict)
     for installation, rule in zip(plan.installations, plan.rules, strict=True):
         if rule.risk:
             carriers[installation.component_name, rule.risk.risk][installation.asset_name] = None
     for (component, target), assets in carriers.items():
         # Each type is tried alone first, since a large one that meets the target can hide a small one.
-        own = [miss for name in assets if (miss := _risk_miss(plan, comparison, component, [name], target))]
-        pooled = _risk_miss(plan, comparison, component, list(assets), target)
+        own = [
+            miss
+            for name in assets
+            if (miss := _risk_miss(plan, comparison, totals, component, [name], target))
+        ]
+        pooled = _risk_miss(plan, comparison, totals, component, list(assets), target)
         yield from own or filter(None, [pooled])
 
 
 def _risk_miss(
-    plan: Plan, comparison: Comparison, component: str, assets: list[str], target: float
+    plan: Plan, comparison: Comparison, totals: Array, component: str, assets: list[str], target: float
 ) -> Miss | None:
     """The estimates are by component or by asset type. Where neither is just these parts, they give a bound."""
 
@@ -71,6 +77,12 @@ def _risk_miss(
         ),
         key=lambda bound: bound.low,
     )
+    # No visit could have prevented a failure that came before the run.
+    rows = totals[sorted({plan.rows["component", each.asset_name, component] for each in own})]
+    early = sum(totals[plan.rows["component", name, component], codes.FAILED_AT_START] for name in assets)
+    if early:
+        early *= total("failures_per_year", "component", [component]).mean / rows[:, codes.FAILURES].sum()
+        failures = failures.less(Estimate(early, 0.0, early, early))
     readings = min(
         total("inspections_per_year", "component", [component]),
         total("inspections_per_year", "asset", assets),
@@ -85,5 +97,5 @@ def _risk_miss(
     return Miss(
         f"misses its own risk target of {percent(target, 10)}: {where} fails in {bound}"
         f"{percent(risk, digits_apart(risk, target, percent))} of the intervals between visits.",
-        "Readings that miss or understate damage, late work and the floor set by `shortest` can all cause this.",
+        "The floor set by `shortest`, late work, and parts that age faster than planned can all cause this.",
     )

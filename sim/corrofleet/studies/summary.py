@@ -27,7 +27,7 @@ def summarise(experiment: Experiment[Metrics], batch: Batch) -> Result:
     comparison = Comparison(experiment.scenario, estimates, paired, estimator.between)
     requirements, timeline = judge(comparison), _timeline(experiment, batch)
     misses = {
-        plan.policy: [*missed_targets(plan, comparison), *missed_checks(plan, totals)]
+        plan.policy: [*missed_targets(plan, comparison, totals), *missed_checks(plan, totals)]
         for plan, totals in zip(experiment.plans, batch.totals, strict=True)
     }
     decision = decide(comparison, requirements, timeline, misses)

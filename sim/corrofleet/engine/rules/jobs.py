@@ -11,6 +11,7 @@ from corrofleet.engine.codes import (
     CORRECTIVE,
     DEFERRED,
     FAILED,
+    FAILED_AT_START,
     FAILURES,
     FILLED,
     FINISHED,
@@ -95,6 +96,8 @@ def fail(world: World, part_id: int, now: float) -> bool:
     assembly.failed += 1
     world.read_from[part_id] = now
     world.tally[assembly.hold.row, FAILURES] += 1
+    if now == 0:
+        world.tally[assembly.hold.row, FAILED_AT_START] += 1
     count_in_year(world, YEAR_FAILURES, 1.0, now)
     log_event(world, now, FAILED, part.assembly, part_id, NO_JOB, math.nan)
     if world.installations[assembly.installation].evident or part.reported:
