@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from corrofleet.scenario.examples import examples as examples
     from corrofleet.scenario.examples import new as new
     from corrofleet.scenario.spec import Scenario as Scenario
+    from corrofleet.studies.backtest import Backtest as Backtest
+    from corrofleet.studies.backtest import backtest as backtest
     from corrofleet.studies.check import check as check
     from corrofleet.studies.environments import Environments as Environments
     from corrofleet.studies.environments import environments as environments
@@ -47,6 +49,7 @@ if TYPE_CHECKING:
     from corrofleet.studies.validate import validate as validate
 
 _HOMES = {
+    "Backtest": "studies.backtest",
     "Checkpoint": "execution.checkpoint",
     "CustomPolicy": "engine.custom",
     "Decision": "engine.custom",
@@ -63,6 +66,7 @@ _HOMES = {
     "Sweep": "studies.sweep",
     "Validation": "studies.validate",
     "Visit": "engine.custom",
+    "backtest": "studies.backtest",
     "check": "studies.check",
     "environments": "studies.environments",
     "examples": "scenario.examples",

@@ -1,5 +1,6 @@
 """Every plot, as a function that takes a result and optionally an `ax`, and returns the axes."""
 
+from corrofleet.report.plots.backtests import forecast_against_readings
 from corrofleet.report.plots.causes import cost_by_cause, costliest_components, down_time_by_cause
 from corrofleet.report.plots.fits import data_and_fit, fan_chart, residuals
 from corrofleet.report.plots.formulas import (
@@ -34,6 +35,7 @@ __all__ = [
     "data_and_fit",
     "down_time_by_cause",
     "fan_chart",
+    "forecast_against_readings",
     "formula_against_simulation",
     "interval_against_factor",
     "load_by_year",

@@ -75,6 +75,7 @@ for command in (
     formulas.validate,
     measurements.fit,
     measurements.forecast,
+    measurements.backtest,
     what_if.environment,
     what_if.sweep,
     what_if.sensitivity,

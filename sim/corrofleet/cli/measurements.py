@@ -119,3 +119,23 @@ def forecast(
         scenario = common.load(source, changes)
     common.check_out(out, force)
     common.present(corrofleet.forecast(scenario, **options), as_json, out, force)
+
+
+@click.command()
+@common.scenario
+@click.option(
+    "--from",
+    "from_date",
+    metavar="DATE",
+    show_default="after 60% of the readings",
+    help="Hide the records after this date, such as 2024-06-30.",
+)
+@click.option("--keep-model", is_flag=True, help="Use the scenario's own models, and do not refit them.")
+@common.output
+def backtest(
+    source: str, changes: list[str], out: Path | None, force: bool, as_json: bool, **options: Any
+) -> None:
+    """Test the forecasts against your own later readings."""
+    scenario = common.load(source, changes)
+    common.check_out(out, force)
+    common.present(corrofleet.backtest(scenario, **options), as_json, out, force)

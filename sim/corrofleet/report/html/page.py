@@ -31,6 +31,7 @@ _SUBJECTS = {
     "validate": "Formulas checked against simulation",
     "interval": "Inspection intervals by formula",
     "forecast": "Remaining life and due dates",
+    "backtest": "Forecasts tested against later readings",
     "fit": "A model fitted to measurements",
     "environment": "How corrosive the place is",
 }

@@ -8,8 +8,20 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from corrofleet.fitting.result import Fit
-from corrofleet.report.plots import causes, fits, formulas, histories, runs, style, timelines, what_if, years
+from corrofleet.report.plots import (
+    backtests,
+    causes,
+    fits,
+    formulas,
+    histories,
+    runs,
+    style,
+    timelines,
+    what_if,
+    years,
+)
 from corrofleet.report.text.years import crews_at_work, has_years, years_of
+from corrofleet.studies.backtest import Backtest
 from corrofleet.studies.environments import Environments
 from corrofleet.studies.forecast import Forecast
 from corrofleet.studies.interval import Intervals
@@ -137,6 +149,13 @@ def _fit(fit: Fit) -> list[Figure]:
 @figures.register
 def _forecast(forecast: Forecast) -> list[Figure]:
     return _each("fan", fits.fan_chart, forecast, "part", forecast.fans.part)
+
+
+@figures.register
+def _backtest(answer: Backtest) -> list[Figure]:
+    return _each(
+        "backtest", backtests.forecast_against_readings, answer, "component", answer.components.component
+    )
 
 
 @figures.register

@@ -26,6 +26,7 @@ _KINDS = {
     "validate": "corrofleet.studies.validate:Validation",
     "fit": "corrofleet.fitting.result:Fit",
     "forecast": "corrofleet.studies.forecast:Forecast",
+    "backtest": "corrofleet.studies.backtest:Backtest",
     "environment": "corrofleet.studies.environments:Environments",
     "sweep": "corrofleet.studies.sweep:Sweep",
     "sensitivity": "corrofleet.studies.sensitivity:Sensitivity",

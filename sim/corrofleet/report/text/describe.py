@@ -3,7 +3,7 @@
 from functools import singledispatch
 from typing import Any
 
-from corrofleet.report.text import check, fits, formulas, runs, what_if
+from corrofleet.report.text import backtests, check, fits, formulas, runs, what_if
 from corrofleet.report.text.columns import column_sheets
 from corrofleet.report.text.sheets import Block
 
@@ -24,6 +24,7 @@ for _function in (
     runs.describe_optimum,
     fits.describe_fit,
     fits.describe_forecast,
+    backtests.describe_backtest,
     what_if.describe_environments,
     what_if.describe_sweep,
     what_if.describe_sensitivity,
