@@ -60,8 +60,8 @@ def _install_used(world: World, index: int, row: int) -> None:
     if known.failed:
         part.fails_at, part.reported = 0.0, True
     world.read_from[known.part] = math.inf if installation.alert_share == math.inf else -math.inf
-    counts.restart(world, part.age_limit, known.installed, False)
-    part.retires_at = max(part.age_limit.due, 0.0)
+    counts.begin(world, part.age_limit)
+    part.retires_at = part.age_limit.due
     logbook.read_wear, logbook.removed = known.read_wear, known.removed
     logbook.installed, logbook.reading, logbook.read_at = known.installed, known.reading, known.read_at
     logbook.start.time, logbook.start.exposure, logbook.start.load = 0.0, known.exposure, known.wear
