@@ -59,6 +59,7 @@ nav:
       - guides/scenario.md
       - guides/environments.md
       - guides/records.md
+      - guides/backtest.md
       - guides/policies.md
       - guides/programme.md
       - guides/requirements.md

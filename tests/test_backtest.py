@@ -11,6 +11,7 @@ from corrofleet import plots
 
 START, CUT, YEAR = pd.Timestamp("2027-01-01"), "2022-12-31", 365.25
 HIDDEN = (START - pd.Timestamp(CUT)).days
+LIFE = {"type": "weibull", "time_unit": "y", "scale": 30, "shape": 2}
 WIENER = {"type": "wiener", "time_unit": "y", "drift": 0.2, "sigma": 0.08, "drift_cv": 0.25, "limit": 50}
 GAMMA = {"type": "gamma", "time_unit": "y", "shape": 5, "scale": 0.04, "scale_cv": 0.25, "limit": 50}
 CURVE = {
@@ -101,7 +102,13 @@ def assert_wrong(tested):
 
 @pytest.mark.parametrize(
     ("model", "error"),
-    [(WIENER, 0), (WIENER | {"exponent": 1.4}, 0.05), (GAMMA, 0), (CURVE, 0.03)],
+    [
+        (WIENER, 0),
+        *(
+            pytest.param(*case, marks=pytest.mark.slow)
+            for case in [(WIENER | {"exponent": 1.4}, 0.05), (GAMMA, 0), (CURVE, 0.03)]
+        ),
+    ],
     ids=["wiener", "curved", "gamma", "power-law"],
 )
 def test_a_right_model_is_trusted(run, model, error):
@@ -122,7 +129,7 @@ def test_ranges_are_those_of_the_formula(run):
         assert scored[end].to_numpy() == pytest.approx(middle + sign * 1.96 * 0.08 * years**0.5, abs=0.003)
 
 
-@pytest.mark.parametrize("multiple", [2, 0.5])
+@pytest.mark.parametrize("multiple", [2, pytest.param(0.5, marks=pytest.mark.slow)])
 def test_a_change_of_rate_after_the_date_is_caught(run, multiple):
     tested = run(made(WIENER, pace=lambda days, _: np.where(days > -HIDDEN, multiple, 1)), WIENER)
     assert_wrong(tested)
@@ -131,12 +138,14 @@ def test_a_change_of_rate_after_the_date_is_caught(run, multiple):
     assert ("faster" if multiple > 1 else "slower") in tested.verdict
 
 
+@pytest.mark.slow
 def test_a_straight_line_for_growth_that_speeds_up_is_caught(run):
     tested = run(made(WIENER | {"exponent": 1.6}, count=40), WIENER)
     assert_wrong(tested)
     assert tested.bias > 0.3
 
 
+@pytest.mark.slow
 def test_wrong_values_are_not_saved_by_the_refit(run):
     tested = run(made(WIENER), WIENER | {"drift": 0.05, "sigma": 0.02})
     assert_wrong(tested)
@@ -157,6 +166,7 @@ def test_nothing_after_the_date_reaches_the_forecast(run):
     assert any(note.startswith("1 later reading(s) were not scored") for note in changed.warnings)
 
 
+@pytest.mark.slow
 def test_a_fitted_factor_is_fitted_again(run):
     register, records = made(WIENER, pace=lambda days, asset: np.full(len(days), 1 + 2 * (asset % 2)))
     register["base"] = np.where(register.index % 2, "coast", "site")
@@ -168,6 +178,7 @@ def test_a_fitted_factor_is_fitted_again(run):
     assert tested.trust != "yes"
 
 
+@pytest.mark.slow
 def test_the_past_keeps_its_schedule_and_washes_whatever_the_what_if(tmp_path):
     def pace(days, _):
         return np.where(days % 1100 < 400, 5, 1) * np.where(days % 900 < 300, 0.2, 1)
@@ -187,6 +198,7 @@ def test_the_past_keeps_its_schedule_and_washes_whatever_the_what_if(tmp_path):
     pd.testing.assert_frame_equal(what_if.scored, tested.scored)
 
 
+@pytest.mark.slow
 def test_usage_to_date_sets_each_assets_pace(run):
     model = {key: value for key, value in WIENER.items() if key != "time_unit"} | {"clock": "sorties"}
     register, records = made(WIENER, pace=lambda days, asset: np.full(len(days), 1 + asset % 3))
@@ -199,7 +211,10 @@ def test_usage_to_date_sets_each_assets_pace(run):
     ("life", "draw"),
     [
         ("3 y", lambda rng: 3),
-        ({"type": "uniform", "low": "1 y", "high": "5 y"}, lambda rng: rng.uniform(1, 5)),
+        (
+            {"distribution": "triangular", "min": "1 y", "mode": "3 y", "max": "5 y"},
+            lambda rng: rng.triangular(1, 3, 5),
+        ),
     ],
     ids=["fixed", "random"],
 )
@@ -207,11 +222,13 @@ def test_a_coating_is_allowed_for(run, life, draw):
     assert_right(run(made(GAMMA, coating=draw), GAMMA, part={"coating": {"life": life}}))
 
 
+@pytest.mark.slow
 def test_parts_of_unknown_age_are_scored(run):
     register, records = made(WIENER)
     assert_right(run((register[["asset"]], records[records.date > "2018"]), WIENER))
 
 
+@pytest.mark.slow
 def test_parts_are_scored_until_they_are_replaced_and_failures_are_counted(run):
     model = WIENER | {"limit": 1.6}
     tables = made(model, replace_at=1.6)
@@ -224,6 +241,20 @@ def test_parts_are_scored_until_they_are_replaced_and_failures_are_counted(run):
     assert_right(tested)
 
 
+@pytest.mark.slow
+def test_an_earlier_repair_is_allowed_for_and_a_later_one_ends_the_scoring(run):
+    register, records = made(WIENER)
+    for year in (2020, 2025):
+        repaired = records.date.dt.year == year
+        removed = (records["level (mm)"] / 2).where(repaired).groupby(records.asset).shift()
+        records["level (mm)"] -= removed.groupby(records.asset).ffill().fillna(0)
+        records.loc[repaired, "event"] = "repaired"
+    tested = run((register, records), WIENER, part={"repair": {"removes": 0.5}})
+    assert_right(tested)
+    assert (tested.scored.date.max()[:4], tested.components.removed[0]) == ("2025", 150)
+
+
+@pytest.mark.slow
 def test_failures_that_no_reading_foretold_are_caught(run):
     register, records = made(WIENER, count=60)
     lost = records.asset.isin(register.asset[:20]) & (records.date > CUT)
@@ -233,12 +264,14 @@ def test_failures_that_no_reading_foretold_are_caught(run):
     assert "20 parts failed" in tested.verdict
 
 
+@pytest.mark.slow
 def test_a_few_parts_cannot_tell_however_often_they_are_read(run):
     tested = run(made(WIENER, count=4, every=30), WIENER)
     assert tested.readings > 150
     assert "cannot tell" in tested.verdict
 
 
+@pytest.mark.slow
 def test_a_model_that_is_kept_is_said_to_be_flattered(run):
     register, records = made(WIENER)
     once = (register[["asset"]], records[records.date > "2022-01-01"])
@@ -265,9 +298,6 @@ def test_the_command_saves_what_report_opens(cli, tmp_path):
     assert name in plots.forecast_against_readings(corrofleet.load_results("out")).get_title("left")
 
 
-LIFE = {"type": "weibull", "time_unit": "y", "scale": 30, "shape": 2}
-
-
 @pytest.mark.parametrize(
     ("words", "message"),
     [
@@ -286,6 +316,6 @@ def test_bad_input_is_refused(cli, words, message):
 
 def test_records_with_no_level_are_refused(tmp_path):
     register, records = made(WIENER, count=3)
-    tables = register, records[["asset", "date"]].assign(event="replaced")
+    tables = register, records[["asset", "date"]].assign(level=np.nan, event="replaced")
     with pytest.raises(corrofleet.InputError, match="no level"):
         corrofleet.backtest(written(tmp_path, tables, LIFE, part={"unit": None}))

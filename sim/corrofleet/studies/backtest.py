@@ -173,7 +173,7 @@ def _left_out(scenario: ResolvedScenario, tested: list[str], pooled: Score, hidd
         )
     if pooled.failed or pooled.removed:
         found.append(
-            f"Of {pooled.watched:,} parts, {pooled.failed:,} failed and {pooled.removed:,} more were replaced or "
+            f"Of {pooled.watched:,} parts, {pooled.failed:,} failed and {pooled.removed:,} other(s) were replaced or "
             "repaired. Those that drop out tend to be the worst, so the readings that are left make damage look "
             "slower than it is."
         )

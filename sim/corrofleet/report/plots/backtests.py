@@ -1,5 +1,7 @@
 """The plot of a backtest."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -22,13 +24,14 @@ def forecast_against_readings(backtest: Backtest, ax: Axes, component: str | Non
         "95% range": _ranges(ax, own),
         "median forecast": ax.plot(own.place, own["median"], color=style.colour(0), lw=1.2, zorder=3)[0],
     }
-    for words, dots, look in (
-        ("read inside", own[own.inside], {"marker": "o", "color": style.INK, "ms": 0.8 * size}),
-        ("read above", own[own.level > own.high], {"marker": "^", "color": style.FAILURE, "ms": 1.3 * size}),
-        ("read below", own[own.level < own.low], {"marker": "v", "color": style.colour(4), "ms": 1.3 * size}),
+    for words, dots, marker, colour, scale in (
+        ("read inside", own[own.inside], "o", style.INK, 0.8),
+        ("read above", own[own.level > own.high], "^", style.FAILURE, 1.6),
+        ("read below", own[own.level < own.low], "v", style.colour(4), 1.6),
     ):
-        (drawn,) = ax.plot(dots.place, dots.level, ls="none", mew=0, **look)
+        (drawn,) = ax.plot(dots.place, dots.level, marker, color=colour, ms=scale * size, mew=0)
         entries[f"{words}: {len(dots):,}"] = drawn
+    ax.use_sticky_edges = False
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.grid(False, axis="x")
     ax.set(xlabel="Hidden readings, in order of forecast", ylabel=style.level_label(own.unit.iloc[0]))
@@ -38,7 +41,7 @@ def forecast_against_readings(backtest: Backtest, ax: Axes, component: str | Non
 
 def _ranges(ax: Axes, own: pd.DataFrame) -> object:
     """Bars that would overlap are drawn as one outline, so that they do not darken each other."""
-    look = {"color": style.colour(0), "alpha": 0.25, "lw": 0}
+    look: dict[str, Any] = {"color": style.colour(0), "alpha": 0.25, "lw": 0}
     if len(own) <= _FEW:
         return ax.bar(own.place, own.high - own.low, 0.6, own.low, **look)
     return ax.fill_between(own.place, own.low, own.high, step="mid", **look)

@@ -45,15 +45,14 @@ def predict(
     earlier, later = records[records.date <= cut], sequel(records, cut)
     then, component = with_records(scenario, earlier), scenario.components[name]
     error = np.hypot(component.inspection.error, rounding_of(earlier.level, component.model.failure_level))
+    read = later.dropna(subset="level").drop_duplicates([*PLACE, "date"])
     readings, fates = [], []
     for (_, carried), known in known_parts(then).items():
         if carried != name or (parts := _watched(then, known, records, cut)).empty:
             continue
         ahead = _Ahead(then, known, parts, cut)
         fates.append(_fates(parts, later, records).pipe(ahead.with_chances))
-        hidden = later.dropna(subset="level").merge(
-            parts[[*PLACE, "position_name", "number", "since", "base"]]
-        )
+        hidden = read.merge(parts[[*PLACE, "position_name", "number", "since", "base"]])
         if len(hidden):
             readings.append(ahead.with_ranges(hidden, error))
     if not any(map(len, readings)):

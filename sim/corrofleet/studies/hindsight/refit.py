@@ -84,7 +84,7 @@ class _Search:
         self.per_wear = "shape" if isinstance(self.model, Gamma) else self.amplitude
         self.places, self.keys = self._places(), self._keys()
         if paths.readings < _READINGS_EACH * (len(self.keys) + len(self.places)):
-            raise CannotRefit(f"only {paths.readings} earlier reading(s) show how it grows")
+            raise CannotRefit("too few earlier readings show how it grows")
         if f"{self.amplitude}_cv" in self.keys and paths.lives < _FEWEST_LIVES:
             raise CannotRefit(f"the earlier readings of {paths.lives} part(s) cannot show how parts vary")
         self.typical = float(paths.exposure.sum() / paths.lives)

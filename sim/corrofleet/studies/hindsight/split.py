@@ -82,7 +82,13 @@ def sequel(records: pd.DataFrame, cut: pd.Timestamp) -> pd.DataFrame:
 
 
 def with_records(scenario: ResolvedScenario, records: pd.DataFrame) -> ResolvedScenario:
-    """The start stays where it is, since schedules, washes and usage to date are anchored there."""
+    """The start stays where it is, since schedules, washes and usage to date are anchored there.
+
+    Each asset keeps the date of its first record, under no component, since that bounds when it entered service.
+    """
     assert scenario.before is not None
+    assert scenario.records_table is not None
+    first = scenario.records_table.sort_values("date").drop_duplicates("asset")
+    records = pd.concat([records, first.assign(component="", level=float("nan"))], ignore_index=True)
     before = scenario.before.model_copy(update={"records_table": records, "known": {}})
     return scenario.model_copy(update={"records_table": records, "known": {}, "before": before})
