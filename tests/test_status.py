@@ -149,6 +149,10 @@ def test_impossible_values_are_refused_at_their_row(fleet, cells, cause):
         fleet(f"{headings}\nA,2020-01-01,,,\nB,2020-01-01,{cells}\n")
 
 
+def test_a_code_fence_is_no_asset(fleet):
+    assert list(fleet("```csv\ntail,flight hours\nA,100\n```\n").register_table.name) == ["A"]
+
+
 def test_last_dates_need_a_start(fleet):
     with pytest.raises(InputError, match="need a start date"):
         fleet("tail,last depot\nA,2025-01-01\n", start=None)
@@ -202,7 +206,7 @@ def test_an_overdue_check_is_done_at_once_even_while_usage_stands_still(fleet):
         horizon="400 d",
     )
     trace = corrofleet.trace(scenario)
-    assert days(trace[trace.detail == "depot"], "check started") == [0, 300]
+    assert days(trace, "started", "depot check") == [0, 300]
 
 
 def test_entry_is_inferred_from_usage(fleet):
@@ -285,7 +289,10 @@ def test_a_sample_begins_with_the_longest_unseen(fleet):
         f"tail,last depot\nA,{ago(40)}\nB,{ago(240)}\nC,\nD,{ago(140)}\n", depot(every="100 d", sample=1)
     )
     assert due(scenario) == attention(scenario)[::2] == [360, 160, 60, 260]
-    assert [days(corrofleet.trace(scenario, asset=name), "check started")[0] for name in "AC"] == [360, 60]
+    assert [days(corrofleet.trace(scenario, asset=name), "started", "depot check")[0] for name in "AC"] == [
+        360,
+        60,
+    ]
 
 
 def test_parts_replaced_at_past_checks(fleet):

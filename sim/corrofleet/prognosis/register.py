@@ -24,6 +24,7 @@ def read_register(scenario: ResolvedScenario, table: Table) -> pd.DataFrame:
     A survey serves too, if each asset's rows agree.
     """
     tail = table.require("asset")
+    table.skip(np.array([text.startswith("```") for text in table.texts(tail)]), "only a code fence")
     names, keys = table.texts(tail), pd.Series(table.keys(tail))
     table.refuse(names == "", tail, "should name the asset")
     is_survey = keys.duplicated().any() and any(

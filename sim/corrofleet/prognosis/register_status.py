@@ -94,7 +94,7 @@ def read_status(
             "and the usage at that check do not add up to the usage to date",
         )
         values[at] = np.where(np.isnan(given), then, given)
-    return {_role(meaning): own for meaning, own in values.items()}
+    return {_role(meaning): own for meaning, own in sorted(values.items())}
 
 
 def _amounts(table: Table, column: str, meaning: Meaning) -> Any:
