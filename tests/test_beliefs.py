@@ -206,3 +206,99 @@ def test_a_part_that_past_checks_replaced_is_as_old_as_the_last(fleet):
         fleet(lasting(600), ages={"a": 2200}, policy=plan, checks={"depot": {}})
     ).parts.iloc[0]
     assert (part.median_days, part.next_visit_days, part.risk) == (pytest.approx(400, abs=0.01), 300, 0)
+
+
+WALL = {"type": "wiener", "time_unit": "d", "drift": 0.001, "sigma": 0.005, "limit": 3.2}
+BLURRED = {"inspection": {"error": 0.02}}
+STEADY = {
+    "type": "power-law",
+    "time_unit": "d",
+    "coefficient": 0.001,
+    "exponent": 1,
+    "coefficient_cv": 0.3,
+    "limit": 3.2,
+}
+
+
+@pytest.mark.parametrize(
+    ("model", "rows", "part"),
+    [
+        (WALL, [(-400, 2.4), (-200, 2.6), (0, 2.8)], BLURRED | {"coating": {"life": "4000 d"}}),
+        (WALL, [(-400, 2.4), (-200, 2.6), (0, 2.8)], {"coating": {"life": "4000 d"}}),
+        (WALL, [(-1, 3.0, "repaired"), (0, 2.8)], BLURRED | {"repair": {"removes": 0.9}}),
+        (STEADY, [(-2000, 1.0), (-1000, 2.0), (0, 2.8)], BLURRED | {"coating": {"life": "4000 d"}}),
+    ],
+)
+def test_readings_that_contradict_the_model_are_believed(fleet, model, rows, part):
+    """Each part has 0.4 left, at about 0.001 a day."""
+    forecast = corrofleet.forecast(fleet(model, [("a", *row) for row in rows], {"a": 3000}, part=part))
+    assert forecast.parts.median_days[0] == pytest.approx(400, rel=0.1)
+    assert "The readings are believed" in " ".join(forecast.warnings)
+
+
+def test_a_steady_part_that_has_leapt_is_placed_at_its_last_reading(fleet):
+    rows = [("a", -2000, 1.0), ("a", -1500, 1.5), ("a", 0, 5.0)]
+    scenario = fleet(STEADY | {"limit": 5.4}, rows, {"a": 3000}, part=BLURRED)
+    assert corrofleet.forecast(scenario).parts.median_days[0] == pytest.approx(400, rel=0.01)
+
+
+def test_a_deeper_blend_is_not_taken_for_slower_corrosion(fleet):
+    rows = [("a", -1000, 2.0, "repaired"), ("a", -999, 0.2), ("a", 0, 1.199)]
+    part = corrofleet.forecast(
+        fleet(STEADY, rows, {"a": 3000}, part={"repair": {"removes": 0.5}})
+    ).parts.iloc[0]
+    assert [part.median_days, part.short_term_rate, part.long_term_rate] == pytest.approx(
+        [2001, 0.36525, 0.36525], rel=1e-3
+    )
+
+
+def test_a_repair_with_no_reading_is_no_visit(fleet):
+    rows, policy = [("a", -900, 1.0), ("a", -10, None, "repaired")], {"inspect_every": "500 d"}
+    part = corrofleet.forecast(
+        fleet(WALL, rows, {"a": 2000}, policy, part={"repair": {"removes": 0.1}})
+    ).parts.iloc[0]
+    assert part.next_visit_days < 0.01 and part.action == "visit due"
+
+
+def test_a_lifetime_model_needs_no_column_of_levels_and_is_told_of_an_unknown_age(fleet, tmp_path):
+    (records := tmp_path / "events.csv").write_text("Date,Event\n2026-01-01,inspected\n")
+    forecast = corrofleet.forecast(
+        fleet({"type": "weibull", "time_unit": "y", "scale": 10, "shape": 3}, records=records)
+    )
+    assert "of unknown age" in " ".join(forecast.warnings)
+
+
+def test_a_members_turn_in_the_rotation_does_not_depend_on_its_base(fleet, tmp_path):
+    (register := tmp_path / "bases.csv").write_text("tail,base\nA,site\nB,twin\nC,site\nD,site\n")
+    schedule = [{"environment": "sea", "duration": "100 d"}, {"environment": "site", "duration": "300 d"}]
+    places, asset = (
+        {"site": {}, "twin": {}, "sea": {}},
+        {"schedule": schedule, "home": "site", "rotate": True},
+    )
+    trace = corrofleet.trace(fleet(WALL, register=register, environments=places, asset=asset))
+    assert events(trace, "arrives", "sea").groupby("asset").day.min().to_dict() == {
+        "A": 0,
+        "B": 300,
+        "C": 200,
+        "D": 100,
+    }
+
+
+def test_a_part_past_its_age_limit_is_to_be_replaced(fleet):
+    parts = corrofleet.forecast(
+        fleet(lasting(9000), ages={"a": 900, "b": 100}, policy={"replace_after": "500 d"})
+    ).parts
+    assert list(parts.action) == ["replace", ""] and list(parts.risk) == [0, 0]
+
+
+def test_hundreds_of_noisy_readings_of_a_gamma_part(fleet):
+    rng, model = (
+        np.random.default_rng(4),
+        {"type": "gamma", "time_unit": "d", "shape": 0.02, "scale": 0.1, "limit": 3},
+    )
+    path = np.cumsum(rng.gamma(0.02, 0.1, 730))
+    rows = [("a", day - 729, level + rng.normal(0, 0.05)) for day, level in enumerate(path)]
+    median = corrofleet.forecast(
+        fleet(model, rows, {"a": 730}, part={"inspection": {"error": 0.05}})
+    ).parts.median_days[0]
+    assert stats.gamma(0.02 * median, scale=0.1).ppf(0.5) == pytest.approx(3 - path[-1], abs=0.05)

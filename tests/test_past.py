@@ -120,3 +120,8 @@ def test_a_fault_in_the_past_names_its_place(past, key, words):
     with pytest.raises(corrofleet.InputError, match=words) as caught:
         corrofleet.load(MOVE, {"past": past})
     assert caught.value.key == key
+
+
+def test_a_change_that_reaches_back_gets_a_note():
+    notes = corrofleet.check(corrofleet.load(MOVE, {"components.skin.local_factor": 2})).warnings
+    assert "applies to the parts' past as well" in " ".join(notes)

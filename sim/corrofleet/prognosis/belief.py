@@ -28,6 +28,7 @@ _BLOCK = 200  # parts at a time, which keeps the arrays in the processor's cache
 # Even exact readings must be a little blurred to be weighed. These are shares of the limit: for a closed form, and the
 # bounds for a search, between which it follows how the readings were rounded.
 _BLUR, _LEAST_BLUR, _MOST_BLUR = 1e-7, 1e-6, 1e-4
+_LEEWAY = 100.0  # limits; enough to make the model's own level count for nothing
 KNOWN, COATED, AGELESS = range(
     3
 )  # what is unknown as a spell begins: nothing, its coating's life, or the part's age
@@ -55,12 +56,19 @@ class _Spell(NamedTuple):
     steps: Array  # by event, kind of step and part
     levels: Array  # by event and part
     kept: Array
+    overrules: Array
     limit: Array
 
     def only(self, rows: Array) -> "_Spell":
         start, prior = Wear(*(each[rows] for each in self.start)), Prior(*(each[rows] for each in self.prior))
         return _Spell(
-            start, prior, self.steps[:, :, rows], self.levels[:, rows], self.kept[:, rows], self.limit[rows]
+            start,
+            prior,
+            self.steps[:, :, rows],
+            self.levels[:, rows],
+            self.kept[:, rows],
+            self.overrules[:, rows],
+            self.limit[rows],
         )
 
 
@@ -195,10 +203,12 @@ class Learner:
             events.level,
             np.where(events.repaired, self.kept, 1),
         )
+        overrules = np.zeros(size, bool)
+        overrules[ranks, columns, 0] = events.overrules
         start, prior = (
             kind(*starts[list(kind._fields)].to_numpy(float).T[..., None]) for kind in (Wear, Prior)
         )
-        return _Spell(start, prior, steps, levels, kept, starts.limit.to_numpy(float)[:, None])  # type: ignore[arg-type]
+        return _Spell(start, prior, steps, levels, kept, overrules, starts.limit.to_numpy(float)[:, None])  # type: ignore[arg-type]
 
     def _guesses(self, spell: _Spell, kind: int) -> tuple[pd.DataFrame, Array]:
         scores = np.zeros((len(spell.limit), 1)) if kind == KNOWN else self._search(spell, kind)
@@ -244,9 +254,15 @@ class Learner:
         state, unseen, logs = self._begin(spell, kind, scores)
         sightings, most, clearance, gap = [], state.exposure, np.full(scores.shape, np.inf), spell.limit
         diffusion, noise = self._noises(spell.limit, kind)
-        for steps, level, kept in zip(spell.steps, spell.levels, spell.kept, strict=True):
-            after = through(self.model, state, Step(*steps))
-            sightings.append(Sighting(after.wear - state.wear + unseen, level, kept))
+        for steps, level, kept, overrules in zip(
+            spell.steps, spell.levels, spell.kept, spell.overrules, strict=True
+        ):
+            after = through(self.model, state._replace(coating=state.coating * ~overrules), Step(*steps))
+            sightings.append(
+                Sighting(
+                    after.wear - state.wear + unseen, level, kept, overrules * (_LEEWAY * spell.limit) ** 2
+                )
+            )
             if getattr(self.model, "sigma", 0) and self.component.inspection.error:
                 span = np.maximum(diffusion * sightings[-1].wear + noise, TINY)
                 clearance = np.where(kept < 1, np.inf, np.where(np.isnan(level), clearance, 2 * gap / span))

@@ -22,6 +22,9 @@ class Sighting(NamedTuple):
     wear: Array  # gained since the last
     level: Array  # NaN if nothing was read
     kept: Array  # the share of the level that is then left: under 1 for a repair
+    leeway: Array | float = (
+        0.0  # more variance in the level, where the reading is to be believed over the model
+    )
 
 
 class Prior(NamedTuple):
@@ -50,7 +53,7 @@ def normal_path(
     slope = precision = score = constant = np.zeros(sightings[0].wear.shape)
     for each in sightings:
         read = ~np.isnan(each.level)
-        slope, variance = slope + each.wear, variance + diffusion * each.wear
+        slope, variance = slope + each.wear, variance + diffusion * each.wear + each.leeway
         gap, trust = np.nan_to_num(each.level) - level, read / (variance + noise)
         precision, score = precision + slope * slope * trust, score + slope * gap * trust
         constant = constant - (gap * gap * trust + read * np.log(variance + noise)) / 2
@@ -85,7 +88,9 @@ def gamma_path(
     scales, level, variance = np.exp(logs), prior.level[..., None], prior.level_variance[..., None]
     for each in sightings:
         shapes, reading, kept = shape * each.wear[..., None], each.level[..., None], each.kept[..., None]
-        fit, level, variance = _gamma_step(level, variance, shapes, scales, reading, noise[..., None])
+        fit, level, variance = _gamma_step(
+            level, variance + np.asarray(each.leeway)[..., None], shapes, scales, reading, noise[..., None]
+        )
         weights, level, variance = weights + fit, level * kept, variance * kept**2
     total, shares, mean, spread = _moments(logs, weights)
     scale, middle = np.sum(shares * scales, axis=-1), np.sum(shares * level, axis=-1)
@@ -102,7 +107,8 @@ def _totals(prior: Prior, sightings: Sequence[Sighting], shape: float, noise: Ar
     seen, rise, last = np.zeros(sightings[0].wear.shape), np.zeros(()), prior.level
     for each in sightings:
         read = ~np.isnan(each.level)
-        seen, rise = seen + shape * each.wear * read, rise + np.nan_to_num(each.level - last)
+        counts = read & (each.leeway == 0)
+        seen, rise = seen + shape * each.wear * counts, rise + np.nan_to_num(each.level - last) * counts
         last = np.where(read, each.level, last) * each.kept
     return seen, np.maximum(rise, np.sqrt(noise))
 

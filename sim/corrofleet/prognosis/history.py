@@ -28,6 +28,7 @@ class History:
     which is the start unless a record is later.
 
     `events` has each reading or repair in order: its `part`, `time`, `level`, `repaired` and `row`, and the step to it.
+    One that `overrules` the model sets the level whatever was expected, and ends any coating.
     """
 
     parts: pd.DataFrame
@@ -67,7 +68,8 @@ def _of_group(scenario: ResolvedScenario, installation: Installation, renewals: 
     parts["origin"] = alive.clip(lower=0)
     begin = np.nanmin([0, *entered, *parts.begin])
     clock = Exposure(installation, Rule(), begin, parts.origin.max() if len(parts) else 0.0)
-    busier = _usage_against_plan(scenario, installation, entered)[parts.index // installation.positions]
+    asked = _usage_against_plan(scenario, installation, entered)[parts.index // installation.positions]
+    busier = np.where(np.isinf(asked), 1, asked)
 
     def steps(rows: Array, start: pd.Series, end: pd.Series) -> Array:
         step = clock.between(start.to_numpy(float), end.to_numpy(float))
@@ -82,6 +84,7 @@ def _of_group(scenario: ResolvedScenario, installation: Installation, renewals: 
     events[STEP] = steps(events.part.to_numpy(), previous, events.time)
     parts[TO_ALIVE] = steps(np.arange(len(parts)), parts.anchor, alive)
     parts[TO_ORIGIN] = steps(np.arange(len(parts)), parts.anchor, parts.origin)
+    parts["usage_lost"] = np.isinf(asked)
     return History(parts.drop(columns="begin").reset_index(drop=True), events)
 
 
@@ -121,6 +124,7 @@ def _parts(installation: Installation, installed: pd.Series, records: pd.DataFra
     """Indexed by each part's place in the installation."""
     by_part, has_level = records.groupby("part"), installation.component.model.has_level
     parts = pd.DataFrame(index=installed.dropna().index.union(records.part.unique()).astype(int))
+    visits = records[(records.event != "repaired") | records["level"].notna()]
     members, positions = np.divmod(parts.index.to_numpy(), installation.positions)
     parts = parts.assign(
         asset=np.array(installation.group.names, object)[members],
@@ -129,7 +133,7 @@ def _parts(installation: Installation, installed: pd.Series, records: pd.DataFra
         dated=installed[parts.index].notna(),
         installed=installed[parts.index].fillna(by_part.time.min()),
         reading=by_part["level"].last().reindex(parts.index),
-        read_at=by_part.time.last().reindex(parts.index),
+        read_at=visits.groupby("part").time.last().reindex(parts.index),
     )
     mended = by_part.event.last().reindex(parts.index) == "repaired"
     past_limit = (parts.reading >= parts.limit * (1 - _ROUNDING)) & has_level & ~mended
@@ -146,11 +150,11 @@ def _events(installation: Installation, records: pd.DataFrame, parts: pd.DataFra
     merged = telling.groupby(["part", "time"], as_index=False).agg(
         {"level": "first", "repaired": "any", "row": "first"}
     )
-    return merged.assign(part=parts.index.get_indexer(merged.part))
+    return merged.assign(part=parts.index.get_indexer(merged.part), overrules=False)
 
 
 def _usage_against_plan(scenario: ResolvedScenario, installation: Installation, entered: Array) -> Array:
-    """For each member, its usage to date as a multiple of what its schedule would have given it."""
+    """For each member, its usage to date over what its schedule would have given it; infinite if that is none."""
     usage, register, legs = installation.component.usage, scenario.register_table, installation.group.legs
     if register is None or f"usage {usage}" not in register or np.isnan(entered).all():
         return np.ones(len(entered))
@@ -158,4 +162,4 @@ def _usage_against_plan(scenario: ResolvedScenario, installation: Installation, 
     starts, phases = unroll([leg.hours for leg in legs], np.nanmin(entered), 0.0)
     ramp = Ramp(starts, np.array([leg.usage.get(str(usage), 0.0) for leg in legs])[phases])
     planned = ramp.value_at(np.zeros(1)) - ramp.value_at(np.nan_to_num(entered))
-    return np.divide(used, planned, out=np.ones(len(used)), where=(planned > 0) & ~np.isnan(used))
+    return np.divide(used, planned, out=np.where(used > 0, np.inf, 1), where=(planned > 0) & ~np.isnan(used))

@@ -7,6 +7,7 @@ import pandas as pd
 
 from corrofleet.models.lives import log_spread
 from corrofleet.prognosis.belief import Belief, Learner
+from corrofleet.prognosis.conflicts import learn
 from corrofleet.prognosis.history import STEP, TO_ORIGIN, History, history_of
 from corrofleet.prognosis.wear import Wear, repaired, through
 from corrofleet.scenario.exposure import Step
@@ -48,7 +49,7 @@ def _by_kind(fleet: list[Installation]) -> dict[tuple[str, str], list[Installati
 def _learn(history: History, served: list[Installation]) -> Known:
     model = served[0].component.model
     doubt = max(log_spread(stay.factor_cv) for each in served for stay in each.stays) * model.power
-    belief = Learner(served[0], doubt**2).belief(history)
+    history, belief = learn(Learner(served[0], doubt**2), history)
     bases = {name: number for number, each in enumerate(served) for name in each.group.names}
     parts = history.parts.assign(base=history.parts.asset.map(bases), **_logbooks(served[0], history))
     return Known(History(parts, history.events), belief, served)

@@ -38,7 +38,7 @@ def read_records(scenario: ResolvedScenario, table: Table) -> tuple[pd.DataFrame
     records = records.assign(date=_dates(scenario, table, records), row=table.rows)
     records["event"] = _events(table, action, layout == "times across")
     _refuse_repairs(scenario, table, records, events.repairs_column(table) or action)
-    found = levels.take_levels(table, any(part.nominal is not None for part in scenario.components.values()))
+    found = _levels(scenario, table, records)
     parts = records.groupby(PART).ngroup().to_numpy()
     records = records.join(
         pd.concat(
@@ -66,6 +66,18 @@ def read_records(scenario: ResolvedScenario, table: Table) -> tuple[pd.DataFrame
     _refuse_repeats(table, records)
     records = pd.concat([records, *fitted], ignore_index=True).drop(columns=["nominal", "limit", "is_left"])
     return records, own.reset_index() if len(own) else None
+
+
+def _levels(scenario: ResolvedScenario, table: Table, records: pd.DataFrame) -> Levels:
+    """Records of only parts that have no level need no column for it."""
+    if levels.find_level(table) or any(
+        scenario.components[name].model.has_level for name in records.component.unique()
+    ):
+        return levels.take_levels(
+            table, any(part.nominal is not None for part in scenario.components.values())
+        )
+    count = len(records)
+    return Levels("", np.full(count, np.nan), np.full(count, "", object), np.zeros(count, bool), None, {})
 
 
 def _dates(scenario: ResolvedScenario, table: Table, records: pd.DataFrame) -> Any:

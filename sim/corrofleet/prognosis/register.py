@@ -72,7 +72,7 @@ def _note_undated(table: Table, register: pd.DataFrame) -> None:
     new = undated & ~used
     if new.all() and not _has(table, "in_service"):
         table.notes.append(
-            f"{table.name} has no column for the date in service, so its assets are taken as new."
+            f"{table.name} has no column for the date in service, so an asset with no records is taken as new."
         )
     elif new.any():
         rows = table.rows[register.index[new]]

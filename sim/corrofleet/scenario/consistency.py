@@ -48,12 +48,24 @@ def check_past(before: ResolvedScenario) -> None:
     check_policy(before, next(iter(before.policies)))
 
 
+def _is_of_the_past(keys: Keys) -> bool:
+    """Whether a change is one that a planner may have meant for the future alone."""
+    rest = ".".join(map(str, keys[2:]))
+    return keys[0] == "components" and rest.startswith(
+        ("coating", "local_factor", "repair.removes", "washing.factor", "washing.lasts")
+    )
+
+
 def _past_notes(scenario: ResolvedScenario) -> list[str]:
     if scenario.before is None:
         return ["The scenario has a `past`, but no register or records, so every part starts new."] * bool(
             scenario.past
         )
     register, found = scenario.register_table, []
+    if believed := [".".join(map(str, keys)) for keys in scenario._document.changes if _is_of_the_past(keys)]:
+        found.append(
+            f"The change to {believed[0]} applies to the parts' past as well, not only from the start on."
+        )
     for name, asset in scenario.assets.items():
         moved = asset.environment and asset.environment != scenario.before.assets[name].environment
         if (
@@ -62,8 +74,8 @@ def _past_notes(scenario: ResolvedScenario) -> list[str]:
             and (based := ((register.type == name) & (register.base != "")).sum())
         ):
             found.append(
-                f"The register gives a base for {based} of {asset.count} {name}, so moving the type to "
-                f"{asset.environment} leaves them where they are. Change their base's factor, or ignore that column."
+                f"The register gives a base for {based} of {asset.count} {name}, and it holds both before and "
+                "after the start. So moving the type leaves them where they are; change their base's factor instead."
             )
     return found
 

@@ -151,12 +151,18 @@ def groups(scenario: ResolvedScenario, rotated: bool = True) -> list[Group]:
     found = []
     for kind, asset in scenario.assets.items():
         cohorts, rank = asset.cohorts if rotated else 1, 0
-        for base, names in _bases(scenario, kind):
+        bases, turns = _bases(scenario, kind), {}
+        if cohorts > 1:  # a member's turn does not depend on its base
+            members = [name for _, names in bases for name in names]
+            turns = {name: turn for turn, name in enumerate(sorted(members) if len(bases) > 1 else members)}
+        for base, names in bases:
             based = _based(asset, base)
-            ranks = range(rank, rank + len(names))
-            sizes = Counter(n * cohorts // asset.count for n in ranks) if cohorts > 1 else {0: len(names)}
+            start = rank
+            sizes = (
+                Counter(turns[name] * cohorts // asset.count for name in names) if turns else {0: len(names)}
+            )
             for cohort, size in sizes.items():
-                own, first = _started_at(based, cohort / cohorts), rank - ranks.start
+                own, first = _started_at(based, cohort / cohorts), rank - start
                 found.append(Group(kind, own, names[first : first + size], rank, _legs(scenario, own, base)))
                 rank += size
     return found

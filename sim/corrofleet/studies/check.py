@@ -12,7 +12,7 @@ from corrofleet.engine.build.plan import Plan
 from corrofleet.errors import InputError, reworded
 from corrofleet.jsonable import records
 from corrofleet.prognosis.known import known_parts
-from corrofleet.prognosis.slips import sharp_falls, too_old
+from corrofleet.prognosis.slips import doubtful_parts, sharp_falls, too_old
 from corrofleet.scenario.consistency import scenario_warnings
 from corrofleet.scenario.fleet import Installation, Stay
 from corrofleet.scenario.policy import Rule
@@ -200,7 +200,7 @@ def fleet_warnings(plan: Plan) -> list[str]:
                 plan.scenario, installation, parts
             )
     for (asset, name), known in known_parts(plan.scenario).items():
-        found += sharp_falls(plan.scenario, known)
+        found += sharp_falls(plan.scenario, known) + doubtful_parts(plan.scenario, known)
         if old[asset, name]:
             found.append(
                 f"{old[asset, name]} {name} part(s) on {asset} had under a 2% chance of lasting to their age. If they "
@@ -246,12 +246,14 @@ def plan_warnings(plans: Sequence[Plan]) -> list[str]:
 
 def _policy_warnings(plan: Plan) -> list[str]:
     found = policy_notes(plan.scenario, plan.policy)
-    for installation, rule, hours in zip(plan.installations, plan.rules, plan.intervals, strict=True):
+    for installation, rule, hours, used in zip(
+        plan.installations, plan.rules, plan.intervals, plan.conditions, strict=True
+    ):
         where = f"{installation.component_name} on {installation.asset_name}"
         if rule.derived and min(hours) == math.inf:
             found.append(
                 f"Policy {plan.policy}: by the formula, inspecting {where} never pays, so it is not inspected."
             )
-        elif plan.horizon < min(hours) < math.inf and not rule.first_inspection:
+        elif plan.horizon < min(hours) < math.inf and not (rule.first_inspection or len(used)):
             found.append(f"Policy {plan.policy}: the first visit to {where} falls after the horizon.")
     return found

@@ -61,7 +61,8 @@ class Forecast(Answer):
         The past readings of each charted `part`: `day` and `level`.
     checks : pandas.DataFrame
         The next time that each `asset` has each `check`: its `due_date` and `due_days`, the `start_date` once
-        it is in the right place, when it was `last_done`, and what it `inspects` and `replaces`. If nothing is
+        it is in the right place, when it was `last_done` (an assumption, unless `last_recorded`), and what it
+        `inspects` and `replaces`. If nothing is
         done first, `failed`, `to_replace` and `to_repair` are the numbers of listed parts that it can expect to
         find, and `likeliest` names the one most likely to need work, with its `chance`.
     columns : list of dict

@@ -9,12 +9,15 @@ import pandas as pd
 from corrofleet.engine.build.plan import Plan
 from corrofleet.models.lives import Array
 from corrofleet.prognosis.known import Known, known_parts
+from corrofleet.prognosis.rates import hand_rates
 from corrofleet.prognosis.remaining_life import REACH, RemainingLife, draws_for
-from corrofleet.prognosis.surprises import UNLIKELY, hand_rates, surprises
+from corrofleet.prognosis.surprises import UNLIKELY
+from corrofleet.scenario.timing import usual_hours
 from corrofleet.studies.next_work import next_attention, next_checks
 from corrofleet.units import DAY
 
 _FLAGGED_RANK = 365.0  # a flagged part is listed as if it were due within this many days
+_AT_ONCE = 1.0  # hours; overdue work is placed just after the start
 _FINDINGS = ["failed", "to_replace", "to_repair"]
 
 
@@ -71,9 +74,12 @@ def _assess(plan: Plan, index: int, life: RemainingLife, visits: Array, risk: fl
         used_up = (parts.removed + parts.reading * repair.removes > repair.allowance * (1 + 1e-6)).to_numpy()
     else:
         used_up = np.zeros(len(parts), bool)
+    aged = (visits < _AT_ONCE) & (
+        -parts.installed.to_numpy() >= usual_hours(rule.replace_after, installation.group.legs)
+    )
     needs = [
         parts.failed,
-        (share >= rule.number("replace_at")) | (used_up & (share >= to_repair)),
+        (share >= rule.number("replace_at")) | (used_up & (share >= to_repair)) | aged,
         share >= to_repair,
     ]
     due = np.where(np.any(needs, axis=0), 0, due)
@@ -83,7 +89,9 @@ def _assess(plan: Plan, index: int, life: RemainingLife, visits: Array, risk: fl
             "component": installation.component_name,
             "position": installation.position_names[parts.position],
             "action": np.select(
-                [*needs, by_visit > risk], ["failed", "replace", "repair", "inspect early"], ""
+                [*needs, visits < _AT_ONCE, by_visit > risk],
+                ["failed", "replace", "repair", "visit due", "inspect early"],
+                "",
             ),
             "due_date": _dates(start, due),
             "due_days": due,
@@ -105,11 +113,11 @@ def _assess(plan: Plan, index: int, life: RemainingLife, visits: Array, risk: fl
 
 def _from_readings(known: Known, start: datetime.date | None) -> pd.DataFrame:
     """What each part's readings show by themselves."""
-    events = known.history.events.assign(surprise=surprises(known)).dropna(subset="level")
+    events = known.history.events.dropna(subset="level")
     worst = events.loc[events.surprise.abs().groupby(events.part).idxmax()].set_index("part")
     worst = worst.reindex(known.history.parts.index)
     return (
-        hand_rates(known)
+        hand_rates(known.history)
         .add_suffix("_term_rate")
         .assign(
             surprise=worst.surprise,
@@ -154,6 +162,7 @@ def _check_table(plan: Plan, checks: pd.DataFrame, findings: list[pd.DataFrame])
         due_days=checks.due_hours / DAY,
         start_date=_dates(start, checks.start_hours / DAY),
         last_done=_dates(start, checks.last_hours / DAY),
+        last_recorded=_recorded(plan, checks),
         inspects=checks.inspects,
         replaces=checks.replaces,
     )
@@ -164,3 +173,18 @@ def _check_table(plan: Plan, checks: pd.DataFrame, findings: list[pd.DataFrame])
     likeliest = parts.loc[parts.groupby(key).chance.idxmax()].set_index(key)
     totals = parts.groupby(key)[_FINDINGS].sum().assign(likeliest=likeliest.part, chance=likeliest.chance)
     return table.join(totals, on=key)
+
+
+def _recorded(plan: Plan, checks: pd.DataFrame) -> list[bool]:
+    """Whether the register dates each check, or its last date is only assumed."""
+    register = plan.scenario.register_table
+    columns = (
+        [] if register is None else [name for name in checks.check.unique() if f"last {name}" in register]
+    )
+    dated = {
+        (asset, name)
+        for name in columns
+        if register is not None
+        for asset in register.name[register[f"last {name}"].notna()]
+    }
+    return [each in dated for each in zip(checks.asset, checks.check, strict=True)]

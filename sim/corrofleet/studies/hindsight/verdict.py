@@ -16,7 +16,7 @@ _GOOD_COVERAGE, _GOOD_BIAS = (0.88, 0.75), (0.2, 0.5)
 _SURVIVORS = (
     0.3  # how much slower than the rest the parts may be that are left when nearly all have dropped out
 )
-_MORE_FAILURES, _RARE = 1.5, 0.005
+_MORE_FAILURES, _FEWEST_EXPECTED, _RARE = 1.5, 0.05, 0.005
 
 
 class Judgement(NamedTuple):
@@ -41,7 +41,9 @@ def judge(score: Score) -> Judgement:
 
 def _faults(score: Score) -> list[str]:
     slowest = -_MOST_BIAS - _SURVIVORS * (score.failed + score.removed) / max(score.watched, 1)
-    too_many = poisson.sf(score.failed - 1, _MORE_FAILURES * score.failures_forecast + 0.5) < _RARE
+    too_many = (
+        poisson.sf(score.failed - 1, _MORE_FAILURES * score.failures_forecast + _FEWEST_EXPECTED) < _RARE
+    )
     found = {
         f"only {_covered(score)}": score.coverage_high < _LEAST_COVERAGE,
         _pace(score): score.bias_low > _MOST_BIAS or score.bias_high < slowest,
