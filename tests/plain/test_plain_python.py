@@ -65,7 +65,7 @@ def with_records(folder):
 
 
 def by_risk(tables):
-    """Each kind of belief that the risk rule keeps."""
+    """The risk rule's table, and each kind of belief that it keeps."""
     gamma = {"type": "gamma", "time_unit": "d", "shape": 0.05, "scale": 0.05, "limit": 1.5, "exponent": 1.1}
     fatigue = {
         "type": "fatigue",
@@ -85,6 +85,8 @@ def by_risk(tables):
     rule = {"inspect_every": {"risk": 0.1, "shortest": "10 d"}, "replace_at": 0.9, "repair_at": 0.6}
     repair = {"repair": {"removes": 0.5, "allowance": 0.8}}
     cases = [
+        (WIENER, repair, {}),
+        (power, repair, {}),
         (WIENER, curve | repair, {}),
         (power, {"inspection": {"error": 0.01}} | repair, {"assume_factor": 0.6}),
     ]
