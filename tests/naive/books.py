@@ -1,6 +1,7 @@
 """Counts, costs and down time, and the metrics made of them."""
 
 import math
+from itertools import pairwise
 
 from naive.crews import busy, queue
 from naive.downtime import CAUSES, check_cause, component_cause, first, known_down, out_of_service
@@ -22,8 +23,10 @@ def check_scopes(check):
 
 
 def year(fleet, span=0):
-    """The year, from 1, of this instant or of the coming span. A year's last instant belongs to it."""
-    return max(1, math.ceil((fleet.now + span - INSTANT) / YEAR))
+    """The year, from 1, of this instant or of the coming span."""
+    if fleet.dated and not span:  # An anniversary begins a year.
+        return 1 + sum(end <= fleet.now + INSTANT for end in fleet.year_edges[1:-1])
+    return 1 + sum(end < fleet.now + span - INSTANT for end in fleet.year_edges[1:-1])
 
 
 def count(fleet, counters, what, amount=1):
@@ -115,6 +118,6 @@ def metrics(fleet):
         found[*scope, "apparent_availability"] = 1 - found[*scope, "known_down"]
     for name, crew in fleet.crews.items():
         found["crew", name, "utilisation"] /= crew["count"] * shift_hours(crew.get("shift"), 0, fleet.horizon)
-    for number in range(1, year(fleet) + 1):
-        found["year", number, "availability"] /= min(YEAR, fleet.horizon - (number - 1) * YEAR)
+    for number, (begins, ends) in enumerate(pairwise(fleet.year_edges), 1):
+        found["year", number, "availability"] /= ends - begins
     return found

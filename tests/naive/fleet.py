@@ -6,7 +6,7 @@ from collections import Counter
 from naive.counts import Counts
 from naive.lives import new_life
 from naive.policy import component_rules, covered, included, overlay
-from naive.times import INSTANT, hours, per_hour
+from naive.times import INSTANT, hours, per_hour, year_edges
 
 
 class Fleet:
@@ -36,6 +36,10 @@ class Fleet:
         self.lots = [
             Lot(self, check) for check in self.checks if "sample" in check.rules and check.asset.number == 1
         ]
+        intervals = [work.counts.every for work in self.checks + self.lots]
+        intervals += [group.visits.every for group in self.groups]
+        self.dated = any(isinstance(every, dict) and "months" in every for every in intervals)
+        self.year_edges = year_edges(self.horizon, scenario["start"] if self.dated else None)
 
     def due(self, time):
         return time <= self.now + INSTANT

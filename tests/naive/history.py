@@ -5,7 +5,7 @@ from naive.checks import lot_stands_still, stands_still
 from naive.downtime import out_of_service
 from naive.fleet import Fleet
 from naive.rules import STEPS
-from naive.times import INSTANT, YEAR, next_on_shift
+from naive.times import INSTANT, next_on_shift
 
 
 def pace(fleet, group):
@@ -28,7 +28,7 @@ def running_counts(fleet):
 
 
 def next_time(fleet, paces, running):
-    times = [fleet.horizon, year(fleet, 2 * INSTANT) * YEAR]
+    times = [fleet.horizon, fleet.year_edges[year(fleet, 2 * INSTANT)]]
     times += [work.ends for work in fleet.jobs + fleet.checks]
     times += [time for time, _ in fleet.deliveries]
     times += [asset.phase_ends for asset in fleet.assets]

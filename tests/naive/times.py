@@ -1,6 +1,7 @@
 """Durations, rates and shifts. Time is in hours from midnight on a Monday."""
 
 import math
+from datetime import date
 from functools import cache
 
 YEAR = 365.25 * 24
@@ -21,6 +22,15 @@ def hours(text):
 def per_hour(text):
     number, unit = (text or "0/h").split("/")
     return float(number) / UNITS[unit]
+
+
+def year_edges(horizon, start):
+    """Where the years of the results begin and end: by the calendar, if given a date to start from."""
+    years = range(math.ceil((horizon - INSTANT) / YEAR))
+    if start is None:
+        return [number * YEAR for number in years] + [horizon]
+    first = date.fromisoformat(start)
+    return [24 * (first.replace(year=first.year + number) - first).days for number in years] + [horizon]
 
 
 def lognormal(rng, mean, cv):
