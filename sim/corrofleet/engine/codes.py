@@ -72,6 +72,9 @@ LogEvent = NewType("LogEvent", int)
     INCLUDED,
 ) = map(LogEvent, range(15))
 
+# A reading is skipped only if its level is this many of the error's standard deviations below every threshold.
+ERROR_MARGIN = 3.0
+
 # Columns of the tally. The first three each begin a run, with a column for each cause or kind of job.
 DOWN_HOURS = 0
 JOBS_DONE = DOWN_HOURS + CAUSES

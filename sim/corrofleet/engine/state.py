@@ -128,6 +128,7 @@ class Installation(Record):
     # The inspection. A reading below `alert_share` of the limit cannot lead to any work, so it need not be drawn.
     # The share is infinite if no reading can lead to work, and minus infinity if any reading might.
     alert_share: float
+    rare_chance: float  # that a reading below it leads to work after all, by a false call or a gross error
     imperfect: bool
     error: float
     false_call: float
@@ -231,6 +232,8 @@ class Assembly(Record):
 
     # Its visits and washes.
     visits: int
+    next_rare: float  # counting through its positions at each visit in turn, the next reading that is rare
+    rare_readings: int
     washes: int
     head_start: float  # the share of an interval by which its visits are brought forward
     interval: Countdown
@@ -291,6 +294,15 @@ class Lot(Record):
     suspended: bool  # its counts wait for those to end
 
 
+class Leap(Record):
+    """The stretch of wear, from a part's `failure_wear` on, in which a gamma path may leap over its limit."""
+
+    key: Key
+    width: float
+    above: float  # the level at its end; infinite until the path is known to cross in it
+    halvings_left: int  # none once the failure is placed exactly, and none for any other model
+
+
 class Part(Record):
     """The truth about a part. No policy may read it."""
 
@@ -329,7 +341,13 @@ class Part(Record):
     level: float
     next_amplitude: float  # these two are drawn early, for the next part at this position
     next_failure_wear: float
-    alert_wear: float  # the wear at which the level first reaches the alert share of the limit
+    alert_wear: float  # up to this wear the level stays below the alert share of the limit
+    alert_level: float
+    watched: bool  # it is read one by one, though it may still be below its alert level
+    rare: bool  # the reading in hand is a false call, or errs by more than the margin
+    trace_wear: float  # these two are the last point that only a trace has shown
+    trace_level: float
+    leap: Leap
     failure_wear: float
     last_level: float  # the level just before it fails; below the limit if it fails by a jump
 
@@ -410,6 +428,8 @@ class Pool(Record):
     cost: float  # per hour, of each crew or of each spare on the shelf
     since: float  # the time up to which its costs and waits have been counted
     shift: Clock  # runs only while the crews are at work
+    segment: int  # the latest that the shift has been seen to reach
+    on_shift: float  # what the shift's clock showed at `since`
 
 
 class LogEntry(Record):

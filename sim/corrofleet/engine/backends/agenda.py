@@ -8,7 +8,7 @@ import numpy as np
 from corrofleet.engine._numba.jit import inlined, rule
 from corrofleet.engine.backends import heap
 from corrofleet.engine.backends.heap import Entry, Heap
-from corrofleet.engine.codes import DISPATCH, EVENT_KINDS, FAILURE, NONE, RETIREMENT, EventKind
+from corrofleet.engine.codes import DISPATCH, EVENT_KINDS, FAILURE, NONE, RETIREMENT, VISIT_DUE, EventKind
 from corrofleet.engine.records import Floats, Ints, Records
 from corrofleet.engine.rules import pools
 from corrofleet.engine.state import World
@@ -31,15 +31,18 @@ class Agenda(NamedTuple):
     # Most parts are replaced before they fail, so a failure enters the heap only if it comes before the next visit.
     deferred: Floats  # for each part, the time of a failure that is not yet in the heap
     scheduled_to: Floats  # for each assembly, the time up to which all its failures are in the heap
+    # An asset's visits often fall together, so the heap holds only the first of their ends and of their due points.
+    visits: Floats  # these two have a row for ends and a row for due points: the time for each assembly,
+    first_visits: Floats  # and for each asset the time that is in the heap
 
 
 def most_events(parts: int, assemblies: int, assets: int, checks: int) -> int:
     """How many can be pending at once, apart from those of the pools.
 
-    A part has a failure, a retirement, a delivery and a move; an assembly a visit and a wash; an asset an
-    opportunity and a switch of usage; and a check its due point, grace, move and review, and perhaps its lot's.
+    A part has a failure, a retirement, a delivery and a move; an assembly a move and a wash; an asset two
+    of visits, an opportunity and a switch of usage; and a check its due point, grace, move and review, and perhaps its lot's.
     """
-    return 4 * parts + 2 * assemblies + 2 * assets + 5 * checks
+    return 4 * parts + 2 * assemblies + 4 * assets + 5 * checks
 
 
 def blank(world: World, queue_room: Ints) -> Agenda:
@@ -58,6 +61,8 @@ def blank(world: World, queue_room: Ints) -> Agenda:
         np.array([shift]),
         np.zeros(len(world.parts)),
         np.zeros(len(world.assemblies)),
+        np.zeros((2, len(world.assemblies))),
+        np.zeros((2, len(world.assets))),
     )
 
 
@@ -128,11 +133,36 @@ def _admit_failure(world: World, agenda: Agenda, part_id: int, until: float) -> 
 
 
 @inlined
+def row_of(kind: EventKind) -> int:
+    return int(kind == VISIT_DUE)
+
+
+@inlined
+def schedule_visit(world: World, agenda: Agenda, kind: EventKind, assembly_id: int, time: float) -> None:
+    row, asset_id = row_of(kind), world.assemblies[assembly_id].hold.asset
+    agenda.visits[row, assembly_id] = time
+    if time < agenda.first_visits[row, asset_id]:
+        agenda.first_visits[row, asset_id] = time
+        reschedule(world, agenda, kind, asset_id, time)
+
+
+@inlined
+def has_earlier(agenda: Agenda, now: float, kind: EventKind, number: int) -> bool:
+    """Whether an event has been scheduled that comes before this one."""
+    first = agenda.entries[0]
+    return (
+        (agenda.heaps[EVENTS].length > 0)
+        & (first.time == now)
+        & (first.id < (kind << agenda.shift[0]) + number)
+    )
+
+
+@inlined
 def schedule_with_failures(
     world: World, agenda: Agenda, kind: EventKind, assembly_id: int, time: float
 ) -> None:
     """Schedule an assembly's next event, and the failures that come before it."""
-    schedule(world, agenda, kind, assembly_id, time)
+    schedule_visit(world, agenda, kind, assembly_id, time)
     if time > agenda.scheduled_to[assembly_id]:
         agenda.scheduled_to[assembly_id] = time
         for part_id in range(world.assemblies[assembly_id].first, world.assemblies[assembly_id].last):

@@ -13,14 +13,17 @@ from corrofleet.engine.backends.agenda import (
     Agenda,
     blank,
     empty,
+    has_earlier,
     holds,
     pop,
     push,
     release,
     reschedule,
+    row_of,
     schedule,
     schedule_failure,
     schedule_part,
+    schedule_visit,
     schedule_with_failures,
     wake_pool,
     withdraw,
@@ -81,6 +84,9 @@ def replicate(
         replication.reset(world, seed, first + n, n)
         for index in range(len(subfleets)):
             asset = world.assets[subfleets[index].asset]
+            agenda.first_visits[0, subfleets[index].asset] = agenda.first_visits[
+                1, subfleets[index].asset
+            ] = math.inf
             for assembly_id in range(asset.first_assembly, asset.last_assembly):
                 _schedule_assembly(world, agenda, assembly_id)
             _follow_asset(world, agenda, subfleets[index].asset, 0.0)
@@ -110,7 +116,8 @@ def _schedule_assembly(world: World, agenda: Agenda, assembly_id: int) -> None:
         job.crew != NONE or job.needs_place or world.installations[assembly.installation].follows_usage
     )
     agenda.scheduled_to[assembly_id] = math.inf if uncertain else assembly.due
-    schedule(world, agenda, VISIT_DUE, assembly_id, assembly.due)
+    agenda.visits[row_of(VISIT_END), assembly_id] = math.inf
+    schedule_visit(world, agenda, VISIT_DUE, assembly_id, assembly.due)
     schedule(world, agenda, WASH_DUE, assembly_id, visits.next_wash(world, assembly_id, 0.0))
     for part_id in range(assembly.first, assembly.last):
         schedule_part(world, agenda, part_id)
@@ -120,10 +127,8 @@ def _schedule_assembly(world: World, agenda: Agenda, assembly_id: int) -> None:
 def _run_events(world: World, agenda: Agenda) -> None:
     while agenda.heaps[EVENTS].length > 0 and not world.settings[0].stop:
         now, kind, number = pop(agenda, EVENTS)
-        if kind == VISIT_DUE:
-            _seek_visit(world, agenda, number, now)
-        elif kind == VISIT_END:
-            _end_visit(world, agenda, number, now)
+        if kind in (VISIT_DUE, VISIT_END):
+            _visits(world, agenda, kind, number, now)
         elif kind == JOB_END:
             _end_job(world, agenda, number, now)
         elif kind == FAILURE:
@@ -134,6 +139,25 @@ def _run_events(world: World, agenda: Agenda) -> None:
             _rarer_event(world, agenda, kind, number, now)
         if world.settings[0].touched != NONE:
             _follow_asset(world, agenda, world.settings[0].touched, now)
+
+
+@inlined
+def _visits(world: World, agenda: Agenda, kind: EventKind, asset_id: int, now: float) -> None:
+    """Those of an asset that end, or fall due, at this instant. An event that one sets off may come before the rest."""
+    row, soonest = row_of(kind), math.inf
+    agenda.first_visits[row, asset_id] = -math.inf
+    for assembly_id in range(world.assets[asset_id].first_assembly, world.assets[asset_id].last_assembly):
+        if agenda.visits[row, assembly_id] == now and not has_earlier(agenda, now, kind, asset_id):
+            agenda.visits[row, assembly_id] = math.inf
+            if kind == VISIT_DUE:
+                _seek_visit(world, agenda, assembly_id, now)
+            else:
+                _end_visit(world, agenda, assembly_id, now)
+            if world.settings[0].touched != NONE:
+                _follow_asset(world, agenda, asset_id, now)
+        soonest = min(soonest, agenda.visits[row, assembly_id])
+    agenda.first_visits[row, asset_id] = soonest
+    schedule(world, agenda, kind, asset_id, soonest)
 
 
 @rule
@@ -164,7 +188,7 @@ def _rarer_event(world: World, agenda: Agenda, kind: EventKind, number: int, now
 
 @inlined
 def _fail(world: World, agenda: Agenda, part_id: int, now: float) -> None:
-    if usage.puts_off_failure(world, part_id, now):
+    if jobs.lasts_longer(world, part_id, now):
         schedule_failure(world, agenda, part_id)
     elif jobs.fail(world, part_id, now):
         _request(world, agenda, part_id, now)
@@ -355,7 +379,7 @@ def _switch_usage(world: World, agenda: Agenda, asset_id: int, now: float) -> No
         if not world.installations[assembly.installation].follows_usage:
             continue
         if not assembly.visiting:
-            reschedule(world, agenda, VISIT_DUE, assembly_id, assembly.due)
+            schedule_visit(world, agenda, VISIT_DUE, assembly_id, assembly.due)
         for part_id in range(assembly.first, assembly.last):
             part = world.parts[part_id]
             if not part.in_work and part.retires_at > now:

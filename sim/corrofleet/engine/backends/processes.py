@@ -121,7 +121,7 @@ class Fleet:
         self.alarm(RETIREMENT, part_id, self.world.parts[part_id].retires_at, self.retire)
 
     def fail(self, part_id: int) -> None:
-        if self.apply(usage.puts_off_failure, part_id):
+        if self.apply(jobs.lasts_longer, part_id):
             self.alarm(FAILURE, part_id, self.world.parts[part_id].fails_at, self.fail)
         elif self.apply(jobs.fail, part_id):
             self.order(part_id)

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from corrofleet.engine import codes, state
 from corrofleet.intervals.risk import needs_belief, pace_slices
@@ -14,6 +14,8 @@ from corrofleet.scenario.policy import Rule
 from corrofleet.scenario.work import DetectionCurve, Inspection
 
 _LEEWAY, _LEEWAY_IF_COATED = 0.005, 0.02
+
+_WORTH_SKIPPING = 0.05  # of the limit
 
 
 def encode_model(record: state.Model, model: lives.LifeModel) -> None:
@@ -110,9 +112,17 @@ def encode_belief(record: state.Installation, component: Component) -> None:
         record.leeway = _LEEWAY_IF_COATED if component.coating else _LEEWAY
 
 
-def alert_share(component: Component, rule: Rule) -> float:
-    """The lowest share of the limit at which an exact reading leads to anything."""
-    lowest = min(map(rule.number, ("replace_at", "repair_at", "opportunistic_at")))
-    if not component.inspection.perfect or rule.risk or (component.model.type == "gamma" and lowest < 1):
-        return -math.inf
-    return lowest if lowest < 1 else math.inf
+def encode_alert(
+    record: state.Installation, component: Component, rule: Rule, limit: float, custom: bool
+) -> None:
+    """Which readings need not be drawn. `limit` is the least of any position's."""
+    inspection = component.inspection
+    lowest = min(1, *map(rule.number, ("replace_at", "repair_at", "opportunistic_at")))
+    share = lowest - codes.ERROR_MARGIN * inspection.error / limit
+    if custom or rule.risk or (inspection.error and share < _WORTH_SKIPPING):
+        record.alert_share = -math.inf
+        return
+    record.alert_share = share if share < 1 else math.inf
+    record.rare_chance = 1 - (1 - inspection.false_call) * (
+        ndtr(codes.ERROR_MARGIN) if inspection.error else 1
+    )

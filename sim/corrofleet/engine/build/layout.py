@@ -7,7 +7,7 @@ import numpy as np
 
 from corrofleet.engine import codes, state
 from corrofleet.engine.build import fleet, timeline
-from corrofleet.engine.build.encode import alert_share, encode_belief, encode_component, encode_rule
+from corrofleet.engine.build.encode import encode_alert, encode_belief, encode_component, encode_rule
 from corrofleet.engine.build.plan import Plan
 from corrofleet.engine.build.programme import Programme
 from corrofleet.engine.codes import NONE
@@ -110,7 +110,9 @@ class Layout:
             encode_belief(record, installation.component)
             record.redundancy = positions - installation.asset.needed.get(name, positions)
             record.spares, record.uncertain = self.plan.pool("spares", name), installation.uncertain
-            record.alert_share = -math.inf if self.plan.custom else alert_share(installation.component, rule)
+            encode_alert(
+                record, installation.component, rule, installation.limits.min(), bool(self.plan.custom)
+            )
             if not installation.asset.usage_when_down:
                 record.ages_by_usage = installation.component.usage is not None
                 timed = counts_usage(rule.inspect_every, rule.first_inspection, rule.replace_after)

@@ -9,7 +9,7 @@ import math
 from corrofleet.engine._numba.jit import inlined, rule
 from corrofleet.engine.codes import GAMMA, WEIBULL
 from corrofleet.engine.records import Key, Records
-from corrofleet.engine.rules import streams
+from corrofleet.engine.rules import leaps, streams
 from corrofleet.engine.rules.clock import TICK, rejuvenate, snap, time_of_wear, wear_at
 from corrofleet.engine.rules.streams import (
     ALERT,
@@ -23,7 +23,6 @@ from corrofleet.engine.rules.streams import (
 )
 from corrofleet.engine.state import Installation, Model, Part, Segment, UsedState
 
-_HALVINGS = 34  # of a gamma stride, which places a failure to within 1e-10 of it
 _TRIES = 2000  # at a path that has not failed too soon; after that, the part fails at the start
 
 
@@ -34,7 +33,9 @@ def draw_new_part(
     """Draw a new part and the time at which it will fail. Gives the time from which its readings matter."""
     part.start.time, part.start.load, part.start.floor = now, 0.0, 0.0
     part.start.exposure = -streams.duration(installation.coating, part.key, COATING, 0)
-    part.wear = part.level = 0.0
+    part.wear = part.level = part.trace_wear = 0.0
+    part.watched = False
+    alerts = math.isfinite(installation.alert_share)
     if installation.model.noise > 0:
         # The alert draw below needs this life's length. Drawing each length one life early lets the processor
         # work on the two slow draws at once.
@@ -46,10 +47,12 @@ def draw_new_part(
         _time_failure(segments, installation, part, now + TICK)
     else:
         part.amplitude = _amplitude(part.key, installation.model.amplitude, installation.model.spread)
-        _draw_failure(segments, installation, part, now + TICK)
-    if not math.isfinite(installation.alert_share):
+        _draw_failure(segments, installation, part, now + TICK, installation.alert_share if alerts else 0.0)
+    if not alerts:
         return installation.alert_share
-    part.alert_wear = part.failure_wear * _life_share_before_alert(installation, part)
+    if installation.model.kind != GAMMA:
+        part.alert_wear = part.failure_wear * _life_share_before_alert(installation, part)
+        part.alert_level = installation.alert_share * part.limit
     return alert_time(segments, installation, part)
 
 
@@ -110,9 +113,12 @@ def draw_used_part(
     steady = installation.model.kind != GAMMA and installation.model.noise == 0
     for _ in range(1 if steady else _TRIES):
         part.key = branch(part.key, 0)
-        _draw_failure(segments, installation, part, 0.0)
+        _draw_failure(segments, installation, part, 0.0, 0.0)
+        if part.failure_wear <= state.alive_wear:
+            leaps.finish(part, installation.model.shape_parameter)
         if part.failure_wear > state.alive_wear:
             break
+    _time_failure(segments, installation, part, 0.0)
 
 
 @rule
@@ -137,11 +143,13 @@ def repair(segments: Records[Segment], installation: Installation, part: Part, n
 @rule
 def resume(segments: Records[Segment], installation: Installation, part: Part, now: float) -> None:
     part.start.time = now
-    _draw_failure(segments, installation, part, now + TICK)
+    _draw_failure(segments, installation, part, now + TICK, 0.0)
 
 
 @inlined
-def _draw_failure(segments: Records[Segment], installation: Installation, part: Part, soonest: float) -> None:
+def _draw_failure(
+    segments: Records[Segment], installation: Installation, part: Part, soonest: float, alert_share: float
+) -> None:
     model, key = installation.model, key_for(part.key, LIFE, part.repairs)
     gap = part.limit - part.level
     part.last_level, part.alert_wear = part.limit, 0.0
@@ -150,15 +158,13 @@ def _draw_failure(segments: Records[Segment], installation: Installation, part: 
         if model.shape_parameter != 1:
             age = part.wear / part.amplitude
             hazard = (age**model.shape_parameter + hazard) ** (1 / model.shape_parameter) - age
-        extra = part.amplitude * hazard
+        part.failure_wear = part.wear + part.amplitude * hazard
     elif model.kind == GAMMA:
-        extra, rise = _gamma_passage(key, model.shape_parameter, gap / part.amplitude)
-        part.last_level = part.level + rise * part.amplitude
+        leaps.begin(part, model.shape_parameter, key, alert_share * part.limit)
     elif model.noise > 0:
-        extra = _wiener_passage(key, part.amplitude, model.noise, gap)
+        part.failure_wear = part.wear + _wiener_passage(key, part.amplitude, model.noise, gap)
     else:
-        extra = gap / part.amplitude
-    part.failure_wear = part.wear + extra
+        part.failure_wear = part.wear + gap / part.amplitude
     _time_failure(segments, installation, part, soonest)
 
 
@@ -179,79 +185,61 @@ def _time_failure(segments: Records[Segment], installation: Installation, part: 
 
 
 @rule
-def _gamma_passage(key: Key, shape: float, gap: float) -> tuple[float, float]:
-    """When a gamma process of unit scale jumps over `gap`, and from what height.
-
-    Stride until it is over, then halve the last stride with beta bridges until the time is exact to rounding.
-    """
-    width = (gap + 1) / shape
-    time = below = 0.0
-    while True:
-        key = branch(key, 0)
-        above = below + math.exp(streams.log_gamma(branch(key, 1), shape * width))
-        if above >= gap:
-            break
-        time, below = time + width, above
-    for halving in range(_HALVINGS):
-        width /= 2
-        middle = below + (above - below) * streams.beta(
-            branch(key, 2 + halving), shape * width, shape * width
-        )
-        if middle < gap:
-            time, below = time + width, middle
-        else:
-            above = middle
-    return time + width, below
+def look_further(segments: Records[Segment], installation: Installation, part: Part, now: float) -> None:
+    """A gamma part has come to the furthest point known on its path. Find a later one, or else its failure."""
+    while part.leap.halvings_left > 0 and part.fails_at <= now:
+        leaps.go_on(part, installation.model.shape_parameter)
+        _time_failure(segments, installation, part, now)
 
 
 @inlined
 def level_at(segments: Records[Segment], installation: Installation, part: Part, now: float) -> float:
-    """The true level of a working part that has reached its alert level, or has none."""
+    """The true level of a working part that is read one by one."""
+    wear = wear_at(segments, installation.clock, installation.model, part.start, now)
+    end, top = part.failure_wear, part.last_level
     if part.wear < part.alert_wear:
-        part.wear, part.level = part.alert_wear, installation.alert_share * part.limit
+        if part.watched and wear < part.alert_wear:
+            end, top = part.alert_wear, part.alert_level
+        else:
+            part.wear, part.level = part.alert_wear, part.alert_level
     part.level_draws += 1
     key = key_for(part.key, PATH, part.level_draws)
-    return _bridge(segments, installation, part, now, part.failure_wear, part.last_level, key)
+    part.wear, part.level = _bridge(installation.model, key, part.wear, part.level, wear, end, top)
+    return part.level
 
 
 @rule
 def level_for_trace(segments: Records[Segment], installation: Installation, part: Part, now: float) -> float:
     """The level of a part that is still below its alert level. Only a trace shows it, and it changes no result."""
-    part.trace_draws += 1
-    key, alerts = key_for(part.key, TRACE, part.trace_draws), part.alert_wear > 0
-    end, top = (
-        (part.alert_wear, installation.alert_share * part.limit)
-        if alerts
-        else (part.failure_wear, part.last_level)
+    if part.trace_wear <= part.wear:
+        part.trace_wear, part.trace_level = part.wear, part.level
+    alerts = part.wear < part.alert_wear
+    end, top = (part.alert_wear, part.alert_level) if alerts else (part.failure_wear, part.last_level)
+    wear = wear_at(segments, installation.clock, installation.model, part.start, now)
+    key = key_for(part.key, TRACE, part.trace_draws)
+    part.trace_wear, part.trace_level = _bridge(
+        installation.model, key, part.trace_wear, part.trace_level, wear, end, top
     )
-    return _bridge(segments, installation, part, now, end, top, key)
+    return part.trace_level
 
 
 @inlined
 def _bridge(
-    segments: Records[Segment],
-    installation: Installation,
-    part: Part,
-    now: float,
-    end: float,
-    top: float,
-    key: Key,
-) -> float:
-    """Move the level on to now, given that it first reaches `top` at the wear `end`."""
-    model = installation.model
-    wear = min(wear_at(segments, installation.clock, model, part.start, now), end)
-    if wear > part.wear:
-        step, rest = wear - part.wear, end - wear
-        ahead = (
-            streams.beta(key, model.shape_parameter * rest, model.shape_parameter * step)
-            if model.kind == GAMMA
-            else rest / (step + rest)
-        )
-        gap = (top - part.level) * ahead
-        if model.noise > 0:
-            gap = _bessel_bridge(key, gap, model.noise * math.sqrt(step * ahead))
-        part.wear, part.level = wear, top - gap
-    return part.level
+    model: Model, key: Key, start: float, level: float, wear: float, end: float, top: float
+) -> tuple[float, float]:
+    """Move a point of the path on to this wear, given that the path first reaches `top` at the wear `end`."""
+    wear = min(wear, end)
+    if wear <= start:
+        return start, level
+    step, rest = wear - start, end - wear
+    if model.kind == GAMMA:
+        ahead = streams.beta(key, model.shape_parameter * rest, model.shape_parameter * step)
+    else:
+        ahead = rest / (step + rest)
+    gap = (top - level) * ahead
+    if model.noise > 0:
+        gap = _bessel_bridge(key, gap, model.noise * math.sqrt(step * ahead))
+    return wear, top - gap
 
 
 @inlined

@@ -88,6 +88,17 @@ def mark_found(world: World, part: Part) -> None:
 
 
 @inlined
+def lasts_longer(world: World, part_id: int, now: float) -> bool:
+    """A part's time has come, which may have been only the earliest at which it could fail. If so, it has a new one."""
+    part = world.parts[part_id]
+    if not usage.puts_off_failure(world, part_id, now) and part.leap.halvings_left > 0 and not part.reported:
+        aging.look_further(
+            world.segments, world.installations[world.assemblies[part.assembly].installation], part, now
+        )
+    return part.fails_at > now
+
+
+@inlined
 def fail(world: World, part_id: int, now: float) -> bool:
     """Says whether a job is called for: an evident failure needs no visit to find it."""
     part = world.parts[part_id]

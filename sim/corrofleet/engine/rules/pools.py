@@ -1,5 +1,7 @@
 """The stock, waits and costs of crews and spares. The queues themselves belong to the engines."""
 
+import math
+
 from corrofleet.engine._numba.jit import inlined, rule
 from corrofleet.engine.codes import (
     BUSY_HOURS,
@@ -13,9 +15,9 @@ from corrofleet.engine.codes import (
     WAIT_HOURS,
     YEAR_CASH,
 )
-from corrofleet.engine.rules.clock import is_running, snap, time_at, value_at
+from corrofleet.engine.rules.clock import snap, value_at
 from corrofleet.engine.rules.ledger import present_hours, spread_over_years, year_at
-from corrofleet.engine.state import Pool, World
+from corrofleet.engine.state import Pool, Segment, World
 
 
 @rule
@@ -33,7 +35,7 @@ def update(world: World, index: int, now: float, free: int, waiting: int) -> Non
             world.tally[row, LATE_WAIT_HOURS] += pool.waiting * max(now - max(since, 3 * quarter), 0.0)
         if not pool.is_crew:
             _pay(world, row, HOLDING_COST, pool.cost * pool.free, since, now)
-        elif pool.free < pool.capacity and pool.series != NONE:
+        elif pool.series != NONE:
             _count_busy_hours(world, pool, now)
     pool.since = now
     pool.free += free
@@ -41,15 +43,31 @@ def update(world: World, index: int, now: float, free: int, waiting: int) -> Non
 
 
 @inlined
+def _segment_now(world: World, pool: Pool, now: float) -> Segment:
+    """A pool's time only goes forward, so its shift need not be searched."""
+    while pool.segment < pool.shift.last and world.segments[pool.segment + 1].start <= now:
+        pool.segment += 1
+    return world.segments[pool.segment]
+
+
+@inlined
+def _on_shift_by(world: World, pool: Pool, now: float) -> float:
+    segment = _segment_now(world, pool, now)
+    return segment.value + segment.rate * (now - segment.start)
+
+
+@inlined
 def _count_busy_hours(world: World, pool: Pool, now: float) -> None:
-    start = pool.since
-    for year in range(year_at(world, start), year_at(world, now) + 1):
-        end = min(world.year_ends[year], now)
-        on_shift = value_at(world.segments, pool.shift, end) - value_at(world.segments, pool.shift, start)
-        hours = (1 - pool.free / pool.capacity) * on_shift
+    share, last = 1 - pool.free / pool.capacity, year_at(world, now)
+    for year in range(year_at(world, pool.since), last + 1):
+        by_then = (
+            _on_shift_by(world, pool, now)
+            if year == last
+            else value_at(world.segments, pool.shift, world.year_ends[year])
+        )
+        hours, pool.on_shift = share * (by_then - pool.on_shift), by_then
         world.tally[pool.row, BUSY_HOURS] += hours
         world.years[pool.series, year] += hours
-        start = end
 
 
 @inlined
@@ -76,8 +94,10 @@ def deliver(world: World, index: int, now: float) -> None:
 @inlined
 def next_opening(world: World, index: int, now: float) -> float:
     """Crews take up jobs only on shift."""
-    on_shift, changes = is_running(world.segments, world.pools[index].shift, now)
-    return now if on_shift else changes
+    pool = world.pools[index]
+    if _segment_now(world, pool, now).rate > 0:
+        return now
+    return world.segments[pool.segment + 1].start if pool.segment < pool.shift.last else math.inf
 
 
 @inlined
@@ -85,8 +105,12 @@ def finish_time(world: World, crew: int, now: float, hours: float) -> float:
     """A job pauses while its crew is off shift."""
     if crew == NONE or hours == 0:
         return snap(now + hours)
-    shift = world.pools[crew].shift
-    return max(snap(time_at(world.segments, shift, value_at(world.segments, shift, now) + snap(hours))), now)
+    pool = world.pools[crew]
+    done, index = _on_shift_by(world, pool, now) + snap(hours), pool.segment
+    while index < pool.shift.last and world.segments[index + 1].value < done:
+        index += 1
+    segment = world.segments[index]
+    return max(segment.start + (done - segment.value), now) if segment.rate > 0 else math.inf
 
 
 @rule

@@ -4,6 +4,7 @@ import math
 
 from corrofleet.engine._numba.jit import inlined, rule
 from corrofleet.engine.codes import (
+    ERROR_MARGIN,
     FALSE_CALLS,
     FALSELY_CALLED,
     FOUND,
@@ -18,8 +19,17 @@ from corrofleet.engine.codes import (
 )
 from corrofleet.engine.rules import aging, chances, jobs, policy, streams, usage
 from corrofleet.engine.rules.ledger import charge, log_event
-from corrofleet.engine.rules.streams import DETECTION, DURATION, ERROR, FALSE_CALL, key_for
-from corrofleet.engine.state import World
+from corrofleet.engine.rules.streams import (
+    DETECTION,
+    DURATION,
+    ERROR,
+    FALSE_CALL,
+    RARE,
+    TRACE,
+    branch,
+    key_for,
+)
+from corrofleet.engine.state import Assembly, Installation, Part, World
 
 
 @inlined
@@ -31,6 +41,8 @@ def read_assembly(world: World, assembly_id: int, now: float) -> float:
     if world.installations[assembly.installation].ages_by_usage:
         for part_id in range(assembly.first, assembly.last):
             usage.bring_up_to_date(world, part_id, now)
+    if assembly.next_rare < (assembly.visits + 1) * (assembly.last - assembly.first):
+        _single_out(world, assembly_id, now)
     # Most parts are too young to need a reading drawn. Each is written to the list, and the list's end moves on
     # only if it is needed: avoiding a branch here is much of the engine's speed.
     end_of_list, traced = assembly.first, world.assets[assembly.hold.asset].traced
@@ -49,15 +61,52 @@ def read_assembly(world: World, assembly_id: int, now: float) -> float:
     return streams.duration(job.duration, assembly.key, DURATION, -assembly.visits)
 
 
+@rule
+def plan_rare_reading(installation: Installation, assembly: Assembly) -> None:
+    """Each reading is rare with the same small chance, so the number before the next rare one is geometric."""
+    assembly.rare_readings += 1
+    hazard = streams.exponential(key_for(assembly.key, RARE, -assembly.rare_readings))
+    if installation.rare_chance < 1:
+        assembly.next_rare += hazard // -math.log1p(-installation.rare_chance)
+    assembly.next_rare += 1
+
+
+@rule
+def _single_out(world: World, assembly_id: int, now: float) -> None:
+    """A part whose reading is rare must be read after all, and from then on, since its logbook may now be high."""
+    assembly = world.assemblies[assembly_id]
+    positions = assembly.last - assembly.first
+    while assembly.next_rare < (assembly.visits + 1) * positions:
+        part_id = assembly.first + int(assembly.next_rare) - assembly.visits * positions
+        part = world.parts[part_id]
+        if now < world.read_from[part_id] and not part.in_work:
+            part.rare, part.watched, world.read_from[part_id] = True, True, now
+        plan_rare_reading(world.installations[assembly.installation], assembly)
+
+
+@rule
+def _read_for_trace(world: World, installation: Installation, part: Part, now: float) -> float:
+    if not installation.model.has_level:
+        return math.nan
+    part.trace_draws += 1
+    level, key = (
+        aging.level_for_trace(world.segments, installation, part, now),
+        key_for(part.key, TRACE, -part.trace_draws),
+    )
+    if streams.uniform(branch(key, 8)) >= chances.detection(installation, level):
+        return math.nan
+    return level + installation.error * min(streams.normal(key), ERROR_MARGIN)
+
+
 @inlined
 def _read(world: World, assembly_id: int, part_id: int, now: float) -> None:
     part = world.parts[part_id]
     installation = world.installations[world.assemblies[assembly_id].installation]
     level = math.nan
     if now < world.read_from[part_id]:  # listed only because its asset is traced
-        if installation.model.has_level:
-            level = aging.level_for_trace(world.segments, installation, part, now)
-        log_event(world, now, READ, assembly_id, part_id, NO_JOB, level)
+        log_event(
+            world, now, READ, assembly_id, part_id, NO_JOB, _read_for_trace(world, installation, part, now)
+        )
         return
     if part.failed:
         level = part.limit
@@ -84,17 +133,23 @@ def _read_imperfectly(world: World, assembly_id: int, part_id: int, level: float
     part, row = world.parts[part_id], world.assemblies[assembly_id].hold.row
     installation = world.installations[world.assemblies[assembly_id].installation]
     part.imperfect_readings += 1
-    if (
-        not part.failed
-        and streams.uniform(key_for(part.key, FALSE_CALL, part.imperfect_readings)) < installation.false_call
-    ):
+    # A rare reading is a false call or, failing that, a gross error.
+    chance = streams.uniform(key_for(part.key, FALSE_CALL, part.imperfect_readings))
+    called = (
+        not part.failed and chance * (installation.rare_chance if part.rare else 1) < installation.false_call
+    )
+    gross, part.rare = part.rare and not called, False
+    if called:
         world.tally[row, FALSE_CALLS] += 1
         jobs.condemn(part, PREVENTIVE)
         log_event(world, now, FALSELY_CALLED, assembly_id, part_id, NO_JOB, math.nan)
     if streams.uniform(key_for(part.key, DETECTION, part.imperfect_readings)) < chances.detection(
         installation, level
     ):
-        return level + installation.error * streams.normal(key_for(part.key, ERROR, part.imperfect_readings))
+        key = key_for(part.key, ERROR, part.imperfect_readings)
+        return level + installation.error * (
+            streams.normal_beyond(key, ERROR_MARGIN) if gross else streams.normal(key)
+        )
     if part.failed:
         world.tally[row, MISSED] += 1
         log_event(world, now, OVERLOOKED, assembly_id, part_id, NO_JOB, math.nan)

@@ -20,11 +20,12 @@ from corrofleet.engine.rules.arithmetic import exp
 from corrofleet.engine.state import Duration
 
 Purpose = NewType("Purpose", int)
-AMPLITUDE, LIFE, PATH, DURATION, COATING, LEAD_TIME, DETECTION, ERROR, FALSE_CALL, ALERT, TRACE = map(
-    Purpose, range(11)
+AMPLITUDE, LIFE, PATH, DURATION, COATING, LEAD_TIME, DETECTION, ERROR, FALSE_CALL, ALERT, TRACE, RARE = map(
+    Purpose, range(12)
 )
 _PURPOSES = 16  # with room for more, so that adding one leaves the other keys alone
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_SQUEEZE = 0.0331  # Marsaglia and Tsang's bound, under which a gamma draw is sure to be accepted
 _MIX = (np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB))
 _SPARE_BITS = 11  # of a key's 64, once a float has taken the 53 that it can hold
 # A ziggurat covers a density with layers of equal area, and the spare bits pick the layer. Each tail begins
@@ -161,26 +162,34 @@ def inverse_gaussian(key: Key, mean: float, mean_over_shape: float) -> float:
     return either(uniform(branch(key, 3)) * (1 + root) < root, mean / root, mean * root)
 
 
-@rule
-def log_gamma(key: Key, shape: float) -> float:
-    """The log of a gamma draw (Marsaglia and Tsang, 2000). At tiny shapes the draw itself would underflow."""
-    boost = 0.0
-    if shape < 1:
-        boost, shape = -exponential(branch(key, 4)) / shape, shape + 1
+@inlined
+def _large_gamma(key: Key, shape: float) -> float:
+    """For a shape of 1 or more (Marsaglia and Tsang, 2000). The first test seldom fails, and saves two logs."""
     d = shape - 1 / 3
+    step = 1 / math.sqrt(9 * d)
     while True:
         x = normal(branch(key, 0))
-        v = 1 + x / math.sqrt(9 * d)
-        if v > 0:
-            log_cube = 3 * math.log(v)
-            if -exponential(branch(key, 1)) < x * x / 2 + d * (1 - v * v * v + log_cube):
-                return math.log(d) + log_cube + boost
+        v, u = 1 + x * step, uniform(branch(key, 1))
+        cube, square = v * v * v, x * x
+        if u < 1 - _SQUEEZE * square * square or (
+            v > 0 and math.log(u) < square / 2 + d * (1 - cube + math.log(cube))
+        ):
+            return d * cube
         key = branch(key, 2)
+
+
+@rule
+def gamma(key: Key, shape: float) -> tuple[float, float]:
+    """A gamma draw is the first of these times the exponential of the second. At tiny shapes that would underflow."""
+    if shape >= 1:
+        return _large_gamma(key, shape), 0.0
+    return _large_gamma(key, shape + 1), -exponential(branch(key, 4)) / shape
 
 
 @inlined
 def beta(key: Key, a: float, b: float) -> float:
-    return 1 / (1 + exp(log_gamma(branch(key, 0), b) - log_gamma(branch(key, 1), a)))
+    (own, own_log), (other, other_log) = gamma(branch(key, 1), a), gamma(branch(key, 0), b)
+    return own / (own + (other if own_log == other_log else other * exp(other_log - own_log)))
 
 
 @inlined

@@ -49,7 +49,7 @@ def bring_up_to_date(world: World, part_id: int, now: float) -> None:
         return
     if world.assets[assembly.hold.asset].usage_stopped:
         _advance(world, installation, part_id, now, False)
-    if not part.failed and part.wear < part.alert_wear and world.read_from[part_id] <= now:
+    if not (part.failed or part.watched) and part.wear < part.alert_wear and world.read_from[part_id] <= now:
         world.read_from[part_id] = aging.alert_time(world.segments, installation, part)
 
 

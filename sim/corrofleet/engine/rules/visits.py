@@ -29,7 +29,10 @@ def first_visit(world: World, assembly_id: int) -> None:
     assembly = world.assemblies[assembly_id]
     assembly.visits = assembly.washes = 0
     assembly.visiting = assembly.queued = False
-    assembly.started = 0.0
+    assembly.started, assembly.next_rare, assembly.rare_readings = 0.0, math.inf, 0
+    if world.installations[assembly.installation].rare_chance > 0:
+        assembly.next_rare = -1.0
+        readings.plan_rare_reading(world.installations[assembly.installation], assembly)
     counts.begin(world, assembly.interval)
     assembly.due = assembly.interval.due
     if world.installations[assembly.installation].risk > 0 and assembly.due == math.inf:
