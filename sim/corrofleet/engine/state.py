@@ -18,7 +18,6 @@ class Settings(Record):
     horizon: float
     discount: float  # the continuous rate of interest, per hour
     bin_hours: float  # the width of each entry in the series of down time
-    year_hours: float  # of an average year
     logged: int  # how many events have been logged, or would have been if the log had room
     stop: int  # set from another thread to abandon the run
     touched: (
@@ -193,6 +192,7 @@ class Asset(Record):
     checks_working: int
     washed: float  # when its last wash began
     since: float  # the time up to which its down time has been counted
+    year: int  # the latest in which anything has been booked to it
     withdrawn: float  # when the maintainers last took it out of service
     returned: float  # and when they last put it back
     downtime_cost: float
@@ -429,6 +429,7 @@ class Pool(Record):
     since: float  # the time up to which its costs and waits have been counted
     shift: Clock  # runs only while the crews are at work
     segment: int  # the latest that the shift has been seen to reach
+    year: int  # that of `since`
     on_shift: float  # what the shift's clock showed at `since`
 
 

@@ -1,5 +1,6 @@
 """Compiling the rules with Numba."""
 
+import gc
 from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar, cast
@@ -37,7 +38,23 @@ def _dispatcher(function: Callable[..., Any]) -> Any:
     # Rules never allocate, so they can do without reference counts, which would cost more than the rules do.
     dispatcher = numba.njit(function, nogil=True, no_cfunc_wrapper=True, error_model="numpy", _nrt=False)
     dispatcher._cache = FunctionCache(function)
+    dispatcher.compile = _without_collecting(dispatcher.compile)
     return dispatcher
+
+
+def _without_collecting(compile: Callable[..., Any]) -> Callable[..., Any]:
+    """Compiling makes millions of objects that stay alive, which Python's collector would search again and again."""
+
+    def call(signature: Any) -> Any:
+        was_on = gc.isenabled()
+        gc.disable()
+        try:
+            return compile(signature)
+        finally:
+            if was_on:
+                gc.enable()
+
+    return call
 
 
 def is_ready(function: Callable[..., Any]) -> bool:

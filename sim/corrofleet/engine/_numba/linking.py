@@ -19,6 +19,14 @@ from numba.extending import lower_builtin
 
 
 class _Unbuilt(JITCodeLibrary):
+    def __init__(self, codegen: Any, name: str) -> None:
+        super().__init__(codegen, name)
+        self.needs: dict[Any, None] = {}  # all that it calls, however indirectly
+
+    def add_linking_library(self, library: Any) -> None:
+        """Left to the entry point, which then links each rule only once."""
+        self.needs[library] = None
+
     def _optimize_final_module(self) -> None:
         """Left to the entry point."""
 
@@ -30,6 +38,7 @@ class _Unbuilt(JITCodeLibrary):
 def _translate(function: Callable[..., Any], arguments: tuple[Any, ...], inline: bool) -> Any:
     flags = compiler.Flags()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+    flags.no_rewrites = True  # they are for array expressions, which the rules have none of
     flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
     target = cpu_target.target_context
     library = _Unbuilt(target.codegen(), function.__name__)
@@ -51,5 +60,5 @@ def register(function: Callable[..., Any], inline: bool) -> None:
     @lower_builtin(function, VarArg(types.Any))
     def call(context: Any, builder: Any, typed: Any, values: Any) -> Any:
         result = _translate(function, tuple(typed.args), inline)
-        context.add_linking_libs([result.library])
+        context.add_linking_libs([result.library, *result.library.needs])
         return context.call_internal(builder, result.fndesc, typed, values)

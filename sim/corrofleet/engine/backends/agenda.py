@@ -31,8 +31,8 @@ class Agenda(NamedTuple):
     # Most parts are replaced before they fail, so a failure enters the heap only if it comes before the next visit.
     deferred: Floats  # for each part, the time of a failure that is not yet in the heap
     scheduled_to: Floats  # for each assembly, the time up to which all its failures are in the heap
-    # An asset's visits often fall together, so the heap holds only the first of their ends and of their due points.
-    visits: Floats  # these two have a row for ends and a row for due points: the time for each assembly,
+    # An asset's visits often fall together, so the heap holds only the first end and the first due point.
+    visits: Floats  # a row of ends and a row of due points: the time for each assembly,
     first_visits: Floats  # and for each asset the time that is in the heap
 
 
@@ -40,7 +40,8 @@ def most_events(parts: int, assemblies: int, assets: int, checks: int) -> int:
     """How many can be pending at once, apart from those of the pools.
 
     A part has a failure, a retirement, a delivery and a move; an assembly a move and a wash; an asset two
-    of visits, an opportunity and a switch of usage; and a check its due point, grace, move and review, and perhaps its lot's.
+    of visits, an opportunity and a switch of usage; and a check its due point, grace, move and review, and
+    perhaps its lot's.
     """
     return 4 * parts + 2 * assemblies + 4 * assets + 5 * checks
 

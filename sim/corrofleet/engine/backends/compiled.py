@@ -155,7 +155,8 @@ def _visits(world: World, agenda: Agenda, kind: EventKind, asset_id: int, now: f
                 _end_visit(world, agenda, assembly_id, now)
             if world.settings[0].touched != NONE:
                 _follow_asset(world, agenda, asset_id, now)
-        soonest = min(soonest, agenda.visits[row, assembly_id])
+        time = agenda.visits[row, assembly_id]
+        soonest = time if time < soonest else soonest
     agenda.first_visits[row, asset_id] = soonest
     schedule(world, agenda, kind, asset_id, soonest)
 

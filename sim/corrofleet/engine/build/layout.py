@@ -90,11 +90,7 @@ class Layout:
     def _settings(self) -> Records[state.Settings]:
         records, plan = state.Settings.zeros(1), self.plan
         settings = records[0]
-        settings.horizon, settings.bin_hours, settings.year_hours = (
-            plan.horizon,
-            plan.horizon / plan.bins,
-            YEAR,
-        )
+        settings.horizon, settings.bin_hours = plan.horizon, plan.horizon / plan.bins
         settings.discount = math.log1p(plan.scenario.discount_rate) / YEAR
         settings.shared_pools = len(plan.pools)
         return records

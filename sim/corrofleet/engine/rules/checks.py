@@ -170,8 +170,8 @@ def start(world: World, check_id: int, now: float) -> None:
         charge_setup(world, asset, now)
     world.tally[check.hold.row, JOBS_DONE + CHECK] += 1
     world.tally[check.hold.row, LATE_HOURS] += now - check.fell_due
-    count_in_year(world, YEAR_CHECKS, 1.0, now)
-    charge(world, check.hold.row, JOB_COST + CHECK, job.cost, now)
+    count_in_year(world, asset, YEAR_CHECKS, 1.0, now)
+    charge(world, asset, check.hold.row, JOB_COST + CHECK, job.cost, now)
     for smaller in range(asset.first_check, asset.last_check):
         if _includes(world, check, smaller):
             _take_in(world, check_id, smaller, now)

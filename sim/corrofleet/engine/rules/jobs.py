@@ -109,7 +109,7 @@ def fail(world: World, part_id: int, now: float) -> bool:
     world.tally[assembly.hold.row, FAILURES] += 1
     if now == 0:
         world.tally[assembly.hold.row, FAILED_AT_START] += 1
-    count_in_year(world, YEAR_FAILURES, 1.0, now)
+    count_in_year(world, world.assets[assembly.hold.asset], YEAR_FAILURES, 1.0, now)
     log_event(world, now, FAILED, part.assembly, part_id, NO_JOB, math.nan)
     if world.installations[assembly.installation].evident or part.reported:
         mark_found(world, part)
@@ -292,13 +292,14 @@ def start_job(world: World, part_id: int, now: float) -> float:
     elif part.failed:
         assembly.mending += 1
     world.tally[assembly.hold.row, JOBS_DONE + part.job] += 1
-    count_in_year(world, YEAR_JOBS, 1.0, now)
-    charge(world, assembly.hold.row, JOB_COST + part.job, job.cost, now)
+    asset = world.assets[assembly.hold.asset]
+    count_in_year(world, asset, YEAR_JOBS, 1.0, now)
+    charge(world, asset, assembly.hold.row, JOB_COST + part.job, job.cost, now)
     log_event(world, now, STARTED, part.assembly, part_id, part.job, math.nan)
     if part.grounds_asset or part.failed:
         update_cause(world, part.assembly, now)
     if job.stops:
-        charge_setup(world, world.assets[assembly.hold.asset], now)
+        charge_setup(world, asset, now)
     if part.job == REPAIR:
         installation, logbook = world.installations[assembly.installation], world.logbooks[part_id]
         if installation.slices.count > 0:

@@ -11,7 +11,6 @@ from corrofleet.engine.codes import (
     DOWNTIME_COST,
     KNOWN_DOWN_HOURS,
     NONE,
-    OVERDUE,
     PRESENT_VALUE,
     SETUP_COST,
     SHORTFALL_HOURS,
@@ -68,36 +67,37 @@ def _log(
 
 
 @inlined
-def year_at(world: World, time: float) -> int:
-    """What happens just as a year ends belongs to that year. The years are all of nearly one length."""
-    year = min(max(int(time * (1 / world.settings[0].year_hours)) - 1, 0), len(world.year_ends) - 1)
+def year_at(world: World, year: int, time: float) -> int:
+    """Counting on from a year that is no later. What happens just as a year ends belongs to that year."""
     while time > world.year_ends[year]:
         year += 1
     return year
 
 
 @inlined
-def count_in_year(world: World, series: int, amount: float, now: float) -> None:
-    world.years[series, year_at(world, now)] += amount
+def count_in_year(world: World, asset: Asset, series: int, amount: float, now: float) -> None:
+    asset.year = year_at(world, asset.year, now)
+    world.years[series, asset.year] += amount
 
 
 @rule
-def spread_over_years(world: World, series: int, start: float, end: float, rate: float) -> None:
-    for year in range(year_at(world, start), year_at(world, end) + 1):
-        until = min(world.year_ends[year], end)
-        world.years[series, year] += rate * (until - start)
-        start = until
+def spread_over_years(world: World, series: int, year: int, start: float, end: float, rate: float) -> None:
+    """`year` is the one that `end` lies in."""
+    while year > 0 and start < world.year_ends[year - 1]:
+        world.years[series, year] += rate * (end - world.year_ends[year - 1])
+        year, end = year - 1, world.year_ends[year - 1]
+    world.years[series, year] += rate * (end - start)
 
 
 @inlined
-def charge(world: World, row: int, column: int, amount: float, now: float) -> None:
+def charge(world: World, asset: Asset, row: int, column: int, amount: float, now: float) -> None:
     if amount > 0:
         settings = world.settings[0]
         world.tally[row, column] += amount
         world.tally[row, PRESENT_VALUE] += amount * (
             math.exp(-settings.discount * now) if settings.discount else 1
         )
-        count_in_year(world, YEAR_CASH, amount, now)
+        count_in_year(world, asset, YEAR_CASH, amount, now)
 
 
 @rule
@@ -154,21 +154,15 @@ def _change_hold(world: World, hold: Hold, cause: Cause, known_down: bool, now: 
     asset.by_cause[hold.cause] -= 1
     asset.by_cause[cause] += 1
     hold.cause, hold.known_down = cause, known_down
-    gravest = _gravest_cause(asset)
+    gravest = max(cause, asset.cause)
+    while asset.by_cause[gravest] == 0:
+        gravest -= 1  # type: ignore[assignment]
     if gravest != asset.cause:
         if world.types[asset.type].required > 0 and (asset.cause == UP or gravest == UP):
             _count_ready(world.tally, world.types[asset.type], 1 if gravest == UP else -1, now)
         asset.cause = gravest
         if len(world.log) > 0:
             _log(world, now, CAUSE_CHANGED, hold.asset, NONE, NONE, gravest, math.nan)
-
-
-@inlined
-def _gravest_cause(asset: Asset) -> Cause:
-    for cause in (WORK, AWAITING_SPARE, AWAITING_CREW, OVERDUE, UNDETECTED):
-        if asset.by_cause[cause] > 0:
-            return cause
-    return UP
 
 
 @inlined
@@ -217,7 +211,7 @@ def charge_setup(world: World, asset: Asset, now: float) -> None:
     if type.setup_cost > 0:
         if asset.known_down == 0:  # work that takes no time is a spell that begins and ends now
             asset.setup_paid, asset.returned = asset.setup_paid and now == asset.returned, now
-        charge(world, type.row, SETUP_COST, 0.0 if asset.setup_paid else type.setup_cost, now)
+        charge(world, asset, type.row, SETUP_COST, 0.0 if asset.setup_paid else type.setup_cost, now)
         asset.setup_paid = True
 
 
@@ -229,12 +223,13 @@ def _count_asset_down_time(world: World, asset: Asset, now: float) -> None:
         world.tally[world.types[asset.type].row, DOWN_HOURS + asset.cause] += hours
         world.tally[world.types[asset.type].row, KNOWN_DOWN_HOURS] += hours if asset.known_down else 0.0
         _spread_over(world.down_series, settings.bin_hours, asset.since, now, 1.0)
-        spread_over_years(world, YEAR_DOWN_HOURS, asset.since, now, 1.0)
+        asset.year = year_at(world, asset.year, now)
+        spread_over_years(world, YEAR_DOWN_HOURS, asset.year, asset.since, now, 1.0)
         if asset.downtime_cost > 0:
             each = asset.downtime_cost / (asset.holders - asset.by_cause[UP])
             asset.cost_each += each * hours
             asset.present_cost_each += each * present_hours(settings, asset.since, now)
-            spread_over_years(world, YEAR_DOWNTIME_COST, asset.since, now, asset.downtime_cost)
+            spread_over_years(world, YEAR_DOWNTIME_COST, asset.year, asset.since, now, asset.downtime_cost)
     asset.since = now
 
 

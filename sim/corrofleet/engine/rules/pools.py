@@ -26,6 +26,7 @@ def update(world: World, index: int, now: float, free: int, waiting: int) -> Non
     pool, settings = world.pools[index], world.settings[0]
     since, row = pool.since, pool.row
     if now > since:
+        first_year, pool.year = pool.year, year_at(world, pool.year, now)
         if pool.waiting > 0:
             quarter = settings.horizon / 4
             world.tally[row, WAIT_HOURS] += pool.waiting * (now - since)
@@ -34,9 +35,9 @@ def update(world: World, index: int, now: float, free: int, waiting: int) -> Non
             )
             world.tally[row, LATE_WAIT_HOURS] += pool.waiting * max(now - max(since, 3 * quarter), 0.0)
         if not pool.is_crew:
-            _pay(world, row, HOLDING_COST, pool.cost * pool.free, since, now)
+            _pay(world, pool, HOLDING_COST, pool.cost * pool.free, since, now)
         elif pool.series != NONE:
-            _count_busy_hours(world, pool, now)
+            _count_busy_hours(world, pool, first_year, now)
     pool.since = now
     pool.free += free
     pool.waiting += waiting
@@ -57,9 +58,9 @@ def _on_shift_by(world: World, pool: Pool, now: float) -> float:
 
 
 @inlined
-def _count_busy_hours(world: World, pool: Pool, now: float) -> None:
-    share, last = 1 - pool.free / pool.capacity, year_at(world, now)
-    for year in range(year_at(world, pool.since), last + 1):
+def _count_busy_hours(world: World, pool: Pool, first_year: int, now: float) -> None:
+    share, last = 1 - pool.free / pool.capacity, pool.year
+    for year in range(first_year, last + 1):
         by_then = (
             _on_shift_by(world, pool, now)
             if year == last
@@ -71,11 +72,11 @@ def _count_busy_hours(world: World, pool: Pool, now: float) -> None:
 
 
 @inlined
-def _pay(world: World, row: int, column: int, rate: float, start: float, end: float) -> None:
+def _pay(world: World, pool: Pool, column: int, rate: float, start: float, end: float) -> None:
     if rate > 0:
-        world.tally[row, column] += rate * (end - start)
-        world.tally[row, PRESENT_VALUE] += rate * present_hours(world.settings[0], start, end)
-        spread_over_years(world, YEAR_CASH, start, end, rate)
+        world.tally[pool.row, column] += rate * (end - start)
+        world.tally[pool.row, PRESENT_VALUE] += rate * present_hours(world.settings[0], start, end)
+        spread_over_years(world, YEAR_CASH, pool.year, start, end, rate)
 
 
 @inlined
@@ -120,4 +121,4 @@ def close_pools(world: World) -> None:
         update(world, index, horizon, 0, 0)
         pool = world.pools[index]
         if pool.is_crew:
-            _pay(world, pool.row, CREW_COST, pool.cost * pool.capacity, 0.0, horizon)
+            _pay(world, pool, CREW_COST, pool.cost * pool.capacity, 0.0, horizon)

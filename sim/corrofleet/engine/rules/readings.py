@@ -56,7 +56,14 @@ def read_assembly(world: World, assembly_id: int, now: float) -> float:
             _read(world, assembly_id, part_id, now)
     assembly.visits += 1
     world.tally[assembly.hold.row, READINGS] += readings
-    charge(world, assembly.hold.row, JOB_COST + INSPECTION, job.cost * readings, now)
+    charge(
+        world,
+        world.assets[assembly.hold.asset],
+        assembly.hold.row,
+        JOB_COST + INSPECTION,
+        job.cost * readings,
+        now,
+    )
     # Negative counts keep the keys of visits apart from those of the parts, which branch from the same key.
     return streams.duration(job.duration, assembly.key, DURATION, -assembly.visits)
 

@@ -82,10 +82,10 @@ def _clear_accounts(world: World) -> None:
     for index in range(len(world.pools)):
         pool = world.pools[index]
         pool.free, pool.waiting, pool.on_order, pool.held, pool.since = pool.capacity, 0, 0, 0, 0.0
-        pool.segment, pool.on_shift = pool.shift.first, 0.0
+        pool.segment, pool.year, pool.on_shift = pool.shift.first, 0, 0.0
     for index in range(len(world.assets)):
         asset = world.assets[index]
-        asset.cause, asset.known_down, asset.checks_working = UP, 0, 0
+        asset.cause, asset.known_down, asset.checks_working, asset.year = UP, 0, 0, 0
         asset.returned = asset.washed = -math.inf
         asset.opportunity_pending = asset.setup_paid = asset.usage_stopped = False
         asset.since = asset.cost_each = asset.present_cost_each = 0.0

@@ -164,10 +164,10 @@ def start_wash(world: World, assembly_id: int, now: float) -> float:
     end, type = now + snap(job.duration.typical), world.types[asset.type]
     assembly.washes += 1
     log_event(world, now, STARTED, assembly_id, NONE, WASH, math.nan)
-    charge(world, assembly.hold.row, JOB_COST + WASH, job.cost, now)
+    charge(world, asset, assembly.hold.row, JOB_COST + WASH, job.cost, now)
     world.tally[assembly.hold.row, JOBS_DONE + WASH] += 1
     if asset.washed < now:
-        charge(world, type.row, JOB_COST + WASH, type.wash_cost, now)
+        charge(world, asset, type.row, JOB_COST + WASH, type.wash_cost, now)
     elif type.washed_whole:  # the asset's total must count this wash only once
         world.tally[type.row, JOBS_DONE + WASH] -= 1
     asset.washed = now
