@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -10,7 +12,8 @@ import pytest
 import corrofleet
 from corrofleet import plots
 from corrofleet.report.plots import style
-from corrofleet.report.plots.figures import figures
+from corrofleet.report.plots.drawings import Drawings
+from corrofleet.report.plots.figures import Figure, figures
 from support import CASES, ROOT, WIENER, case, single
 
 NAMES = [
@@ -167,3 +170,50 @@ def test_the_bad_year_is_the_90th_percentile():
         changes | {"components.part.corrective.cost": 1000, "policies.plan": {}, "horizon": "10.5 y"},
     )
     assert tuple(corrofleet.run(scenario).years.iloc[0][["median", "p90"]]) == (20000, 26000)
+
+
+def test_the_png_and_the_wide_svg_come_from_one_drawing():
+    drawn = []
+    figure, drawings = Figure("empty", drawn.append), Drawings(with_png=True)
+    assert drawings.file(figure, "png").startswith(b"\x89PNG")
+    svg = drawings.file(figure, "svg")
+    assert len(drawn) == 1
+    assert svg == Drawings().file(figure, "svg")
+
+
+SHARING = """
+import os, signal, time
+from corrofleet.report.plots.sharing import shared
+
+parent = os.getpid()
+
+def job(in_parent, in_copy):
+    def run():
+        (in_parent if os.getpid() == parent else in_copy)()
+        return os.getpid()
+    return run
+
+def pause():
+    time.sleep(0.5)
+
+assert len(set(shared([job(pause, pause)] * 3, 1).values())) == 2
+assert list(shared([lambda: 1 / 0, lambda: 1], 1)) == [1]
+assert set(shared([job(pause, lambda: os._exit(1))] * 2, 1).values()) == {parent}
+try:
+    shared([job(lambda: (pause(), os.killpg(0, signal.SIGINT)), lambda: time.sleep(100))] * 2, 1)
+except KeyboardInterrupt:
+    print("stopped")
+try:
+    os.wait()
+except ChildProcessError:
+    print("alone")
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+def test_shared_work_outlives_a_failed_job_or_copy_and_stops_at_ctrl_c():
+    script = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)" + SHARING
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, timeout=60, start_new_session=True
+    )
+    assert (done.stdout.split(), done.stderr) == (["stopped", "alone"], "")

@@ -154,9 +154,12 @@ def present(answer: Any, as_json: bool, out: Path | None = None, force: bool = F
 
 
 def _save(answer: Any, out: Path, force: bool) -> None:
-    command = click.get_current_context().meta["command"]
+    from corrofleet.report.storage.save import save_using
+
+    context = click.get_current_context()
+    command = context.meta["command"]
     try:
-        files = corrofleet.save(answer, out, force=force, command=command)
+        files = save_using(context.params.get("workers"), answer, out, force, command)
     except WriteError as error:
         if spare := _save_elsewhere(answer, command):
             error.add_note(f"The results are in {spare} instead; copy them from there.")

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from markupsafe import Markup
 
 from corrofleet.answer import Answer
 from corrofleet.report.html.templating import templates
-from corrofleet.report.plots import style
+from corrofleet.report.plots.drawings import Drawings
 from corrofleet.report.plots.figures import Figure, figures
 from corrofleet.report.text import causes, details, runs, years
 from corrofleet.report.text.columns import column_sheets
@@ -52,9 +53,8 @@ class Section:
     items: Sequence[Block | Figure]
 
 
-def _svg(figure: Figure, narrow: bool = False) -> Markup:
-    size = (style.NARROW, figure.size[1]) if narrow else figure.size
-    text = style.render(figure.draw, "svg", size).decode()
+def _svg(drawings: Drawings, figure: Figure, narrow: bool = False) -> Markup:
+    text = drawings.file(figure, "svg", narrow).decode()
     head, _, body = text[text.index("<svg") :].partition(">")
     head = re.sub(r' xmlns(:xlink)?="[^"]*"', "", head) + ' role="img">'
     # Ids must differ from figure to figure, or a hidden figure's clip paths would hide a shown one's lines.
@@ -199,10 +199,11 @@ def _checks(scenario: Scenario) -> list[list[str]]:
     ]
 
 
-def render_page(answer: Answer, command: str | None, version: str) -> str:
+def render_page(answer: Answer, command: str | None, version: str, drawings: Drawings | None = None) -> str:
     scenario, seed = getattr(answer, "scenario", None), getattr(answer, "seed", None)
     environment = templates()
-    environment.filters["svg"], environment.tests["figure"] = _svg, lambda item: isinstance(item, Figure)
+    environment.filters["svg"] = partial(_svg, drawings or Drawings())
+    environment.tests["figure"] = lambda item: isinstance(item, Figure)
     call = f"Made from Python, with seed {seed}. " if seed is not None else "Made from Python. "
     return printable(
         environment.get_template("report.html")

@@ -12,8 +12,9 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import matplotlib as mpl
 from matplotlib import font_manager
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import Formatter, LogLocator, NullFormatter
+from matplotlib.ticker import Formatter, LogLocator, NullFormatter, ScalarFormatter
 
 from corrofleet.report.text.printable import printable
 
@@ -43,6 +44,9 @@ DASHES = ("-", "--", "-.", ":")
 INK = "#333333"
 SIZE = (7.2, 4.2)
 NARROW = 4.2  # inches, for a phone
+_DPI = 150
+# A user's own settings would bring back the layout that `_lay_out` switches off.
+_NO_LAYOUT: dict[Any, Any] = {"figure.autolayout": False, "figure.constrained_layout.use": False}
 _CHINESE = (
     "Noto Sans CJK SC",
     "Noto Sans CJK JP",
@@ -119,19 +123,44 @@ def _documented(name: str, summary: str | None, parameters: list[str]) -> str:
     )
 
 
-def render(draw: Callable[[Axes], object], kind: str = "png", size: tuple[float, float] = SIZE) -> bytes:
-    """Draw on a figure of its own, without touching pyplot."""
-    buffer = io.BytesIO()
-    with mpl.rc_context(settings()), warnings.catch_warnings():
+def render(
+    draw: Callable[[Axes], object], kinds: Iterable[str], size: tuple[float, float] = SIZE
+) -> dict[str, bytes]:
+    """Draw once on a figure of its own, without touching pyplot, and make each kind of file from it."""
+    with mpl.rc_context(settings() | _NO_LAYOUT), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=size, layout="constrained")
-        draw(figure.add_subplot())
-        figure.savefig(
-            buffer,
-            format=kind,
-            dpi=150,
-            metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]) if kind == "svg" else None,
-        )
+        figure = Figure(figsize=size, dpi=_DPI, layout="constrained")
+        FigureCanvasAgg(figure)  # keeps one renderer, and with it the text that has been measured
+        draw(ax := figure.add_subplot())
+        _pin_title(ax)
+        _lay_out(figure)
+        return {kind: _as_file(figure, kind) for kind in kinds}
+
+
+def _pin_title(ax: Axes) -> None:
+    """Left to place a title, Matplotlib measures every tick each time, in case something is in the way."""
+    if ax.xaxis.get_ticks_position() == "bottom" and not _may_show_power(ax):
+        ax.set_title(ax.get_title("left"), y=1.0)
+
+
+def _may_show_power(ax: Axes) -> bool:
+    """Whether a multiplier such as 1e6 could stand over the y axis."""
+    low, high = mpl.rcParams["axes.formatter.limits"]
+    plain = 10.0 ** (low + 2) <= max(map(abs, ax.get_ylim())) < 10.0**high
+    return isinstance(ax.yaxis.get_major_formatter(), ScalarFormatter) and not plain
+
+
+def _lay_out(figure: Figure) -> None:
+    """Once and for all. While a figure has a layout engine, even "none", each save begins with a trial drawing."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+
+
+def _as_file(figure: Figure, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    metadata = dict.fromkeys(["Date", "Creator", "Format", "Type"]) if kind == "svg" else None
+    figure.savefig(buffer, format=kind, dpi=_DPI, metadata=metadata)
     return buffer.getvalue()
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from corrofleet.answer import Answer
 from corrofleet.errors import InputError
@@ -15,6 +15,9 @@ from corrofleet.report.storage.archive import as_damage, pack, read_archive, wit
 from corrofleet.report.storage.export import to_csv, to_xlsx
 from corrofleet.report.text.printable import printable
 from corrofleet.version import __version__
+
+if TYPE_CHECKING:
+    from corrofleet.report.plots.drawings import Drawings
 
 RESULTS = "results.json"
 REPORT = "report.html"
@@ -65,11 +68,18 @@ def save(answer: Answer, folder: Folder, *, force: bool = False, command: str | 
     ...     "report.html" in [path.name for path in save(answer, folder)]
     True
     """
+    return save_using(1, answer, folder, force, command)
+
+
+def save_using(
+    workers: int | None, answer: Answer, folder: Folder, force: bool, command: str | None
+) -> list[Path]:
+    """`save` on so many cores, or on all. It may fork, so it is for the command line, whose process is ours."""
     failures: list[str] = []
     shown = without_history(answer)
     with _noting(failures, "the sample history"):
         shown = answer.completed()
-    makers = _makers(shown, command, failures)
+    makers = _makers(shown, command, failures, workers)
     # A file that cannot be made stays None, which takes away an earlier run's file of that name.
     files: dict[str, bytes | None] = dict.fromkeys(makers)
     for name, make in makers.items():
@@ -90,7 +100,9 @@ def _noting(failures: list[str], what: str) -> Iterator[None]:
         failures.append(f"{what} ({type(error).__name__}: {error})")
 
 
-def _makers(answer: Answer, command: str | None, failures: list[str]) -> dict[str, Callable[[], bytes]]:
+def _makers(
+    answer: Answer, command: str | None, failures: list[str], workers: int | None
+) -> dict[str, Callable[[], bytes]]:
     """How to make each file but results.json."""
     tables = {name: table for name, table in answer.tables().items() if len(table.columns)}
     if "by_year" in tables:
@@ -100,8 +112,10 @@ def _makers(answer: Answer, command: str | None, failures: list[str]) -> dict[st
     makers: dict[str, Callable[[], bytes]] = {
         f"{name}.csv": partial(to_csv, table) for name, table in tables.items()
     }
+    drawings = None
     with _noting(failures, "the plots"):
-        makers |= _plots(answer)
+        drawings, plots = _plots(answer, workers)
+        makers |= plots
     if answer.kind == "forecast":
         makers["parts.xlsx"] = partial(to_xlsx, answer.tables()["parts"], "Work list")
         if len(answer.tables()["checks"]):
@@ -114,20 +128,23 @@ def _makers(answer: Answer, command: str | None, failures: list[str]) -> dict[st
         makers["model.yaml" if answer.kind == "fit" else "policy.yaml"] = printable(yaml).encode
     if environments := getattr(answer, "environments_yaml", None):
         makers["environments.yaml"] = printable(environments).encode
-    return makers | {REPORT: partial(_page, answer, command, __version__)}
+    return makers | {REPORT: partial(_page, answer, command, __version__, drawings)}
 
 
-def _plots(answer: Answer) -> dict[str, Callable[[], bytes]]:
+def _plots(answer: Answer, workers: int | None) -> tuple["Drawings", dict[str, Callable[[], bytes]]]:
+    """The drawings that the report shares, and how to make each PNG from them."""
+    from corrofleet.report.plots.drawings import Drawings
     from corrofleet.report.plots.figures import figures
-    from corrofleet.report.plots.style import render
 
-    return {f"{plot.name}.png": partial(render, plot.draw, "png", plot.size) for plot in figures(answer)}
+    drawings, plots = Drawings(with_png=True), figures(answer)
+    drawings.draw_ahead(plots, workers)
+    return drawings, {f"{plot.name}.png": partial(drawings.file, plot, "png") for plot in plots}
 
 
-def _page(answer: Answer, command: str | None, version: str) -> bytes:
+def _page(answer: Answer, command: str | None, version: str, drawings: "Drawings | None" = None) -> bytes:
     from corrofleet.report.html.page import render_page
 
-    return render_page(answer, command, version).encode()
+    return render_page(answer, command, version, drawings).encode()
 
 
 def _results(answer: Answer, command: str | None) -> bytes:
