@@ -1,26 +1,23 @@
 """The figures in docs/background/performance.md.
 
 Run `python analysis/benchmark.py [engines workers commands scale optimize fit]` on an idle machine.
-Memory is measured on Linux and macOS only.
+It needs Linux or macOS. The parts `engines`, `commands` and `scale` also run release 0.1.0, which they take from the
+repository's history. Named together, they compile each version only once.
 """
 
-import os
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import corrofleet
-import rivals
-
-SPEED = Path(__file__).parents[1] / "tests" / "cases" / "speed.yaml"
-BUSY = Path(__file__).with_name("busy.yaml")
+import versions
+from engine_speed import BUSY, SPEED, engines
+from versions import MIXED_FLEET, command
 
 
 def timed(clock, work, *arguments):
@@ -39,26 +36,6 @@ def ours(path, engine, workers=1):
     return run
 
 
-def engines():
-    """The models take turns, so that a slow spell of the machine falls on all alike."""
-    models = {
-        "plain SimPy": (rivals.plain_simpy, 10),
-        **({"Cimba": (rivals.cimba_model(), 1000)} if find_spec("cimba") else {}),
-        "random numbers only": (rivals.floor, 1000),
-        "corrofleet, compiled": (ours(SPEED, "compiled"), 1000),
-        "corrofleet, simpy": (ours(SPEED, "simpy"), 2),
-        "busy, compiled": (ours(BUSY, "compiled"), 100),
-        "busy, simpy": (ours(BUSY, "simpy"), 1),
-    }
-    for model, _ in models.values():
-        model(1)
-    rounds = [{name: timed(time.process_time, *entry) for name, entry in models.items()} for _ in range(3)]
-    print(f"{'Model':24}{'ns a reading':>14}{'replacements a year':>22}")
-    for name, (_, replications) in models.items():
-        seconds = statistics.median(one[name][0] for one in rounds)
-        print(f"{name:24}{seconds / replications / rivals.READINGS * 1e9:14.1f}{rounds[0][name][1]:22.1f}")
-
-
 def workers():
     runs = [ours(SPEED, "compiled", count) for count in (1, 2)]
     runs[0](1)
@@ -66,52 +43,56 @@ def workers():
     print(f"One worker {one:.2f} s, two {two:.2f} s: {one / two:.2f} times")
 
 
-def command(*words, **environment):
-    """Wall seconds and peak megabytes."""
-    start = time.perf_counter()
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    process = subprocess.Popen(
-        [sys.executable, "-m", "corrofleet", *map(str, words)], env=os.environ | environment, **quiet
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"failed: {words}")
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-
-
 def commands():
-    with tempfile.TemporaryDirectory() as cache:
-        print(
-            f"run mixed-fleet, first time: {command('run', 'mixed-fleet', CORROFLEET_CACHE=cache)[0]:.1f} s"
-        )
-        for words in (["--help"], ["run", "mixed-fleet"], ["validate"]):
-            seconds = statistics.median(command(*words, CORROFLEET_CACHE=cache)[0] for _ in range(3))
-            print(f"{' '.join(words)}: {seconds:.2f} s")
+    """Times by the clock, on all cores and with start-up. The versions take turns."""
+    pair = this, _ = versions.both()
+    first = np.array([version.first_run for version in pair])
+    later = np.array([version.command("run", MIXED_FLEET)[0] for version in pair])
+    with tempfile.TemporaryDirectory() as folder:
+        rounds = [
+            [
+                version.command("run", MIXED_FLEET, "--out", Path(folder, f"{version.name}-{n}"))[0]
+                for version in pair
+            ]
+            for n in range(3)
+        ]
+    print(f"{'mixed-fleet of 0.1.0':26}{'now, s':>10}{'0.1.0, s':>10}{'times as fast':>15}")
+    for name, (now, then) in {
+        "run, the first time": first,
+        "  of which compiling": first - later,
+        "run, after that": later,
+        "run --out": np.median(rounds, axis=0),
+    }.items():
+        print(f"{name:26}{now:10.1f}{then:10.1f}{then / now:15.2f}")
+    print(f"--help: {statistics.median(this.command('--help')[0] for _ in range(3)):.2f} s")
+    print(f"validate: {this.command('validate')[0]:.1f} s")
 
 
-def scale():
-    command("run", SPEED, "-n", 1)
-    for path in (SPEED, BUSY):
-        for assets in (1000, 10_000):
-            sizes = {"assets.unit.count": assets, "assets.unit.components.part": 20, "horizon": "30y"}
-            sizes |= (
-                {"crews.shop.count": assets // 6, "components.part.spares.stock": 1.2 * assets}
-                if path == BUSY
-                else {}
-            )
-            settings = [word for key, value in sizes.items() for word in ("--set", f"{key}={value}")]
-            replications = 40 if path == SPEED else 4
+def sized(path, assets):
+    sizes = {"assets.unit.count": assets, "assets.unit.components.part": 20, "horizon": "30y"}
+    if path == BUSY:
+        sizes |= {"crews.shop.count": assets // 6, "components.part.spares.stock": assets * 6 // 5}
+    return sizes
+
+
+def scale(assets=1000, replications=20_000):
+    """CPU time in a process that has started up. The small fleet runs both before and after the large one."""
+    pair = this, _ = versions.both()
+    print(
+        f"{'CPU time':36}{f'{assets:,} assets':>15}{f'{10 * assets:,} assets':>15}{'ratio':>8}{'peak MB':>9}"
+    )
+    for path, count in ((SPEED, 8), (BUSY, 1)):
+        for version in pair:
+            with version.process() as run:
+                run(path, 1)
+                before, large, after = (run(path, count, sized(path, n * assets)) for n in (1, 10, 1))
+            small, name = (before.seconds + after.seconds) / 2, f"{path.stem}, -n {count}, {version.name}"
             print(
-                "{}, {:,} assets, {} replications: {:.1f} s, {:.0f} MB".format(
-                    path.stem, assets, replications, *command("run", path, "-n", replications, *settings)
-                )
+                f"{name:36}{small:13.2f} s{large.seconds:13.2f} s{large.seconds / small:8.1f}{large.megabytes:9.0f}"
             )
-    for replications in (100_000, 1_000_000):
-        print(
-            "20 parts, {:,} replications: {:.1f} s, {:.0f} MB".format(
-                replications, *command("run", SPEED.with_name("wiener.yaml"), "-n", replications)
-            )
-        )
+    for count in (replications, 10 * replications):
+        seconds, megabytes = this.command("run", SPEED.with_name("wiener.yaml"), "-n", count)
+        print(f"20 parts, {count:,} replications, by the clock: {seconds:.1f} s, {megabytes:.0f} MB")
 
 
 def optimize():
