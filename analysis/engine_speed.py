@@ -1,9 +1,11 @@
 """The benchmark's part `engines`: CPU time a reading for this code, release 0.1.0 and the rivals."""
 
 import math
+import multiprocessing
 import statistics
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -34,6 +36,9 @@ def wing_of(kind):
     """wing-60 with each component replaced by the one of this kind in its group of four."""
     wing = yaml.safe_load(WING.read_text())
     chosen = [component for component in wing["components"].values() if component["model"]["type"] == kind]
+    if kind == "exponential":  # it has no level to replace at
+        for policy in wing["policies"].values():
+            del policy["replace_at"]
     return wing | {"components": {name: chosen[n // 4] for n, name in enumerate(wing["components"])}}
 
 
@@ -59,7 +64,7 @@ def table(now, then):
         busy_on_cimba = [Row("  by hand on Cimba", rival(cimba_busy), 40)]
         speed_on_cimba = [Row("  by hand on Cimba", rival(rivals.cimba_model()), 400)]
     return [
-        Row("wing-60", pair(WING), 12, WING_YEARS),
+        Row("wing-60", pair(WING), 20, WING_YEARS),
         Row("  all gamma", pair(wing_of("gamma")), 5, WING_YEARS),
         Row("  all Wiener with error", pair(wing_of("wiener")), 10, WING_YEARS),
         Row("  all power law", pair(wing_of("power-law")), 16, WING_YEARS),
@@ -112,8 +117,16 @@ def report(rows):
         print(f"{row.name:26}{''.join(cells)}".rstrip())
 
 
-def engines():
-    """The models take turns, so that a slow spell of the machine falls on all alike."""
-    this, release = versions.both()
+def compare(this, release):
     with this.process() as now, release.process() as then:
         report(table(now, then))
+
+
+def engines():
+    """The models take turns, so that a slow spell of the machine falls on all alike."""
+    pair = versions.both()
+    for version in pair:
+        _ = version.first_run
+    # Linux counts a process's peak memory in its children's, so the rivals must not swell this one.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        pool.submit(compare, *pair).result()

@@ -4,6 +4,7 @@ Run as a script, this is such a process: it answers each line of JSON with the c
 """
 
 import atexit
+import gc
 import io
 import json
 import os
@@ -102,6 +103,7 @@ def measure(source, replications, changes=None, engine="compiled"):
     if not Path(corrofleet.__file__).is_relative_to(os.environ["PYTHONPATH"]):
         raise SystemExit(f"the wrong version was imported: {corrofleet.__file__}")
     scenario = corrofleet.load(source, changes)
+    gc.collect()  # or one run would pay for the last one's garbage
     start = time.process_time()
     result = corrofleet.run(scenario, replications, engine=engine, workers=1)
     seconds = time.process_time() - start
