@@ -77,7 +77,7 @@ class Needs:
     @property
     def worker(self) -> int:
         """Its own copy of a layout, and the queue of events."""
-        timers = agenda.most_events(self.parts, self.assemblies, self.assets, self.checks)
+        timers = sum(agenda.most_events(self.parts, self.assemblies, self.assets, self.checks))
         places = agenda.ENTRY_KINDS << self.parts.bit_length()
         return self.layout + timers * Entry.dtype.itemsize + _NUMBER * (places + self.parts)
 

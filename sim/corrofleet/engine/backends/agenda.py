@@ -8,18 +8,37 @@ import numpy as np
 from corrofleet.engine._numba.jit import inlined, rule
 from corrofleet.engine.backends import heap
 from corrofleet.engine.backends.heap import Entry, Heap
-from corrofleet.engine.codes import DISPATCH, EVENT_KINDS, FAILURE, NONE, RETIREMENT, VISIT_DUE, EventKind
+from corrofleet.engine.codes import (
+    CHECK_REVIEW,
+    DISPATCH,
+    EVENT_KINDS,
+    FAILURE,
+    JOB_END,
+    NONE,
+    OPPORTUNITY,
+    RETIREMENT,
+    USAGE_SWITCH,
+    VISIT_DUE,
+    VISIT_END,
+    WASH_END,
+    EventKind,
+)
 from corrofleet.engine.records import Floats, Ints, Records
 from corrofleet.engine.rules import pools
 from corrofleet.engine.state import World
 
 # The work that waits in a pool's queue is told apart as if it were more kinds of event.
 WAITING_JOB, WAITING_VISIT, WAITING_CHECK, ENTRY_KINDS = map(EventKind, range(EVENT_KINDS, EVENT_KINDS + 4))
-EVENTS, QUEUES = 0, 1  # the heap of events, and the first pool's queue
+# Most events come within hours of being scheduled. In one heap they would climb past all those that are months or
+# years away, so each sort has its own: what comes soon, what is planned, and the ends of lives.
+SOON, PLANNED, LIVES, QUEUES = range(4)  # the last is the first pool's queue
+_SOON_KINDS = sum(
+    1 << kind for kind in (JOB_END, VISIT_END, WASH_END, CHECK_REVIEW, OPPORTUNITY, DISPATCH, USAGE_SWITCH)
+)
 
 
 class Agenda(NamedTuple):
-    """The first heap holds the events to come, and the rest are the pools' queues.
+    """The first three heaps hold the events to come, and the rest are the pools' queues.
 
     An entry's id is its kind, shifted left, and then the number of its part, assembly, asset or pool.
     """
@@ -36,27 +55,29 @@ class Agenda(NamedTuple):
     first_visits: Floats  # and for each asset the time that is in the heap
 
 
-def most_events(parts: int, assemblies: int, assets: int, checks: int) -> int:
-    """How many can be pending at once, apart from those of the pools.
+def most_events(parts: int, assemblies: int, assets: int, checks: int) -> tuple[int, int, int]:
+    """How many can be pending at once in each heap of events, apart from those of the pools.
 
-    A part has a failure, a retirement, a delivery and a move; an assembly a move and a wash; an asset two
-    of visits, an opportunity and a switch of usage; and a check its due point, grace, move and review, and
-    perhaps its lot's.
+    Soon: the end of a part's job, of an assembly's wash and of an asset's visit, an asset's opportunity and switch
+    of usage, and a check's review. Planned: a part's delivery and move, an assembly's wash and move, an asset's
+    visit, and a check's due point, grace, move and lot. Lives: a part's failure and retirement.
     """
-    return 4 * parts + 2 * assemblies + 4 * assets + 5 * checks
+    return parts + assemblies + 3 * assets + checks, 2 * parts + 2 * assemblies + assets + 4 * checks, 2 * parts
 
 
 def blank(world: World, queue_room: Ints) -> Agenda:
-    of_pools = (
-        len(world.pools) + world.pools["capacity"].sum()
-    )  # a dispatch for each, and a delivery for each spare
-    events = most_events(len(world.parts), len(world.assemblies), len(world.assets), len(world.checks))
-    sizes = np.append(events + of_pools, queue_room)
+    sizes = np.append(
+        most_events(len(world.parts), len(world.assemblies), len(world.assets), len(world.checks)), queue_room
+    )
+    sizes[SOON] += len(world.pools)  # a dispatch for each
+    sizes[PLANNED] += world.pools["capacity"].sum()  # a delivery for each spare
+    entries = Entry.zeros(sizes.sum())
+    entries["time"] = math.inf
     heaps = Heap.zeros(len(sizes))
     heaps["first"] = np.cumsum(sizes) - sizes
     shift = max(len(world.parts), len(world.pools), len(world.checks)).bit_length()
     return Agenda(
-        Entry.zeros(sizes.sum()),
+        entries,
         np.full(ENTRY_KINDS << shift, heap.ABSENT, np.int64),
         heaps,
         np.array([shift]),
@@ -72,6 +93,28 @@ def empty(agenda: Agenda) -> None:
     for index in range(len(agenda.heaps)):
         while agenda.heaps[index].length > 0:
             pop(agenda, index)
+
+
+@inlined
+def _heap_of(kind: EventKind) -> int:
+    if (_SOON_KINDS >> kind) & 1:
+        return SOON
+    return LIVES if kind in (FAILURE, RETIREMENT) else PLANNED
+
+
+@inlined
+def _top(agenda: Agenda, index: int) -> Entry:
+    return agenda.entries[agenda.heaps[index].first]
+
+
+@inlined
+def next_heap(agenda: Agenda) -> int:
+    """The one that holds the next event, or NONE if there are no more."""
+    index = SOON
+    for other in (PLANNED, LIVES):
+        if heap.before(_top(agenda, other).time, _top(agenda, other).id, _top(agenda, index)):
+            index = other
+    return index if agenda.heaps[index].length > 0 else NONE
 
 
 @inlined
@@ -102,15 +145,20 @@ def withdraw(agenda: Agenda, index: int, kind: EventKind, number: int) -> None:
 @inlined
 def schedule(world: World, agenda: Agenda, kind: EventKind, number: int, time: float) -> None:
     if time <= world.settings[0].horizon:
-        push(agenda, EVENTS, time, kind, number)
+        push(agenda, _heap_of(kind), time, kind, number)
+
+
+@inlined
+def cancel(agenda: Agenda, kind: EventKind, number: int) -> None:
+    withdraw(agenda, _heap_of(kind), kind, number)
 
 
 @rule
 def reschedule(world: World, agenda: Agenda, kind: EventKind, number: int, time: float) -> None:
     """Have an event happen at this time, in place of any that it had."""
     place = agenda.places[(kind << agenda.shift[0]) + number]
-    if place == heap.ABSENT or agenda.entries[place].time != time:
-        withdraw(agenda, EVENTS, kind, number)
+    if place == heap.ABSENT or agenda.entries[agenda.heaps[_heap_of(kind)].first + place].time != time:
+        cancel(agenda, kind, number)
         schedule(world, agenda, kind, number, time)
 
 
@@ -150,12 +198,9 @@ def schedule_visit(world: World, agenda: Agenda, kind: EventKind, assembly_id: i
 @inlined
 def has_earlier(agenda: Agenda, now: float, kind: EventKind, number: int) -> bool:
     """Whether an event has been scheduled that comes before this one."""
-    first = agenda.entries[0]
-    return (
-        (agenda.heaps[EVENTS].length > 0)
-        & (first.time == now)
-        & (first.id < (kind << agenda.shift[0]) + number)
-    )
+    if min(_top(agenda, SOON).time, _top(agenda, PLANNED).time, _top(agenda, LIVES).time) > now:
+        return False
+    return bool(_top(agenda, next_heap(agenda)).id < (kind << agenda.shift[0]) + number)
 
 
 @inlined

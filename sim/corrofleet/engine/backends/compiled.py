@@ -5,16 +5,17 @@ import math
 from corrofleet.engine._numba.handle import handle
 from corrofleet.engine._numba.jit import compiled, inlined, rule
 from corrofleet.engine.backends.agenda import (
-    EVENTS,
     QUEUES,
     WAITING_CHECK,
     WAITING_JOB,
     WAITING_VISIT,
     Agenda,
     blank,
+    cancel,
     empty,
     has_earlier,
     holds,
+    next_heap,
     pop,
     push,
     release,
@@ -125,8 +126,11 @@ def _schedule_assembly(world: World, agenda: Agenda, assembly_id: int) -> None:
 
 @inlined
 def _run_events(world: World, agenda: Agenda) -> None:
-    while agenda.heaps[EVENTS].length > 0 and not world.settings[0].stop:
-        now, kind, number = pop(agenda, EVENTS)
+    while not world.settings[0].stop:
+        index = next_heap(agenda)
+        if index == NONE:
+            return
+        now, kind, number = pop(agenda, index)
         if kind in (VISIT_DUE, VISIT_END):
             _visits(world, agenda, kind, number, now)
         elif kind == JOB_END:
@@ -254,7 +258,7 @@ def _proceed(world: World, agenda: Agenda, part_id: int, now: float) -> None:
     part = world.parts[part_id]
     if part.queue != NONE:
         withdraw(agenda, QUEUES + part.queue, WAITING_JOB, part_id)
-    withdraw(agenda, EVENTS, JOB_MOVE, part_id)
+    cancel(agenda, JOB_MOVE, part_id)
     while True:
         pool = jobs.next_pool(world, part_id, now) if part.crew == NONE else NONE
         if pool != NONE:
@@ -265,8 +269,8 @@ def _proceed(world: World, agenda: Agenda, part_id: int, now: float) -> None:
             break
         release(world, agenda, crew, now)
     agenda.deferred[part_id] = math.inf
-    withdraw(agenda, EVENTS, FAILURE, part_id)
-    withdraw(agenda, EVENTS, RETIREMENT, part_id)
+    cancel(agenda, FAILURE, part_id)
+    cancel(agenda, RETIREMENT, part_id)
     end = jobs.start_job(world, part_id, now)
     asset = jobs.offer_opportunity(world, part_id, now)
     if asset != NONE:
@@ -299,7 +303,7 @@ def _dispatch(world: World, agenda: Agenda, pool: int, now: float) -> None:
     if world.pools[pool].free > 0 and agenda.heaps[QUEUES + pool].length > 0:
         _, kind, number = pop(agenda, QUEUES + pool)
         if kind == WAITING_VISIT:
-            withdraw(agenda, EVENTS, VISIT_MOVE, number)
+            cancel(agenda, VISIT_MOVE, number)
             _start_visit(world, agenda, number, now)
         elif kind == WAITING_CHECK:
             _start_check(world, number, now)

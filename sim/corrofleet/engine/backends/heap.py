@@ -1,4 +1,9 @@
-"""Binary heaps in one flat array, ordered by time and then by id. An entry can be found again by its id."""
+"""Binary heaps in one flat array, ordered by time and then by id. An entry can be found again by its id.
+
+The first entry of an empty heap has an infinite time.
+"""
+
+import math
 
 from corrofleet.engine._numba.jit import inlined, rule
 from corrofleet.engine.records import Ints, Record, Records
@@ -17,7 +22,7 @@ class Heap(Record):
 
 
 @inlined
-def _before(time: float, id: int, other: Entry) -> bool:
+def before(time: float, id: int, other: Entry) -> bool:
     return (time < other.time) | ((time == other.time) & (id < other.id))
 
 
@@ -31,7 +36,7 @@ def _put(entries: Records[Entry], places: Ints, heap: Heap, place: int, time: fl
 @rule
 def _settle(entries: Records[Entry], places: Ints, heap: Heap, place: int, time: float, id: int) -> None:
     """Fill a hole, moving it up or down to where the entry belongs."""
-    while place > 0 and _before(time, id, entries[heap.first + ((place - 1) >> 1)]):
+    while place > 0 and before(time, id, entries[heap.first + ((place - 1) >> 1)]):
         parent = entries[heap.first + ((place - 1) >> 1)]
         _put(entries, places, heap, place, parent.time, parent.id)
         place = (place - 1) >> 1
@@ -39,9 +44,9 @@ def _settle(entries: Records[Entry], places: Ints, heap: Heap, place: int, time:
         below = 2 * place + 1
         # Either child is as likely to come first, so arithmetic picks it faster than a branch would.
         other = entries[heap.first + min(below + 1, heap.length - 1)]
-        below += _before(other.time, other.id, entries[heap.first + below])
+        below += before(other.time, other.id, entries[heap.first + below])
         child = entries[heap.first + below]
-        if _before(time, id, child):
+        if before(time, id, child):
             break
         _put(entries, places, heap, place, child.time, child.id)
         place = below
@@ -64,3 +69,5 @@ def remove(entries: Records[Entry], places: Ints, heap: Heap, place: int) -> Non
     if place < heap.length:
         last = entries[heap.first + heap.length]
         _settle(entries, places, heap, place, last.time, last.id)
+    elif heap.length == 0:
+        entries[heap.first].time = math.inf
