@@ -131,6 +131,23 @@ def test_the_fits_uncertainty_widens_the_forecast(fleet):
     )
 
 
+def test_an_unsure_exponent_turns_the_curve_about_the_middle_of_readings_with_errors(fleet):
+    ages, levels = np.array([100, 300, 600, 1000]), np.array([0.35, 0.49, 0.73, 0.88])
+    rows = [("unit-1", int(age) - 1000, level) for age, level in zip(ages, levels, strict=True)]
+    unsure = {"uncertainty": {"sd": {"exponent": 0.03}}, "inspection": {"error": 0.03}}
+    scenario = fleet(ROOT_LAW | {"limit": 1.5, "coefficient_cv": 3}, rows, {"unit-1": 1000}, part=unsure)
+    part = corrofleet.forecast(scenario).parts.iloc[0]
+    # With so wide a prior, the coefficient under each exponent is that of least squares.
+    rng = np.random.default_rng(1)
+    exponents = rng.normal(0.45, 0.03, DRAWS)
+    wears = ages[:, None] ** exponents
+    coefficients = rng.normal(levels @ wears / (wears**2).sum(0), 0.03 / np.sqrt((wears**2).sum(0)))
+    lives = (1.5 / coefficients) ** (1 / exponents) - 1000
+    assert [np.mean(lives < day) for day in (part.low_days, part.high_days)] == pytest.approx(
+        [0.025, 0.975], abs=0.004
+    )
+
+
 def test_the_fleets_readings_teach_the_factor_to_a_part_never_read(fleet):
     """Forty parts show that the place is twice as harsh as was thought."""
     rows, unsure = [(f"t{n}", 0, 200) for n in range(40)], {"site": {"factor": 1, "factor_cv": 0.5}}

@@ -139,3 +139,18 @@ def test_the_rate_of_a_decay_has_the_interval_of_a_line_through_the_origin():
     assert (row.high - row.low) / 2 == pytest.approx(
         stats.t.ppf(0.975, 59) * math.sqrt(squares / 59 / (days @ days)), rel=0.01
     )
+
+
+def test_a_scatter_that_cannot_be_told_from_zero_is_not_pasted_as_surely_zero():
+    """Four items that all end alike: the likeliest variation is none, but so few cannot rule it out."""
+    wiggles = np.array([[1, -1, 1, 0], [-1, 1, -1, 0], [1, 1, -1, 0], [-1, -1, 1, 0]]) * 0.3
+    levels = np.arange(1, 5) + wiggles
+    table = pd.DataFrame(
+        {"item": np.repeat(list("abcd"), 4), "years": [1, 2, 3, 4] * 4, "level": levels.ravel()}
+    )
+    result = fit(table, "wiener", drift_varies=True, limit=10, start_level=0)
+    estimate, pasted = result.parameters.loc["drift_cv"], result.block["model"]["drift_cv"]
+    assert estimate.value < 0.01 < pasted < estimate.high
+    assert pasted * math.exp(1.96 * result.block["uncertainty"]["sd"]["drift_cv"]) == pytest.approx(
+        estimate.high, rel=1e-4
+    )

@@ -21,9 +21,20 @@ from support import case, detail, events, mean
 SEEDS = st.integers(0, 1000)
 
 
-@settings(max_examples=200)
+@settings(max_examples=25)
 @given(scenarios(), SEEDS)
 def test_the_engines_agree_replication_by_replication(scenario, seed):
+    assert_engines_agree(scenario, seed)
+
+
+@pytest.mark.slow
+@settings(max_examples=200)
+@given(scenarios(), SEEDS)
+def test_the_engines_agree_on_many_more_scenarios(scenario, seed):
+    assert_engines_agree(scenario, seed)
+
+
+def assert_engines_agree(scenario, seed):
     for policy in scenario.policies:
         layout = Layout(Plan(scenario, policy))
         fast, slow = (

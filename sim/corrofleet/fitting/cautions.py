@@ -10,7 +10,7 @@ from corrofleet.fitting.forms import starts_worn
 from corrofleet.fitting.growth import Form
 from corrofleet.fitting.limits import model_life, share_failed
 from corrofleet.fitting.readings import Readings
-from corrofleet.fitting.result import loose_warnings
+from corrofleet.fitting.result import SCATTERS, loose_warnings
 from corrofleet.fitting.steps import Steps
 from corrofleet.models.lives import Array
 
@@ -23,7 +23,8 @@ def about_the_form(
     found = loose_warnings(parameters, ["drift", "coefficient", "shape", "exponent"])
     found += [
         f"{name} cannot be told from zero."
-        for name in ("drift_cv", "coefficient_cv", "scale_cv", "error", "sigma")
+        + " The keys allow for as much of it as the data leave likely." * bool(parameters.high[name] < np.inf)
+        for name in SCATTERS
         if parameters.low.get(name) == 0
     ]
     if form.kind == "power-law" and not (form.varies or form.destructive):

@@ -13,7 +13,7 @@ from corrofleet.fitting.effects import beyond_the_tests
 from corrofleet.fitting.growth import Form
 from corrofleet.fitting.options import Options
 from corrofleet.fitting.readings import Readings
-from corrofleet.fitting.result import Fit, parameter_table, rounded, uncertainty
+from corrofleet.fitting.result import Fit, parameter_table, rounded, uncertainty, with_room_for_scatter
 from corrofleet.fitting.steps import Steps, make_steps
 from corrofleet.fitting.unit_lives import unit_lives
 from corrofleet.models.lives import Array
@@ -173,7 +173,8 @@ def _block(
     limit: float | None,
     keys: dict[str, Any],
 ) -> dict[str, Any]:
-    values = {name: rounded(value) for name, value in parameters.value.items()}
+    estimates, covariance = with_room_for_scatter(parameters, covariance)
+    values = {name: rounded(value) for name, value in estimates.items()}
     error = values.pop("error", None)
     unsure = uncertainty(list(values), covariance[: len(values), : len(values)], values.get("exponent", 1))
     law = readings.effects.law_block(values.pop("acceleration", 0))

@@ -14,6 +14,8 @@ from corrofleet.scenario.writing import to_yaml
 
 BOUNDS = ["value", "low", "high"]
 NORMAL_95 = 1.96  # standard errors either side of an estimate, for 95%
+SCATTERS = ("drift_cv", "coefficient_cv", "scale_cv", "error", "sigma")
+_MIDDLE_OF_HALF_NORMAL = 0.674 / NORMAL_95  # its median, as a share of its 95% bound
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -122,6 +124,21 @@ def uncertainty(names: Sequence[str], covariance: Array, exponent: float = 1.0) 
             (covariance[np.ix_(kept, kept)] / np.outer(sd[kept], sd[kept])).round(6).clip(-1, 1).tolist()
         )
     return {"uncertainty": block} if len(kept) else {}
+
+
+def with_room_for_scatter(parameters: pd.DataFrame, covariance: Array) -> tuple[pd.Series, Array]:
+    """The values and covariance to paste.
+
+    A scatter that cannot be told from zero is often estimated at zero, though the data allow much more, and a
+    forecast would then be too sure. It is pasted at the middle of what they allow, with an sd that reaches the top.
+    """
+    values, covariance = parameters.value.copy(), covariance.copy()
+    for place, name in enumerate(parameters.index):
+        if name in SCATTERS and parameters.low[name] == 0 and 0 < (high := parameters.high[name]) < np.inf:
+            values[name] = max(values[name], _MIDDLE_OF_HALF_NORMAL * high)
+            covariance[place, :] = covariance[:, place] = 0
+            covariance[place, place] = (np.log(high / values[name]) / NORMAL_95) ** 2
+    return values, covariance
 
 
 def loose_warnings(parameters: pd.DataFrame, names: Sequence[str]) -> list[str]:

@@ -32,7 +32,7 @@ _LEEWAY = 100.0  # limits; enough to make the model's own level count for nothin
 KNOWN, COATED, AGELESS = range(
     3
 )  # what is unknown as a spell begins: nothing, its coating's life, or the part's age
-GUESS = [*Wear._fields, *Finding._fields[1:], "clearance", "most_exposure"]
+GUESS = [*Wear._fields, *Finding._fields[1:], "clearance", "most_exposure", "lag"]
 
 
 @dataclass(frozen=True)
@@ -252,7 +252,7 @@ class Learner:
     ) -> tuple[Array, list[Array], list[Array]]:
         """Each guess's log weight, its columns of GUESS, and the wear that it gains before each event."""
         state, unseen, logs = self._begin(spell, kind, scores)
-        sightings, most, clearance, gap = [], state.exposure, np.full(scores.shape, np.inf), spell.limit
+        sightings, mosts, clearance, gap = [], [state.exposure], np.full(scores.shape, np.inf), spell.limit
         diffusion, noise = self._noises(spell.limit, kind)
         for steps, level, kept, overrules in zip(
             spell.steps, spell.levels, spell.kept, spell.overrules, strict=True
@@ -267,20 +267,20 @@ class Learner:
                 span = np.maximum(diffusion * sightings[-1].wear + noise, TINY)
                 clearance = np.where(kept < 1, np.inf, np.where(np.isnan(level), clearance, 2 * gap / span))
                 gap = np.where(np.isnan(level), gap, np.maximum(spell.limit - level * kept, np.sqrt(noise)))
-            state, most, unseen = (
-                repaired(self.model, after, kept),
-                np.maximum(most, after.exposure),
-                np.zeros(()),
-            )
+            state, unseen = repaired(self.model, after, kept), np.zeros(())
+            mosts.append(np.maximum(mosts[-1], after.exposure))
+        lag = np.zeros(())
         if isinstance(self.model, Gamma):
             found = filters.gamma_path(spell.prior, sightings, self.model.shape, noise, nodes)
         else:
             found = filters.normal_path(spell.prior, sightings, diffusion, noise, nodes)
+            if self.component.uncertainty and self.component.inspection.error:
+                lag = filters.lag(spell.prior, sightings, mosts[1:], diffusion, noise)
         if not self.component.inspection.error:  # the blur was only for weighing
             found = self._as_read(found, spell)
         return (
             logs + found.log_likelihood,
-            [*state, *found[1:], clearance, most],
+            [*state, *found[1:], clearance, mosts[-1], lag],
             [each.wear for each in sightings],
         )
 

@@ -110,6 +110,7 @@ def condition(
     table, model = known.history.parts, setting.model
     # A part's readings show its level, whatever the draw. So where a draw gives it more wear, its amplitude is less.
     more_wear = _log_wear_ratio(setting, pace, guess["most_exposure"])
+    more_seen = _log_wear_ratio(setting, pace, guess["most_exposure"] * np.exp(guess["lag"]))
     exposure = guess["exposure"] * pace
     wear = guess["wear"] * np.exp(more_wear) if isinstance(model, Fatigue) else exposure**model.power
     anchor = Wear(exposure, guess["coating"], wear)
@@ -118,10 +119,10 @@ def condition(
         for names in (TO_ALIVE, TO_ORIGIN)
     )
     logs, spread, shift = _amplitude(
-        known, setting, guess["log_amplitude"], guess["amplitude_variance"], more_wear
+        known, setting, guess["log_amplitude"], guess["amplitude_variance"], more_seen
     )
     level = guess["level"] + np.sqrt(guess["level_variance"]) * level_scores
-    limit, slope = table.limit.to_numpy()[parts, None], guess["slope"] * np.exp(shift)
+    limit, slope = table.limit.to_numpy()[parts, None], guess["slope"] * np.exp(shift + more_wear - more_seen)
     return Condition(
         *np.broadcast_arrays(logs, spread, level, slope, limit, guess["clearance"], wear, alive.wear, *origin)
     )

@@ -74,6 +74,28 @@ def normal_path(
     return Finding(constant + score * best / 2 + total, mean, spread, level, slope, variance)
 
 
+def lag(
+    prior: Prior, sightings: Sequence[Sighting], exposures: Sequence[Array], diffusion: Array, noise: Array
+) -> Array:
+    """The log of the exposure at which `normal_path` pins the curve, over that at the last event.
+
+    Exact readings pin it at the last of them. Readings with errors are averaged, so a curve of another shape turns
+    about a point among them. This is the filter's derivative as each event's wear is tilted by its log exposure.
+    """
+    variance, last = prior.level_variance, np.maximum(exposures[-1], TINY)
+    slope = tilt = wear = tilted = precision = lagged = np.zeros(sightings[0].wear.shape)
+    for each, exposure in zip(sightings, exposures, strict=True):
+        wear, before = wear + each.wear, tilted
+        tilted = wear * np.log(np.maximum(exposure, TINY) / last)
+        slope, tilt = slope + each.wear, tilt + tilted - before
+        variance = variance + diffusion * each.wear + each.leeway
+        trust = ~np.isnan(each.level) / (variance + noise)
+        precision, lagged = precision + slope * slope * trust, lagged + slope * tilt * trust
+        left = np.where(trust > 0, noise * trust, 1) * each.kept
+        slope, tilt, variance = slope * left, tilt * left, variance * left * each.kept
+    return np.minimum(lagged / np.maximum(precision, TINY), 0)
+
+
 def gamma_path(
     prior: Prior, sightings: Sequence[Sighting], shape: float, noise: Array, nodes: int
 ) -> Finding:

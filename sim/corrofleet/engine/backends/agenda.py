@@ -62,7 +62,11 @@ def most_events(parts: int, assemblies: int, assets: int, checks: int) -> tuple[
     of usage, and a check's review. Planned: a part's delivery and move, an assembly's wash and move, an asset's
     visit, and a check's due point, grace, move and lot. Lives: a part's failure and retirement.
     """
-    return parts + assemblies + 3 * assets + checks, 2 * parts + 2 * assemblies + assets + 4 * checks, 2 * parts
+    return (
+        parts + assemblies + 3 * assets + checks,
+        2 * parts + 2 * assemblies + assets + 4 * checks,
+        2 * parts,
+    )
 
 
 def blank(world: World, queue_room: Ints) -> Agenda:
