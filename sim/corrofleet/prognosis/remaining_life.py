@@ -10,7 +10,6 @@ from functools import cache
 import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv, ndtr, ndtri
-from scipy.stats import qmc
 
 from corrofleet.models.lives import Array, Gamma
 from corrofleet.prognosis.condition import Condition, Guesses, Setting, condition
@@ -43,6 +42,8 @@ def draws_for(parts: int) -> int:
 @cache
 def _points(count: int) -> Array:
     """Sobol's points, each moved to the middle of its stratum. There is a row for each dimension."""
+    from scipy.stats import qmc  # slow to load, and a run without records never needs it
+
     points = qmc.Sobol(_DIMENSIONS, seed=np.random.default_rng(0)).random(count).T
     return (np.floor(points * count) + 0.5) / count
 
