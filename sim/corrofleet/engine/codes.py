@@ -104,8 +104,9 @@ JOB_COST = JOBS_DONE + JOB_KINDS
     CHECK_HOURS,  # and from then until they ended
     USAGE_LOST,
     FAILED_AT_START,  # failures that came before the run, of parts that were not new
+    ALONE_HOURS,  # down time for which nothing else held the asset down
     MEASURES,  # how many columns there are
-) = range(JOB_COST + JOB_KINDS, JOB_COST + JOB_KINDS + 25)
+) = range(JOB_COST + JOB_KINDS, JOB_COST + JOB_KINDS + 26)
 
 # The series that are kept year by year. From YEAR_BUSY_HOURS on, there is one for each crew.
 YEAR_CASH, YEAR_DOWNTIME_COST, YEAR_DOWN_HOURS, YEAR_FAILURES, YEAR_JOBS, YEAR_CHECKS, YEAR_BUSY_HOURS = (

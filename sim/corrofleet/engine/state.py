@@ -17,6 +17,9 @@ GUESS_COLUMNS = 10  # the fields of a guess: see rules/guesses.py
 class Settings(Record):
     horizon: float
     discount: float  # the continuous rate of interest, per hour
+    fade: float  # these three: see scenario/long_run.py. Zero, unless costs are weighted for the long run
+    fades_from: float
+    fades_in: bool
     bin_hours: float  # the width of each entry in the series of down time
     logged: int  # how many events have been logged, or would have been if the log had room
     stop: int  # set from another thread to abandon the run
@@ -198,6 +201,7 @@ class Asset(Record):
     downtime_cost: float
     cost_each: float  # a running total of what down time has cost each hold that keeps the asset down
     present_cost_each: float  # the same, discounted
+    alone: float  # a running total of the hours for which just one hold has kept it down
 
 
 class Hold(Record):
@@ -207,9 +211,10 @@ class Hold(Record):
     row: int  # of the tally
     cause: Cause
     known_down: bool
-    since: float  # when the cause last changed, with the asset's two running totals at that time
+    since: float  # when the cause last changed, with the asset's running totals at that time
     cost_each: float
     present_cost_each: float
+    alone: float
 
 
 class Assembly(Record):

@@ -26,7 +26,7 @@ def fingerprint(scenario: Scenario, *more: object) -> str:
         return hashlib.sha256(json.dumps([scenario.to_dict(), more]).encode()).hexdigest()[:20]
     places = [(place.factors, place.seasons) for place in scenario.places.values()]
     digest = hashlib.sha256(
-        json.dumps([_without_paths(scenario.model_dump(mode="json")), places, more]).encode()
+        json.dumps([_without_paths(scenario.model_dump(mode="json")), places, scenario.fade, more]).encode()
     )
     for table in (scenario.register_table, scenario.records_table, scenario.own_limits):
         digest.update(b"" if table is None else table.to_csv().encode())

@@ -99,7 +99,8 @@ def _unknown_age(
 
 def parts_of(scenario: ResolvedScenario, installation: Installation) -> pd.DataFrame:
     """Its rows of a history's `parts`, with their `number` there, indexed by their place in the installation."""
-    if (known := known_parts(scenario).get((installation.asset_name, installation.component_name))) is None:
+    known = known_parts(scenario).get((installation.asset_name, installation.component_name))
+    if known is None or (scenario.fade and scenario.fade.as_new):
         return NO_PARTS
     parts = known.history.parts
     members = pd.Index(installation.group.names).get_indexer(parts.asset)

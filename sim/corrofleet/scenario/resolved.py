@@ -1,7 +1,7 @@
 """A scenario with its tables read and its climates worked out. Only this kind can be simulated."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from pydantic import ConfigDict, Field, SkipValidation
@@ -17,6 +17,15 @@ def _found(default: Any = None) -> Any:
     return Field(default, exclude=True, repr=False)
 
 
+class Fade(NamedTuple):
+    """How a run weights its costs for the long run: see long_run.py."""
+
+    begins: float
+    hours: float
+    fades_in: bool
+    as_new: bool  # the parts start new, whatever the records say
+
+
 class ResolvedScenario(Scenario):
     model_config = ConfigDict(arbitrary_types_allowed=True)
 
@@ -27,6 +36,7 @@ class ResolvedScenario(Scenario):
     columns_read: SkipValidation[list[ColumnUse]] = _found([])
     # With a register or records: the fleet as it stood until the start, with only the policy that it followed.
     before: SkipValidation["ResolvedScenario | None"] = _found()
+    fade: SkipValidation[Fade | None] = _found()
     known: SkipValidation[dict[Any, Any]] = _found()  # what has been worked out from those tables so far
     resolve: Callable[[Document], "ResolvedScenario"] = (
         _found()

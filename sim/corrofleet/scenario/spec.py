@@ -96,6 +96,11 @@ class Scenario(Section):
         description='The title shown on results and reports. If it is left out, the title is "Scenario".',
     )
     horizon: Period = Field(description="How long a time to simulate, such as `20 y`.")
+    retires: bool = Field(
+        default=False,
+        description="With `true`, the fleet leaves service at the horizon, so nothing after it counts. If it is "
+        "left out, the fleet serves on, and the choice of the best policy allows for that.",
+    )
     start: Annotated[datetime.date, BeforeValidator(_date), WrittenAs("Date")] | None = Field(
         default=None,
         description="The date of time zero, such as `2027-01-31`, which anchors weekdays, seasons and "

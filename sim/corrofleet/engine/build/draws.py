@@ -50,8 +50,9 @@ def draw(plan: Plan, seed: Key, replications: Array) -> Draws:
 
 def _used_states(plan: Plan, doubts: Doubts, seed: Key, replications: Array) -> Records[state.UsedState]:
     """In the order of the world's `used_parts`."""
-    starts = {}
-    for (asset, name), known in known_parts(plan.scenario).items():
+    starts, pairs = {}, zip(plan.installations, plan.conditions, strict=True)
+    for asset, name in {(each.asset_name, each.component_name) for each, parts in pairs if len(parts)}:
+        known = known_parts(plan.scenario)[asset, name]
         keys = np.asarray(
             branch(cast(Key, (seed ^ _part_keys(plan, asset, name))[:, None]), cast(int, replications))
         )

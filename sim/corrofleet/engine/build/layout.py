@@ -92,6 +92,8 @@ class Layout:
         settings = records[0]
         settings.horizon, settings.bin_hours = plan.horizon, plan.horizon / plan.bins
         settings.discount = math.log1p(plan.scenario.discount_rate) / YEAR
+        if fade := plan.scenario.fade:
+            settings.fade, settings.fades_from, settings.fades_in = fade.hours, fade.begins, fade.fades_in
         settings.shared_pools = len(plan.pools)
         return records
 

@@ -43,6 +43,8 @@ class Plan:
         self.horizon = float(snap(scenario.horizon))
         self.years = max(math.ceil(self.horizon / YEAR), 1)
         self.bins = min(max(round(_BINS_A_YEAR * self.horizon / YEAR), _FEWEST_BINS), _MOST_BINS)
+        if scenario.fade:  # nobody looks at its years or its timeline
+            self.years = self.bins = 1
         self.groups = list(dict.fromkeys(installation.group for installation in self.installations))
         written = scenario.policies[policy]
         self.checks = {asset: planned_checks(scenario, written, asset) for asset in scenario.assets}

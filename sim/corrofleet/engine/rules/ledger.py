@@ -4,6 +4,7 @@ import math
 
 from corrofleet.engine._numba.jit import inlined, rule
 from corrofleet.engine.codes import (
+    ALONE_HOURS,
     AWAITING_CREW,
     AWAITING_SPARE,
     CAUSE_CHANGED,
@@ -28,7 +29,8 @@ from corrofleet.engine.codes import (
 )
 from corrofleet.engine.records import Floats
 from corrofleet.engine.rules.clock import value_at
-from corrofleet.engine.state import Asset, AssetType, Hold, Settings, World
+from corrofleet.engine.rules.worth import present_hours, worth
+from corrofleet.engine.state import Asset, AssetType, Hold, World
 
 
 @inlined
@@ -92,11 +94,8 @@ def spread_over_years(world: World, series: int, year: int, start: float, end: f
 @inlined
 def charge(world: World, asset: Asset, row: int, column: int, amount: float, now: float) -> None:
     if amount > 0:
-        settings = world.settings[0]
         world.tally[row, column] += amount
-        world.tally[row, PRESENT_VALUE] += amount * (
-            math.exp(-settings.discount * now) if settings.discount else 1
-        )
+        world.tally[row, PRESENT_VALUE] += amount * worth(world.settings[0], now)
         count_in_year(world, asset, YEAR_CASH, amount, now)
 
 
@@ -109,13 +108,6 @@ def _spread_over(series: Floats, width: float, start: float, end: float, rate: f
         index += 1
         start = index * width
     series[index] += rate * (end - start)
-
-
-@inlined
-def present_hours(settings: Settings, start: float, end: float) -> float:
-    """The hours between two times, discounted to the start of the run."""
-    force = settings.discount
-    return -math.exp(-force * start) * math.expm1(-force * (end - start)) / force if force else end - start
 
 
 @inlined
@@ -190,7 +182,8 @@ def _count_hold_down_time(tally: Floats, hold: Hold, asset: Asset, now: float) -
         tally[row, KNOWN_DOWN_HOURS] += hours if hold.known_down else 0.0
         tally[row, DOWNTIME_COST] += asset.cost_each - hold.cost_each
         tally[row, PRESENT_VALUE] += asset.present_cost_each - hold.present_cost_each
-    hold.since = now
+        tally[row, ALONE_HOURS] += asset.alone - hold.alone
+    hold.since, hold.alone = now, asset.alone
     hold.cost_each, hold.present_cost_each = asset.cost_each, asset.present_cost_each
 
 
@@ -225,8 +218,10 @@ def _count_asset_down_time(world: World, asset: Asset, now: float) -> None:
         _spread_over(world.down_series, settings.bin_hours, asset.since, now, 1.0)
         asset.year = year_at(world, asset.year, now)
         spread_over_years(world, YEAR_DOWN_HOURS, asset.year, asset.since, now, 1.0)
+        holding = asset.holders - asset.by_cause[UP]
+        asset.alone += hours if holding == 1 else 0.0
         if asset.downtime_cost > 0:
-            each = asset.downtime_cost / (asset.holders - asset.by_cause[UP])
+            each = asset.downtime_cost / holding
             asset.cost_each += each * hours
             asset.present_cost_each += each * present_hours(settings, asset.since, now)
             spread_over_years(world, YEAR_DOWNTIME_COST, asset.year, asset.since, now, asset.downtime_cost)

@@ -16,7 +16,8 @@ from corrofleet.engine.codes import (
     YEAR_CASH,
 )
 from corrofleet.engine.rules.clock import snap, value_at
-from corrofleet.engine.rules.ledger import present_hours, spread_over_years, year_at
+from corrofleet.engine.rules.ledger import spread_over_years, year_at
+from corrofleet.engine.rules.worth import present_hours
 from corrofleet.engine.state import Pool, Segment, World
 
 
