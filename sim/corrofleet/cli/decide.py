@@ -11,16 +11,17 @@ from corrofleet.cli import common
 
 @click.command()
 @common.scenario
-@click.option("--policy", show_default="the first", help="The policy to start from.")
+@click.option("--policy", show_default="all of them", help="The only policy to start from.")
 @click.option("--min-availability", type=float, help="The least availability allowed, such as 0.98.")
 @click.option("--crews", is_flag=True, help="Also search the size of each crew.")
 @click.option("--spares", is_flag=True, help="Also search each stock of spares.")
 @click.option("--keep-rules", is_flag=True, help="Tune only the rules that the policy has; add none.")
+@click.option("--adaptive", is_flag=True, help="Let the time to the next visit depend on the last reading.")
 @common.replications(2000)
 @common.seed
 @common.long_work
 def optimize(source: str, changes: list[str], **options: Any) -> None:
-    """Search for the policy with the least cost."""
+    """Search for the policy with the least cost that meets the requirements."""
     scenario = common.load(source, changes)
     common.work(corrofleet.optimize, scenario, **options)
 

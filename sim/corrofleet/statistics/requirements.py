@@ -35,13 +35,16 @@ def limits(scenario: Scenario) -> Iterator[tuple[Measure, float]]:
             yield Measure(metric), wanted
 
 
+def name_of(measure: Measure) -> str:
+    return f"{measure.metric}.{measure.name}" if measure.name else measure.metric
+
+
 def judge(comparison: Comparison) -> pd.DataFrame:
     """A row for each policy and requirement. Without requirements, the table has no columns either."""
     rows = []
     for policy in comparison.policies:
         for measure, limit in limits(comparison.scenario):
-            name = f"{measure.metric}.{measure.name}" if measure.name else measure.metric
-            found = comparison.of(policy, measure)
+            name, found = name_of(measure), comparison.of(policy, measure)
             rows.append((policy, name, limit, found.mean, found.low, found.high, _met(name, found, limit)))
     return pd.DataFrame(rows, columns=COLUMNS).astype({"met": object}) if rows else pd.DataFrame()
 

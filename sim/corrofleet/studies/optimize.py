@@ -1,29 +1,37 @@
 """Finding the cheapest policy, and checking it on random numbers that the search never saw."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Self
 
+import numpy as np
 import pandas as pd
 
 from corrofleet.answer import Answer
-from corrofleet.engine.build.plan import Plan
 from corrofleet.engine.custom import CustomPolicy
-from corrofleet.engine.records import Array
 from corrofleet.errors import InputError, quote
 from corrofleet.execution.checkpoint import Checkpoint
-from corrofleet.execution.moments import Moments
 from corrofleet.execution.progress import Progress
+from corrofleet.execution.workers import Compute
 from corrofleet.jsonable import records
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import Scenario
 from corrofleet.scenario.writing import to_yaml
+from corrofleet.statistics import requirements
 from corrofleet.statistics.metrics import HEADLINE
-from corrofleet.studies.front import least_cost, meet_target, set_up, trace_front
 from corrofleet.studies.loading import ScenarioSource, resolved
-from corrofleet.studies.optimize_verdict import optimize_verdict
-from corrofleet.studies.result import STATISTICS, Result
-from corrofleet.studies.run import prepare, require_policy, run, run_options, sample, stopping_rule, whole
+from corrofleet.studies.notes import merge_notes
+from corrofleet.studies.optimize_verdict import FinalRun, optimize_verdict
+from corrofleet.studies.result import Result
+from corrofleet.studies.run import compute_with, prepare, require_policy, run, run_options, stopping_rule, whole
+from corrofleet.studies.search import final, notes
+from corrofleet.studies.search.design import Design, as_written, design_of
+from corrofleet.studies.search.goal import COST, TARGET, Goal, limits_of
+from corrofleet.studies.search.set_up import set_up
+from corrofleet.studies.search.space import Freedom
+from corrofleet.studies.search.steer import Search
+
+_LEAST_TIGHTENING, _MOST_TIGHTENING = 0.99, 0.6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +51,8 @@ class Optimum(Answer):
     min_availability : float or None
         The least availability that was asked for.
     feasible : bool
-        Whether the search found a policy that meets it. If not, the winner is the most available one.
+        Whether the search found a policy that meets it and the scenario's requirements. If not, the winner is the
+        one that comes nearest.
     seed : int
         The seed of the search. The final run uses the next one.
     comparison : Result
@@ -52,7 +61,16 @@ class Optimum(Answer):
         The winner's advantage `against` each policy in each `metric`, with `mean`, `se`, `low` and `high`. A
         positive figure is cost saved a year, or availability gained.
     front : pandas.DataFrame
-        The trade between `availability` and `cost_per_year`, with each `policy` as YAML.
+        The trade between `availability` and `cost_per_year`, with each `policy` as YAML. It holds the winner.
+    long_run_cost_per_year : float or None
+        The winner's cost a year when service after the horizon is allowed for. It is None if the fleet retires.
+    long_run_savings : pandas.DataFrame
+        The winner's advantage in that cost, with the columns of `savings`. It is empty if the fleet retires.
+    limits : pandas.DataFrame
+        A row for the target and for each requirement: its `name`, whether it `binds`, and its `cost_per_year`,
+        which is about what would be saved if it alone were lifted.
+    adaptive_saving : float or None
+        About what `adaptive=True` would save a year, if it was not given and could apply.
     columns : list of dict
         How each column of the user's tables was read: its `file`, `heading`, `role`, `unit`, `note` and
         `table`.
@@ -67,6 +85,10 @@ class Optimum(Answer):
     comparison: Result
     savings: pd.DataFrame
     front: pd.DataFrame
+    long_run_cost_per_year: float | None = None
+    long_run_savings: pd.DataFrame = field(default_factory=pd.DataFrame)
+    limits: pd.DataFrame = field(default_factory=pd.DataFrame)
+    adaptive_saving: float | None = None
 
     @property
     def scenario(self) -> Scenario:
@@ -90,6 +112,10 @@ class Optimum(Answer):
         best = {"name": self.name, "policy": self.policy, "yaml": self.yaml, "estimates": own}
         return super().to_dict() | {
             "best": best | {metric: own[metric]["mean"] for metric in HEADLINE},
+            "long_run_cost_per_year": self.long_run_cost_per_year,
+            "long_run_savings": records(self.long_run_savings),
+            "limits": records(self.limits),
+            "adaptive_saving": self.adaptive_saving,
             "min_availability": self.min_availability,
             "feasible": self.feasible,
             "savings": records(self.savings),
@@ -107,6 +133,7 @@ def optimize(
     crews: bool = False,
     spares: bool = False,
     keep_rules: bool = False,
+    adaptive: bool = False,
     replications: int = 2000,
     seed: int = 1,
     progress: Progress | None = None,
@@ -118,9 +145,9 @@ def optimize(
     scheduler: str | None = None,
     checkpoint: Checkpoint | None = None,
 ) -> Optimum:
-    """Search for the policy with the least cost a year.
+    """Search for the policy with the least cost a year that meets the scenario's requirements.
 
-    The winner is then compared with the scenario's own policies in a final run, on random numbers that the
+    Unless the fleet retires, that is the cost in the long run. The winner is then compared with the scenario's own policies in a final run, on random numbers that the
     search never saw.
 
     Parameters
@@ -129,7 +156,7 @@ def optimize(
         A scenario, the path of its YAML file, the name of a shipped example, or a dictionary laid out as the
         file is.
     policy
-        The policy to start from; by default, the first.
+        The only policy to start from; by default, the search starts from all of them.
     min_availability
         The least availability that is acceptable, as a share such as 0.98.
     crews
@@ -138,6 +165,8 @@ def optimize(
         Whether to search the stock of each spare too.
     keep_rules
         Whether to tune only the rules that the policy has, and add none.
+    adaptive
+        Whether the time to the next visit may depend on the last reading.
     replications
         How many histories to simulate in the final run. The search chooses its own number.
     seed
@@ -182,58 +211,102 @@ def optimize(
             f"min_availability must be between 0 and 1, such as 0.98, got {quote(min_availability)}",
             key="min_availability",
         )
-    policy, progress, target = (
-        require_policy(scenario, policy),
-        progress or Progress(),
-        min_availability or 0.0,
-    )
+    start, progress = require_policy(scenario, policy), progress or Progress()
     prepare(scenario, whole("replications", replications, 2, 10**7), seed, engine, custom)
     _check_final_run(options)
-    compute: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "checkpoint": checkpoint}
+    compute = compute_with(workers, progress.quiet(), scheduler, checkpoint)
+    starts = [start] if policy else list(scenario.policies)
+    freedom, limits = Freedom(not keep_rules, crews, spares, adaptive), limits_of(scenario, min_availability)
+    search = set_up(scenario, starts, freedom, limits, replications, seed, compute, progress.stage(0, 2))
+    study = _Study(scenario, search, compute, min_availability)
 
-    def simulate(case: ResolvedScenario, count: int) -> Array:
-        return sample(case, count, seed, progress=progress.quiet(), **compute)[:, 0, :2]
+    def try_out(written: dict[str, Any]) -> Result:
+        """The search favours a policy that was lucky with its random numbers, so this uses another seed."""
+        with_winner = scenario.with_changes({f"policies.{study.name}": written})
+        return run(with_winner, replications, seed + 1, progress=progress.stage(1, 2), **options)
 
-    search = set_up(Plan(scenario, policy), crews, spares, not keep_rules, simulate)
-    progress.advance(0, 5)
-    cheapest = least_cost(search)
-    progress.advance(2, 5)
-    front = trace_front(search, cheapest, target)
-    progress.advance(4, 5)
-    point, feasible = meet_target(search, front, target)
-    stuck = search.at_bounds(point)
-    point = search.tidy(point, target if feasible else 1, 0)
-    found, name = _flat(search.policy(point)), _new_name(scenario)
-    # The search favours a policy that was lucky with its random numbers, so the final run uses another seed.
-    comparison = run(scenario.with_changes({f"policies.{name}": found}), replications, seed + 1, **options)
-    others = {f"front-{n}": search.policy(trial) for n, trial in enumerate(front.values())}
-    table = _front_table(
-        run(scenario.with_changes({"policies": others}), replications, seed + 1, engine=engine, **compute),
-        others,
-    )
-    warnings = [
-        f"{variable.key} for {variable.component} lies on a bound of the search, so the true optimum may be beyond it. "
-        "Check that the scenario gives that work a cost."
-        for variable in stuck
-        if variable.key in search.policy(point)["components"].get(variable.component, ())
-        or variable.key == "risk"
-    ]
-    warnings += _horizon_warnings(Plan(resolved(comparison.scenario), name))
-    warnings += _unsearched(found)
-    savings = _savings(comparison, name)
-    verdict = optimize_verdict(comparison, name, policy, savings, min_availability, feasible)
-    return Optimum(
-        verdict,
-        warnings + comparison.warnings,
-        name,
-        found,
-        min_availability,
-        feasible,
-        seed,
-        comparison,
-        savings,
-        table,
-    )
+    return study.answer(try_out, start, [name for name in starts if name not in (custom or {})], seed)
+
+
+class _Study:
+    """A search, from its first step to its answer."""
+
+    def __init__(self, scenario: ResolvedScenario, search: Search, compute: Compute, target: float | None) -> None:
+        self.scenario, self.search, self.compute, self.target = scenario, search, compute, target
+        self.name = _new_name(scenario)
+        self.cheapest = search.cheapest()
+        self.winner, self.goal = search.within_limits(self.cheapest)
+
+    def answer(self, try_out: Callable[[dict[str, Any]], Result], start: str, starts: list[str], seed: int) -> Optimum:
+        fresh = self._confirmed(try_out, starts)
+        search, written = self.search, as_written(self.scenario, self.winner)
+        feasible = search.is_met(self.winner) or bool(fresh.meets(self.name))
+        lifted = [search.without(n, self.winner, self.cheapest, self.goal) for n in range(len(self.goal.limits))]
+        limits = self._limits(lifted) if feasible else pd.DataFrame()
+        others = [as_written(self.scenario, each) for each in (*lifted, *search.front(self.winner, self.goal))]
+        front = final.front(fresh.result, self.name, written, others, self._with_policies, self.compute)
+        adaptive_saving = None
+        warnings = [*notes.on_bounds(search.space, self.winner)]
+        warnings += notes.moved_between_checks(search.space, self.winner, search.starts.given)
+        doubts = list(notes.unverifiable(self.goal.limits, self.scenario.horizon, fresh.result.replications))
+        return Optimum(
+            verdict=optimize_verdict(fresh, start, feasible, limits, doubts, adaptive_saving),
+            warnings=merge_notes(warnings, self.scenario) + fresh.result.warnings,
+            name=self.name,
+            policy=written,
+            min_availability=self.target,
+            feasible=feasible,
+            seed=seed,
+            comparison=fresh.result,
+            savings=fresh.savings,
+            front=front,
+            long_run_cost_per_year=fresh.long_run_cost,
+            long_run_savings=fresh.long_run_savings,
+            limits=limits,
+            adaptive_saving=adaptive_saving,
+        )
+
+    def _confirmed(self, try_out: Callable[[dict[str, Any]], Result], starts: list[str]) -> FinalRun:
+        """The final run has far more replications than the search. Where it disagrees, the winner is mended."""
+
+        def final_run() -> FinalRun:
+            result = try_out(as_written(self.scenario, self.winner))
+            long_run = final.long_run_savings(result, self.name, self.compute)
+            return FinalRun(result, self.name, self.target, final.savings(result, self.name), *long_run)
+
+        fresh = final_run()
+        if self.search.is_met(self.winner) and min(factors := _tightenings(fresh, self.goal), default=1) < 1:
+            tighter = self.search.settle(self.winner, self.goal.tightened(factors))
+            if tighter != self.winner and self.search.is_met(tighter):
+                self.winner = tighter
+                fresh = final_run()
+        if better := next((name for name in fresh.better_ones() if name in starts), None):
+            self.winner = design_of(self.scenario, self.scenario.policies[better])
+            fresh = final_run()
+        return fresh
+
+    def _limits(self, lifted: list[Design]) -> pd.DataFrame:
+        own, *others = (self.search.outcome(design).means[COST] for design in (self.winner, *lifted))
+        costs = own - np.array(others)
+        names = [limit.name for limit in self.goal.limits]
+        return pd.DataFrame({"name": names, "binds": costs > 0, "cost_per_year": costs}) if names else pd.DataFrame()
+
+    def _with_policies(self, policies: dict[str, Any]) -> ResolvedScenario:
+        return self.scenario.with_changes({"policies": policies})
+
+
+def _tightenings(fresh: FinalRun, goal: Goal) -> list[float]:
+    """For each limit, the factor by which to aim further inside it, if the final run does not show it to be met."""
+    table, factors = fresh.result.requirements, []
+    for limit in goal.limits:
+        if limit.name == TARGET:
+            worst = 1 - fresh.of(fresh.name, "availability").mean
+        else:
+            row = table[(table.policy == fresh.name) & (table.name == limit.name)].iloc[0]
+            worst = 1 - row.low if requirements.is_share(limit.name) else row.high if row.value else 0.0
+        ratio = limit.most / worst if worst > limit.most > 0 else 1.0
+        factors.append(1.0 if ratio == 1 else min(max(ratio**2, _MOST_TIGHTENING), _LEAST_TIGHTENING))
+    return factors
 
 
 def _check_final_run(options: dict[str, Any]) -> None:
@@ -247,60 +320,6 @@ def _check_final_run(options: dict[str, Any]) -> None:
         )
 
 
-def _horizon_warnings(plan: Plan) -> list[str]:
-    """Warn where the winner may save by leaving parts worn out at the horizon, after which nothing counts."""
-    lasting = [
-        installation.component_name
-        for installation in plan.installations
-        if installation.component.model.type != "exponential"
-        and installation.life(installation.average()).mean > plan.horizon / 2
-    ]
-    if not lasting:
-        return []
-    return [
-        f"The horizon holds under two lives of {', '.join(dict.fromkeys(lasting))}, and parts left "
-        "worn at its end cost nothing. "
-        "If the fleet will serve longer, lengthen the horizon and search again."
-    ]
-
-
-def _unsearched(policy: dict[str, Any]) -> list[str]:
-    kept = {"checks": "the checks", "assets": "the settings for single asset types"}
-    if not (left := [words for key, words in kept.items() if key in policy]):
-        return []
-    return [f"The search left {' and '.join(left)} as they were. To try others, use `sweep`."]
-
-
-def _flat(policy: dict[str, Any]) -> dict[str, Any]:
-    rules = {name: rule or {"inspect_every": "never"} for name, rule in policy["components"].items()}
-    rest = {key: value for key, value in policy.items() if key != "components"}
-    return (
-        next(iter(rules.values())) if len(rules) == 1 and "assets" not in rest else {"components": rules}
-    ) | rest
-
-
 def _new_name(scenario: ResolvedScenario) -> str:
     names = ("optimised" + f"-{n}" * (n > 1) for n in range(1, len(scenario.policies) + 2))
     return next(name for name in names if name not in scenario.policies)
-
-
-def _front_table(result: Result, policies: dict[str, Any]) -> pd.DataFrame:
-    means = (
-        result.summary["mean"].unstack("metric")[["availability", "cost_per_year"]].rename_axis(columns=None)
-    )
-    table = means.assign(policy=[to_yaml(_flat(policies[name])).strip() for name in means.index]).sort_values(
-        "cost_per_year"
-    )
-    return table[table.availability > table.availability.cummax().shift(fill_value=-1)].reset_index(drop=True)
-
-
-def _savings(result: Result, name: str) -> pd.DataFrame:
-    """Paired: each policy's cost less the winner's, and the winner's availability less each policy's."""
-    rows, own = [], result.samples.loc[name]
-    for other in [policy for policy in result.scenario.policies if policy != name]:
-        for metric, sign in (("cost_per_year", -1), ("availability", 1)):
-            gap = Moments.of(sign * (own[metric] - result.samples.loc[other][metric]).to_numpy())
-            rows.append(
-                (other, metric, *map(float, (gap.mean, gap.se, gap.mean - gap.margin, gap.mean + gap.margin)))
-            )
-    return pd.DataFrame(rows, columns=["against", "metric", *STATISTICS])

@@ -6,7 +6,6 @@ from numbers import Integral
 from typing import Any
 
 from corrofleet.engine.custom import CustomPolicy
-from corrofleet.engine.records import Array
 from corrofleet.errors import InputError, quote, suggest, within
 from corrofleet.execution.batch import ENGINES, Batch, Experiment
 from corrofleet.execution.checkpoint import Checkpoint
@@ -91,7 +90,7 @@ def run(
     """
     scenario = resolved(scenario)
     experiment = prepare(scenario, replications, seed, engine, custom)
-    compute = _compute(workers, progress, scheduler, checkpoint)
+    compute = compute_with(workers, progress, scheduler, checkpoint)
     if precision is None:
         return summarise(experiment, compute.batch(experiment, range(replications)))
     wanted, cap = stopping_rule(precision, max_replications)
@@ -126,16 +125,7 @@ def stopping_rule(precision: float | str, max_replications: int) -> tuple[float,
         return parse_precision(precision), whole("max_replications", max_replications, 2, MOST_REPLICATIONS)
 
 
-def sample(scenario: ResolvedScenario, replications: int, seed: int, **options: Any) -> Array:
-    """Only the headline metrics of each replication and policy, for a search that needs no more."""
-    return (
-        _compute(**options)
-        .batch(Experiment(scenario, seed, "compiled", {}, Metrics), range(replications))
-        .headline
-    )
-
-
-def _compute(
+def compute_with(
     workers: int | None = None,
     progress: Progress | None = None,
     scheduler: str | None = None,

@@ -1,0 +1,138 @@
+"""Single changes to a design."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from scipy.special import expit, logit
+
+from corrofleet.scenario.policy import RiskTarget
+from corrofleet.studies.search.design import CHECKS, Design, Key, changed, names_in
+from corrofleet.studies.search.rounding import (
+    MOST_SHARE,
+    leaves,
+    short,
+    short_amount,
+    short_share,
+    times,
+    whole_multiple,
+    with_leaves,
+)
+from corrofleet.studies.search.space import Space
+
+Move = Callable[[Design], Design]
+SHARES = ("replace_at", "repair_at", "opportunistic_at")
+_MOST_RISK, _LEAST_RISK = 0.9, 1e-6
+_FINEST_DIVISOR = 4  # a common interval is looked for down to this share of the shortest
+
+
+def setting(changes: Design) -> Move:
+    return lambda design: changed(design, changes)
+
+
+def shifted(key: Key, amount: float) -> Move:
+    """A share of the limit, or a risk, moved by this much in its log odds."""
+
+    def move(design: Design) -> Design:
+        value = design.get(key)
+        if isinstance(value, RiskTarget):
+            risk = short(min(max(float(expit(logit(value.risk) + amount)), _LEAST_RISK), _MOST_RISK), 2)
+            return design | {key: value.model_copy(update={"risk": risk})}
+        if not isinstance(value, float):
+            return design
+        return design | {key: short_share(float(expit(logit(min(value, MOST_SHARE)) + amount)))}
+
+    return move
+
+
+def stretched(space: Space, keys: Sequence[Key], factor: float, exactly: bool = False) -> Move:
+    """Intervals or ages made longer together. Those that were multiples of a common one stay so."""
+
+    def move(design: Design) -> Design:
+        own = [key for key in keys if key in design]
+        numbers = [leaf for key in own for leaf in leaves(design[key])]
+        bases = {measure: common([n for n, m in numbers if m == measure]) for _, measure in numbers}
+
+        def scaled(number: float, measure: str) -> float:
+            base = bases[measure] or number
+            new = _clean(base * factor) if exactly else short_amount(base * factor, measure)
+            return times(whole_multiple(number, base), new, measure)
+
+        after = dict(design)
+        for key in own:
+            if any(leaves(design[key])):
+                after[key] = with_leaves(design[key], scaled)
+            else:  # a formula or a table
+                multiple = key.to("interval_multiple")
+                after[multiple] = short(design.get(multiple, 1.0) * factor)
+        return _settled(space, design, after, own)
+
+    return move
+
+
+def _clean(number: float) -> float:
+    """A number that was meant to be round, without the noise of a division and a product."""
+    return float(f"{number:.12g}")
+
+
+def common(numbers: Sequence[float]) -> float:
+    """The longest interval of which all are whole multiples, or zero if there is none."""
+    bases = (min(numbers) / divisor for divisor in range(1, _FINEST_DIVISOR + 1) if numbers)
+    found = next((base for base in bases if all(whole_multiple(number, base) for number in numbers)), 0.0)
+    return _clean(found)
+
+
+def tied(space: Space, keys: Sequence[Key], base: float, most: float = math.inf) -> Move:
+    """Each interval made the nearest multiple of this one, up to the multiple `most`."""
+
+    def move(design: Design) -> Design:
+        hours = {key: space.hours(design, key) for key in keys if key in design}
+        changes: Design = {}
+        for key, own in hours.items():
+            if own < math.inf:
+                # Cost is symmetric in the log of the interval, so a multiple gives way at the geometric mean.
+                multiple = min(math.floor(0.5 + math.sqrt(0.25 + (own / base) ** 2)), most)
+                changes |= {key: times(multiple, base)} | _without_formula(key)
+        return _settled(space, design, changed(design, changes), list(hours))
+
+    return move
+
+
+def _without_formula(key: Key) -> Design:
+    return {} if key.kind == CHECKS else dict.fromkeys([key.to("interval_multiple"), key.to("assume_factor")])
+
+
+def read_at(space: Space, slot: Key, check: Key) -> Move:
+    """A component read at this check and the larger ones, in place of its other checks and its own visits."""
+
+    def move(design: Design) -> Design:
+        changes: Design = {slot.to("inspect_every"): None}
+        for name in names_in(design, CHECKS, slot.asset):
+            key = Key(CHECKS, slot.asset, name, "inspect")
+            others = [own for own in design.get(key, ()) if own != slot.name]
+            changes[key] = others + [slot.name] * (name == check.name) or None
+        return _with_margins(space, design, changed(design, changes), [slot])
+
+    return move
+
+
+def _settled(space: Space, before: Design, after: Design, keys: Sequence[Key]) -> Design:
+    """The move undone if it goes out of bounds, and otherwise with its thresholds following."""
+    for key in keys:
+        old, new = space.hours(before, key), space.hours(after, key)
+        if new < min(old, space.shortest.get(key.asset, 0.0)) or new > max(old, space.longest):
+            return before
+    slots = [key.to("") for key in keys if key.setting == "inspect_every"]
+    if checked := {key.asset for key in keys if key.kind == CHECKS}:
+        slots = space.slots_of(*checked)
+    return _with_margins(space, before, after, slots)
+
+
+def _with_margins(space: Space, before: Design, after: Design, slots: Sequence[Key]) -> Design:
+    """A longer wait needs more room between the threshold and the limit. Changed alone, it would always look bad."""
+    changes: Design = {}
+    for slot in slots:
+        if isinstance(share := after.get(key := slot.to("replace_at")), float) and share < 1:
+            ratio = space.read_every(after, slot) / space.read_every(before, slot)
+            if 0 < ratio < math.inf and ratio != 1:
+                changes[key] = short_share(1 - (1 - share) * math.sqrt(ratio))
+    return after | changes
