@@ -1,26 +1,35 @@
 """The figures in docs/background/performance.md.
 
-Run `python analysis/benchmark.py [engines workers commands scale optimize fit]` on an idle machine.
+Run `python analysis/benchmark.py [engines workers commands scale optimize fit forecast]` on an idle machine.
 Memory is measured on Linux and macOS only.
 """
 
+import json
 import os
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+import calibration
 import corrofleet
 import rivals
+import true_histories
 
 SPEED = Path(__file__).parents[1] / "tests" / "cases" / "speed.yaml"
 BUSY = Path(__file__).with_name("busy.yaml")
+FORECAST_CELLS = (
+    "wiener/plain",
+    "gamma-small/all",
+    *(f"{model}/all+recoats+schedule+usage+moved" for model in calibration.FAMILIES),
+)
 
 
 def timed(clock, work, *arguments):
@@ -138,7 +147,25 @@ def fit():
             print(f"fit a million readings, {model}: {seconds:.1f} s")
 
 
+def survey(cell: str, folder: Path) -> Path:
+    """A scenario of 10,000 parts from a cell of the calibration study, each read about ten times."""
+    world = replace(calibration.world_of(cell), read_every=182, ages=(4.5, 6.0))
+    fleet = true_histories.histories(world, 1, 11_000, np.random.default_rng(1))
+    fleet.register = fleet.register.head(10_000)
+    path = folder / "fleet.yaml"
+    path.write_text(json.dumps(calibration.scenario(world) | calibration.write_tables(world, fleet, folder)))
+    return path
+
+
+def forecast() -> None:
+    command("forecast", "todays-fleet")
+    for cell in FORECAST_CELLS:
+        with tempfile.TemporaryDirectory() as folder:
+            seconds, megabytes = command("forecast", survey(cell, Path(folder)))
+        print(f"forecast 10,000 parts, {cell}: {seconds:.1f} s, {megabytes:.0f} MB", flush=True)
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (engines, workers, commands, scale, optimize, fit)}
+    parts = {part.__name__: part for part in (engines, workers, commands, scale, optimize, fit, forecast)}
     for name in sys.argv[1:] or parts:
         parts[name]()

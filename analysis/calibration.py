@@ -1,0 +1,451 @@
+"""Do forecasts hold the true lives as often as they say?
+
+    python analysis/calibration.py [PATTERN ...] [--parts N] [--fleets N] [--seed N] [--step 1] [--out FILE]
+
+A cell is a model with some features, named as in "gamma/coating+error". Patterns such as "gamma/*" pick cells.
+true_histories.py makes each cell's fleet, and corrofleet sees only its register and records. The exit code is 1
+if any cell misses.
+"""
+
+import argparse
+import tempfile
+import time
+import zlib
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatch
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import corrofleet
+import true_histories as truth
+from true_histories import START, YEAR, Histories, World
+
+FALSE_ALARM = 0.01  # for all the tests of all the cells together
+RUN_YEARS = (1, 2, 3, 5, 10)
+REPLICATIONS = 40
+SMALL_FLEET = 8
+
+# Without any feature, each model lasts for about ten years.
+MODELS: dict[str, dict[str, Any]] = {
+    "wiener": {"type": "wiener", "drift": 0.1, "sigma": 0.08},
+    "wiener-0.6": {"type": "wiener", "drift": 0.25, "sigma": 0.1, "exponent": 0.6},
+    "wiener-cv": {"type": "wiener", "drift": 0.1, "sigma": 0.05, "drift_cv": 0.35},
+    "gamma": {"type": "gamma", "shape": 2.5, "scale": 0.04},
+    "gamma-cv": {"type": "gamma", "shape": 4.0, "scale": 0.025, "scale_cv": 0.35},
+    "gamma-small": {"type": "gamma", "shape": 0.3, "scale": 0.35},
+    "power-0.45": {"type": "power-law", "coefficient": 0.36, "exponent": 0.45, "coefficient_cv": 0.2},
+    "power-1": {"type": "power-law", "coefficient": 0.1, "exponent": 1, "coefficient_cv": 0.35},
+    "power-1.6": {"type": "power-law", "coefficient": 0.027, "exponent": 1.6, "coefficient_cv": 0.5},
+    "fatigue": {"type": "fatigue", "usage": "flight_hours", "log_mean": 8.4, "log_sd": 0.4, "beta": -0.075},
+}
+CLOCKED = {"type": "wiener", "clock": "flight_hours", "drift": 3e-4, "sigma": 3e-3, "drift_cv": 0.3}
+FAMILIES = ("wiener-cv", "gamma-cv", "power-0.45", "fatigue")
+
+FEATURES: dict[str, dict[str, Any]] = {
+    "plain": {},
+    "error": {"error": 0.05},
+    "coating": {"coating": True},
+    "washing": {"washing": True},
+    "repairs": {"repairs": True},
+    "replacements": {"replacements": True},
+    "all": {"error": 0.05, "coating": True, "washing": True, "repairs": True, "replacements": True},
+    "recoats": {"coating": True, "repairs": True, "recoats": True},
+    "unread": {"read_every": None},
+    "evident": {"evident": True, "replacements": True, "read_every": 910},
+    "schedule": {"schedule": True},
+    "usage": {"usage_cv": 0.4},
+    "moved": {"moved": True},
+    "factor": {"factor_cv": 0.4, "ages": (0.1, 8.0)},
+    "fitted": {"ages": (3.0, 7.0)},
+}
+FOR_EVERY_MODEL = (
+    "plain",
+    "error",
+    "coating",
+    "coating+error",
+    "washing",
+    "repairs",
+    "repairs+error",
+    "replacements",
+    "all",
+)
+FOR_EVERY_FAMILY = (
+    "recoats",
+    "recoats+error",
+    "unread",
+    "unread+coating+washing",
+    "evident+error",
+    "schedule+error",
+    "moved+error",
+    "all+recoats+schedule+usage+moved",
+    "factor+error",
+)
+OTHERS = (
+    "wiener/moved",
+    "wiener/factor",
+    "fatigue/usage",
+    "fatigue/usage+unread",
+    "fatigue/usage+error",
+    "wiener-clock/usage+unread",
+    "wiener-clock/usage+schedule+error",
+    "wiener/fitted",
+    "wiener-cv/fitted",
+    "wiener-cv/fitted+error",
+    "gamma/fitted",
+    "gamma-cv/fitted",
+    "power-0.45/fitted+error",
+)
+CELLS = (
+    *(f"{model}/{features}" for model in MODELS for features in FOR_EVERY_MODEL),
+    *(f"{model}/{features}" for model in FAMILIES for features in FOR_EVERY_FAMILY),
+    *OTHERS,
+)
+
+
+def features_of(cell: str) -> list[str]:
+    return cell.split("/")[1].split("+")
+
+
+def has_many_fleets(cell: str) -> bool:
+    """Whether a fleet's parts share an unknown, so that one fleet is only one trial."""
+    return bool({"factor", "fitted"} & set(features_of(cell)))
+
+
+def is_run(cell: str) -> bool:
+    chosen = {"plain", "error", "all", "recoats", "unread", "evident", "moved", "usage"}
+    features = features_of(cell)
+    return features[0] in chosen and not has_many_fleets(cell)
+
+
+def world_of(cell: str) -> World:
+    name = cell.split("/")[0]
+    world = World(CLOCKED if name == "wiener-clock" else MODELS[name])
+    for feature in features_of(cell):
+        world = replace(world, **FEATURES[feature])
+    return world
+
+
+# What the planner writes down
+
+
+def component(world: World) -> dict[str, Any]:
+    model = dict(world.model)
+    if "clock" not in model:
+        model["time_unit"] = "y"
+    if model["type"] != "fatigue":
+        model["limit"] = truth.LIMIT
+    written: dict[str, Any] = {"model": model, "inspection": {"error": world.error}}
+    if world.coating:
+        life = {"mean": f"{truth.COATING_MEAN} y", "sd": f"{truth.COATING_SD} y"}
+        written["coating"] = {"life": {"distribution": "lognormal", **life}}
+    if world.washing:
+        written["washing"] = {"factor": truth.WASH_FACTOR, "lasts": f"{truth.WASH_LASTS} d"}
+    if world.repairs:
+        written["repair"] = {"removes": truth.REMOVES, "recoats": world.recoats}
+    if world.evident:
+        written["failure"] = "evident"
+    return written
+
+
+def policy(world: World) -> dict[str, Any]:
+    keys = {
+        "inspect_every": world.read_every and f"{world.read_every} d",
+        "wash_every": world.washing and f"{truth.WASH_EVERY} d",
+        "repair_at": world.repairs and truth.REPAIR_AT,
+        "replace_at": world.replacements and truth.REPLACE_AT,
+    }
+    return {key: value for key, value in keys.items() if value}
+
+
+def places(world: World, home: str) -> dict[str, Any]:
+    if not world.schedule:
+        return {"environment": home, "usage": {"flight_hours": f"{truth.FLYING}/y"}}
+    phases = [("deck", truth.DECK_DAYS, truth.DECK_FLYING), (home, truth.HOME_DAYS, truth.HOME_FLYING)]
+    return {
+        "schedule": [
+            {"environment": place, "duration": f"{days} d", "usage": {"flight_hours": f"{flying}/y"}}
+            for place, days, flying in phases
+        ]
+    }
+
+
+def scenario(world: World) -> dict[str, Any]:
+    home = {"factor": truth.HOME_FACTOR if world.schedule else 1, "factor_cv": world.factor_cv}
+    written: dict[str, Any] = {
+        "horizon": f"{max(RUN_YEARS)} y",
+        "start": str(START.date()),
+        "environments": {"home": home},
+        "components": {"part": component(world)},
+        "assets": {"jet": {"components": {"part": 1}, **places(world, "reef" if world.moved else "home")}},
+        "policies": {"current": policy(world)},
+    }
+    if world.schedule:
+        written["environments"]["deck"] = {"factor": truth.DECK_FACTOR}
+    if world.moved:
+        written["environments"]["reef"] = {"factor": truth.REEF_FACTOR}
+        key = "assets.jet.schedule.1.environment" if world.schedule else "assets.jet.environment"
+        written["past"] = {"changes": {key: "home"}}
+    return written
+
+
+def tails(assets: pd.Series) -> pd.Series:
+    return "T" + assets.astype(str)
+
+
+def dates(days: pd.Series) -> pd.Series:
+    return START + pd.to_timedelta(days, unit="D")
+
+
+def write_tables(world: World, fleet: Histories, folder: Path) -> dict[str, str]:
+    """Write the register and any records, and give the scenario's keys for them."""
+    assets, rows = fleet.register, fleet.records[fleet.records.asset.isin(fleet.register.asset)]
+    tables = {"register": pd.DataFrame({"asset": tails(assets.asset), "in_service": dates(assets.entered)})}
+    if world.usage_cv:
+        tables["register"]["flight_hours"] = assets.flight_hours
+    if len(rows):
+        tables["records"] = pd.DataFrame(
+            {"asset": tails(rows.asset), "date": dates(rows.day), "level": rows.level}
+            | ({"event": rows.event} if (rows.event != "").any() else {})
+        )
+    for name, table in tables.items():
+        table.to_csv(folder / f"{name}.csv", index=False, float_format="%.12f")
+    return {name: str(folder / f"{name}.csv") for name in tables}
+
+
+def fitted_component(world: World, fleet: Histories) -> dict[str, Any]:
+    """The planner knows the kind of model and the limit, and fits the rest to this fleet's readings."""
+    rows, kind = fleet.records.dropna(subset="level"), world.model["type"]
+    table = pd.DataFrame({"item": tails(rows.asset), "years": rows.age / YEAR, "level": rows.level})
+    options: dict[str, Any] = {}
+    if "drift_cv" in world.model or "scale_cv" in world.model:
+        options["drift_varies"] = True
+    if kind == "wiener" and world.error:
+        options["measurement_error"] = True
+    return corrofleet.fit(table, kind, limit=truth.LIMIT, start_level=0, **options).block
+
+
+# Scores
+
+
+def forecast_beside_truth(written: dict[str, Any], fleet: Histories) -> pd.DataFrame:
+    parts = corrofleet.forecast(written).parts.set_index("asset").loc[tails(fleet.register.asset)]
+    parts = parts[["low_days", "high_days", "due_days", "failed_already"]].astype(float).reset_index()
+    parts = parts.fillna(dict.fromkeys(["low_days", "high_days", "due_days"], np.inf))
+    return parts.assign(life=fleet.register.life.to_numpy(), fleet=fleet.register.fleet.to_numpy())
+
+
+def share_of_ties(parts: pd.DataFrame, quantile: float) -> pd.Series:
+    """How far a life of 0 counts as below a quantile.
+
+    If a part has a 20% chance of having failed already, a life of 0 stands for all the quantiles up to 20%. It
+    is below the 5% quantile for a quarter of them. Counted so, a true forecast scores exactly 95% and 5%.
+    """
+    return quantile / parts.failed_already.clip(lower=quantile)
+
+
+def mark(parts: pd.DataFrame) -> pd.DataFrame:
+    """Exact readings can fix a smooth path, and then the range is a point. Such a life must be right to a day."""
+    dead, life = parts.life == 0, parts.life
+    fixed = parts.high_days <= parts.low_days + 1
+    slack = np.where(fixed, 1.0, 0.0)
+    within = life.between(parts.low_days - slack, parts.high_days + slack)
+    ties = share_of_ties(parts, 0.975) - share_of_ties(parts, 0.025)
+    return parts.assign(
+        fixed=fixed,
+        dead=dead,
+        inside=np.where(dead & ~fixed, ties, within),
+        early=np.where(dead, share_of_ties(parts, 0.05), life < parts.due_days - slack),
+    )
+
+
+def trials(values: pd.Series, fleets: pd.Series) -> float:
+    """The number of independent trials that these are worth, from the scatter between fleets."""
+    if fleets.nunique() == 1 or values.var() == 0:
+        return len(values)
+    between = ((values - values.mean()).groupby(fleets).sum() ** 2).sum()
+    return len(values) / max(1.0, between / (len(values) * values.var(ddof=0)))
+
+
+def chance_of_so_many(values: pd.Series, fleets: pd.Series, share: float) -> float:
+    """The binomial chance of at least this mean, if the true share is `share`."""
+    if not values.sum():
+        return 1.0
+    count = trials(values, fleets)
+    seen = values.mean() * count
+    return float(stats.beta.cdf(share, seen, count - seen + 1))
+
+
+def chance_of_count(seen: float, expected: float, variance: float) -> float:
+    """The two-sided chance of a count so far out, by the binomial law with this mean and variance."""
+    expected = max(expected, 1e-6)
+    share = float(np.clip(1 - variance / expected, 1e-9, 1 - 1e-9))
+    count = int(np.ceil(expected / share))
+    law = stats.binom(count, expected / count)
+    return min(1.0, 2 * float(min(law.cdf(seen), law.sf(seen - 1))))
+
+
+def chance_of_failed_already(parts: pd.DataFrame) -> float:
+    chance = parts.failed_already
+    shrink = trials(parts.dead - chance, parts.fleet) / len(parts)
+    totals = parts.dead.sum(), chance.sum(), (chance * (1 - chance)).sum()
+    seen, expected, variance = (shrink * total for total in totals)
+    return chance_of_count(round(seen), expected, variance)
+
+
+def forecast_chances(parts: pd.DataFrame) -> dict[str, float]:
+    """For each way to miss, the chance of so bad a score from a forecast that is just good enough."""
+    loose, fixed = parts[~parts.fixed], parts[parts.fixed]
+    return {
+        "too narrow": chance_of_so_many(1 - loose.inside, loose.fleet, 0.07),
+        "too wide": chance_of_so_many(loose.inside, loose.fleet, 0.97),
+        "due too late": chance_of_so_many(loose.early, loose.fleet, 0.07),
+        "fixed wrongly": chance_of_so_many(1 - fixed.inside, fixed.fleet, 0.05),
+        "failed already": chance_of_failed_already(parts),
+    }
+
+
+def failures_by_year(written: dict[str, Any], lives: pd.Series, seed: int) -> pd.DataFrame:
+    """Running totals of failures, true and in a run where parts are washed and nothing else is done."""
+    washing = {key: value for key, value in written["policies"]["current"].items() if key == "wash_every"}
+    never_done = written["components"]["part"] | {"corrective": {"duration": "100 y"}}
+    idle = written | {"policies": {"current": washing}, "components": {"part": never_done}}
+    run = corrofleet.run(idle, REPLICATIONS, seed, workers=1).by_year.set_index("year").failures.cumsum()
+    true = [(lives <= year * YEAR).sum() for year in RUN_YEARS]
+    return pd.DataFrame({"run": run[list(RUN_YEARS)], "true": true})
+
+
+def run_chances(totals: pd.DataFrame, count: int) -> dict[str, float]:
+    """Parts whose chances differ scatter less than binomially, so this test errs toward passing."""
+    return {
+        f"run to year {year}": chance_of_count(true, run, run * (1 - run / count) * (1 + 1 / REPLICATIONS))
+        for year, run, true in totals.itertuples()
+    }
+
+
+TESTS_IN_A_CELL = 5 + len(RUN_YEARS)
+
+
+@dataclass
+class Score:
+    cell: str
+    parts: pd.DataFrame
+    chances: dict[str, float]
+    totals: pd.DataFrame | None = None
+    refusals: list[str] = field(default_factory=list)
+
+    def misses(self, cells: int) -> list[str]:
+        """The tests that fail, with Bonferroni's allowance for a study of this many cells."""
+        return [
+            name for name, chance in self.chances.items() if chance < FALSE_ALARM / cells / TESTS_IN_A_CELL
+        ]
+
+    def figures(self) -> dict[str, Any]:
+        parts, loose, fixed = self.parts, self.parts[~self.parts.fixed], self.parts[self.parts.fixed]
+        row = {
+            "cell": self.cell,
+            "lives": len(loose),
+            "inside": 100 * loose.inside.mean(),
+            "early": 100 * loose.early.mean(),
+            "fixed": len(fixed),
+            "fixed_wrongly": int((1 - fixed.inside).sum()),
+            "failed_forecast": parts.failed_already.sum(),
+            "failed_true": int(parts.dead.sum()),
+            "refused": len(self.refusals),
+        }
+        for year, run, true in () if self.totals is None else self.totals.itertuples():
+            row |= {f"run_{year}": run, f"true_{year}": true}
+        return row
+
+    def __str__(self) -> str:
+        text = (
+            "{cell:45} {lives:5} lives, {inside:5.1f}% inside, {early:4.1f}% early, "
+            "failed already {failed_forecast:.1f}/{failed_true}, {fixed_wrongly} of {fixed} fixed wrongly"
+        ).format(**self.figures())
+        if self.totals is not None:
+            text += ", run " + " ".join(f"{run:.0f}/{true}" for _, run, true in self.totals.itertuples())
+        return text + (f", {len(self.refusals)} refused: {self.refusals[0]}" if self.refusals else "")
+
+
+def generator(cell: str, seed: int) -> np.random.Generator:
+    return np.random.default_rng([seed, zlib.crc32(cell.encode())])
+
+
+def score_one_fleet(cell: str, size: int, seed: int, step: int, folder: Path, run: bool) -> Score:
+    world = world_of(cell)
+    fleet = truth.histories(world, 1, size, generator(cell, seed), step)
+    written = scenario(world) | write_tables(world, fleet, folder)
+    parts = mark(forecast_beside_truth(written, fleet))
+    score = Score(cell, parts, forecast_chances(parts))
+    if run and is_run(cell):
+        score.totals = failures_by_year(written, parts.life, seed)
+        score.chances |= run_chances(score.totals, len(parts))
+    return score
+
+
+def score_many_fleets(cell: str, fleets: int, seed: int, step: int, folder: Path) -> Score:
+    world, tables, refusals = world_of(cell), [], []
+    made = truth.histories(world, fleets, SMALL_FLEET, generator(cell, seed), step)
+    for number, register in made.register.groupby("fleet"):
+        fleet = Histories(register, made.records[made.records.fleet == number])
+        written = scenario(world) | write_tables(world, fleet, folder)
+        if "fitted" in features_of(cell):
+            try:
+                written["components"]["part"] = fitted_component(world, fleet)
+                corrofleet.load(written)
+            except corrofleet.InputError as refusal:
+                refusals.append(str(refusal))
+                continue
+        tables.append(forecast_beside_truth(written, fleet))
+    parts = mark(pd.concat(tables, ignore_index=True))
+    return Score(cell, parts, forecast_chances(parts), refusals=refusals)
+
+
+def score(cell: str, parts: int, fleets: int, seed: int = 1, step: int = 7, run: bool = True) -> Score:
+    with tempfile.TemporaryDirectory() as folder:
+        if has_many_fleets(cell):
+            return score_many_fleets(cell, fleets, seed, step, Path(folder))
+        return score_one_fleet(cell, parts, seed, step, Path(folder), run)
+
+
+def arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("patterns", nargs="*", default=["*"])
+    parser.add_argument("--parts", type=int, default=4000, help="the assets that enter service in one cell")
+    parser.add_argument("--fleets", type=int, default=200, help="the fleets of 8, where a cell needs many")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--step", type=int, default=7, choices=[1, 7], help="the days in a step of the truth")
+    parser.add_argument("--out", type=Path, help="a CSV file for every cell's figures")
+    return parser.parse_args()
+
+
+def main() -> int:
+    given, rows = arguments(), []
+    cells = [cell for cell in CELLS if any(fnmatch(cell, pattern) for pattern in given.patterns)]
+    if not cells:
+        raise SystemExit("No cell matches. The cells are:\n" + "\n".join(CELLS))
+    print("Each pair of counts is corrofleet's/true. A run's are totals to years", *RUN_YEARS)
+    for cell in cells:
+        began = time.perf_counter()
+        try:
+            result = score(cell, given.parts, given.fleets, given.seed, given.step)
+        except corrofleet.InputError as refusal:
+            print(f"{cell:45} REFUSED: {refusal}", flush=True)
+            rows.append({"cell": cell, "misses": "refused"})
+            continue
+        misses = ", ".join(result.misses(len(CELLS)))
+        print(f"{result} ({time.perf_counter() - began:.0f} s)", misses and f"MISSES: {misses}", flush=True)
+        rows.append(result.figures() | {"misses": misses})
+    table = pd.DataFrame(rows)
+    if given.out:
+        table.to_csv(given.out, index=False)
+    missed = int((table.misses != "").sum())
+    print(f"{missed} of {len(table)} cells miss.")
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
