@@ -232,7 +232,9 @@ def fitted_component(world: World, fleet: Histories) -> dict[str, Any]:
 
 
 def forecast_beside_truth(written: dict[str, Any], fleet: Histories) -> pd.DataFrame:
-    parts = corrofleet.forecast(written).parts.set_index("asset").loc[tails(fleet.register.asset)]
+    names = tails(fleet.register.asset)
+    one_chart = [f"{names.iloc[0]}/part/1"]  # charts are not scored, and take time
+    parts = corrofleet.forecast(written, charts=one_chart).parts.set_index("asset").loc[names]
     parts = parts[["low_days", "high_days", "due_days", "failed_already"]].astype(float).reset_index()
     parts = parts.fillna(dict.fromkeys(["low_days", "high_days", "due_days"], np.inf))
     return parts.assign(life=fleet.register.life.to_numpy(), fleet=fleet.register.fleet.to_numpy())
@@ -279,21 +281,17 @@ def chance_of_so_many(values: pd.Series, fleets: pd.Series, share: float) -> flo
     return float(stats.beta.cdf(share, seen, count - seen + 1))
 
 
-def chance_of_count(seen: float, expected: float, variance: float) -> float:
-    """The two-sided chance of a count so far out, by the binomial law with this mean and variance."""
-    expected = max(expected, 1e-6)
-    share = float(np.clip(1 - variance / expected, 1e-9, 1 - 1e-9))
-    count = int(np.ceil(expected / share))
-    law = stats.binom(count, expected / count)
-    return min(1.0, 2 * float(min(law.cdf(seen), law.sf(seen - 1))))
-
-
 def chance_of_failed_already(parts: pd.DataFrame) -> float:
-    chance = parts.failed_already
-    shrink = trials(parts.dead - chance, parts.fleet) / len(parts)
-    totals = parts.dead.sum(), chance.sum(), (chance * (1 - chance)).sum()
-    seen, expected, variance = (shrink * total for total in totals)
-    return chance_of_count(round(seen), expected, variance)
+    """The two-sided chance of the true count of unseen failures, if each part's stated chance is right."""
+    law = np.ones(1)
+    for chance in parts.failed_already:
+        law = np.convolve(law, [1 - chance, chance])
+    surprise = parts.dead - parts.failed_already
+    # Parts that share an unknown surprise us together, so their surprise counts for less.
+    seen = round(
+        parts.failed_already.sum() + surprise.sum() * np.sqrt(trials(surprise, parts.fleet) / len(parts))
+    )
+    return min(1.0, 2 * law[: seen + 1].sum(), 2 * law[seen:].sum())
 
 
 def forecast_chances(parts: pd.DataFrame) -> dict[str, float]:
@@ -319,11 +317,13 @@ def failures_by_year(written: dict[str, Any], lives: pd.Series, seed: int) -> pd
 
 
 def run_chances(totals: pd.DataFrame, count: int) -> dict[str, float]:
-    """Parts whose chances differ scatter less than binomially, so this test errs toward passing."""
-    return {
-        f"run to year {year}": chance_of_count(true, run, run * (1 - run / count) * (1 + 1 / REPLICATIONS))
-        for year, run, true in totals.itertuples()
-    }
+    """Fisher's exact test. Parts whose chances differ scatter less than it supposes, so it errs toward passing."""
+    chances = {}
+    for year, run, true in totals.itertuples():
+        simulated = round(run * REPLICATIONS)
+        table = [[true, count - true], [simulated, count * REPLICATIONS - simulated]]
+        chances[f"run to year {year}"] = stats.fisher_exact(table).pvalue
+    return chances
 
 
 TESTS_IN_A_CELL = 5 + len(RUN_YEARS)
