@@ -11,6 +11,7 @@ from corrofleet.engine.codes import (
     CORRECTIVE,
     DEFERRED,
     FAILED,
+    FAILED_AT_START,
     FAILURES,
     FILLED,
     FINISHED,
@@ -95,6 +96,8 @@ def fail(world: World, part_id: int, now: float) -> bool:
     assembly.failed += 1
     world.read_from[part_id] = now
     world.tally[assembly.hold.row, FAILURES] += 1
+    if now == 0:
+        world.tally[assembly.hold.row, FAILED_AT_START] += 1
     count_in_year(world, YEAR_FAILURES, 1.0, now)
     log_event(world, now, FAILED, part.assembly, part_id, NO_JOB, math.nan)
     if world.installations[assembly.installation].evident or part.reported:
@@ -286,9 +289,10 @@ def start_job(world: World, part_id: int, now: float) -> float:
     if job.stops:
         charge_setup(world, world.assets[assembly.hold.asset], now)
     if part.job == REPAIR:
-        _start_repair(
-            world.segments, world.installations[assembly.installation], part, world.logbooks[part_id], now
-        )
+        installation, logbook = world.installations[assembly.installation], world.logbooks[part_id]
+        if installation.slices.count > 0:
+            policy.note_repair(world.segments, world.beliefs, world.guesses, installation, logbook, now)
+        _start_repair(world.segments, installation, part, logbook, now)
     docks.stir(world, assembly.hold.asset, now)
     return end
 

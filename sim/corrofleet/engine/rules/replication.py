@@ -5,7 +5,7 @@ import math
 from corrofleet.engine._numba.jit import inlined, rule
 from corrofleet.engine.codes import NONE, UP
 from corrofleet.engine.records import Key
-from corrofleet.engine.rules import aging, checks, counts, jobs, ledger, lots, pools, visits
+from corrofleet.engine.rules import aging, checks, counts, jobs, ledger, lots, policy, pools, visits
 from corrofleet.engine.rules.streams import branch
 from corrofleet.engine.state import World
 
@@ -65,6 +65,7 @@ def _install_used(world: World, index: int, row: int) -> None:
     logbook.read_wear, logbook.removed = known.read_wear, known.removed
     logbook.installed, logbook.reading, logbook.read_at = known.installed, known.reading, known.read_at
     logbook.start.time, logbook.start.exposure, logbook.start.load = 0.0, known.exposure, known.wear
+    policy.open_used_logbook(world.segments, installation, logbook, known.wear)
 
 
 @inlined
