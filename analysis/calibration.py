@@ -192,6 +192,19 @@ def scenario(world: World) -> dict[str, Any]:
     return written
 
 
+def side_by_side(world: World, components: dict[int, dict[str, Any]]) -> dict[str, Any]:
+    """One scenario for many fleets, which share nothing: each has its own place, component and asset type."""
+    written = scenario(world)
+    return written | {
+        "environments": {f"home{number}": written["environments"]["home"] for number in components},
+        "components": {f"part{number}": block for number, block in components.items()},
+        "assets": {
+            f"jet{number}": {"components": {f"part{number}": 1}, **places(world, f"home{number}")}
+            for number in components
+        },
+    }
+
+
 def tails(assets: pd.Series) -> pd.Series:
     return "T" + assets.astype(str)
 
@@ -211,21 +224,27 @@ def write_tables(world: World, fleet: Histories, folder: Path) -> dict[str, str]
             {"asset": tails(rows.asset), "date": dates(rows.day), "level": rows.level}
             | ({"event": rows.event} if (rows.event != "").any() else {})
         )
+    if assets.fleet.nunique() > 1:
+        tables["register"]["type"] = "jet" + assets.fleet.astype(str)
+        tables["records"]["component"] = "part" + rows.fleet.astype(str)
     for name, table in tables.items():
         table.to_csv(folder / f"{name}.csv", index=False, float_format="%.12f")
     return {name: str(folder / f"{name}.csv") for name in tables}
 
 
-def fitted_component(world: World, fleet: Histories) -> dict[str, Any]:
+def fitted_component(world: World, records: pd.DataFrame) -> dict[str, Any]:
     """The planner knows the kind of model and the limit, and fits the rest to this fleet's readings."""
-    rows, kind = fleet.records.dropna(subset="level"), world.model["type"]
+    rows, kind = records.dropna(subset="level"), world.model["type"]
     table = pd.DataFrame({"item": tails(rows.asset), "years": rows.age / YEAR, "level": rows.level})
     options: dict[str, Any] = {}
     if "drift_cv" in world.model or "scale_cv" in world.model:
         options["drift_varies"] = True
     if kind == "wiener" and world.error:
         options["measurement_error"] = True
-    return corrofleet.fit(table, kind, limit=truth.LIMIT, start_level=0, **options).block
+    fit = corrofleet.fit(table, kind, limit=truth.LIMIT, start_level=0, **options)
+    if fit.obstacles:
+        raise corrofleet.InputError(fit.obstacles[0])
+    return fit.block
 
 
 # Scores
@@ -233,7 +252,7 @@ def fitted_component(world: World, fleet: Histories) -> dict[str, Any]:
 
 def forecast_beside_truth(written: dict[str, Any], fleet: Histories) -> pd.DataFrame:
     names = tails(fleet.register.asset)
-    one_chart = [f"{names.iloc[0]}/part/1"]  # charts are not scored, and take time
+    one_chart = [f"{names.iloc[0]}/{next(iter(written['components']))}/1"]  # charts take time
     parts = corrofleet.forecast(written, charts=one_chart).parts.set_index("asset").loc[names]
     parts = parts[["low_days", "high_days", "due_days", "failed_already"]].astype(float).reset_index()
     parts = parts.fillna(dict.fromkeys(["low_days", "high_days", "due_days"], np.inf))
@@ -386,21 +405,26 @@ def score_one_fleet(cell: str, size: int, seed: int, step: int, folder: Path, ru
     return score
 
 
+def fitted_components(world: World, made: Histories) -> tuple[dict[int, dict[str, Any]], list[str]]:
+    """Each fleet's component, and the reasons why any fleet has none."""
+    components, refusals = {}, []
+    for number, rows in made.records.groupby("fleet"):
+        try:
+            components[number] = fitted_component(world, rows)
+        except corrofleet.InputError as refusal:
+            refusals.append(str(refusal))
+    return components, refusals
+
+
 def score_many_fleets(cell: str, fleets: int, seed: int, step: int, folder: Path) -> Score:
-    world, tables, refusals = world_of(cell), [], []
+    world = world_of(cell)
     made = truth.histories(world, fleets, SMALL_FLEET, generator(cell, seed), step)
-    for number, register in made.register.groupby("fleet"):
-        fleet = Histories(register, made.records[made.records.fleet == number])
-        written = scenario(world) | write_tables(world, fleet, folder)
-        if "fitted" in features_of(cell):
-            try:
-                written["components"]["part"] = fitted_component(world, fleet)
-                corrofleet.load(written)
-            except corrofleet.InputError as refusal:
-                refusals.append(str(refusal))
-                continue
-        tables.append(forecast_beside_truth(written, fleet))
-    parts = mark(pd.concat(tables, ignore_index=True))
+    components, refusals = dict.fromkeys(range(fleets), component(world)), []
+    if "fitted" in features_of(cell):
+        components, refusals = fitted_components(world, made)
+    made.register = made.register[made.register.fleet.isin(components)]
+    written = side_by_side(world, {number: components[number] for number in made.register.fleet.unique()})
+    parts = mark(forecast_beside_truth(written | write_tables(world, made, folder), made))
     return Score(cell, parts, forecast_chances(parts), refusals=refusals)
 
 
