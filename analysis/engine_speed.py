@@ -2,7 +2,6 @@
 
 import math
 import multiprocessing
-import statistics
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -21,7 +20,7 @@ BUSY, WING, PROGRAMME = (
     Path(__file__).with_name(f"{name}.yaml") for name in ("busy", "wing-60", "programme")
 )
 WING_YEARS = 30  # the horizon of wing-60 and of the programme
-ROUNDS = 3
+ROUNDS = 9
 
 
 class Row(NamedTuple):
@@ -61,32 +60,40 @@ def table(now, then):
     if find_spec("cimba"):
         from rivals_busy import cimba_busy
 
-        busy_on_cimba = [Row("  by hand on Cimba", rival(cimba_busy), 40)]
-        speed_on_cimba = [Row("  by hand on Cimba", rival(rivals.cimba_model()), 400)]
+        busy_on_cimba = [Row("  by hand on Cimba", rival(cimba_busy), 20)]
+        speed_on_cimba = [Row("  by hand on Cimba", rival(rivals.cimba_model()), 150)]
     return [
-        Row("wing-60", pair(WING), 20, WING_YEARS),
-        Row("  all gamma", pair(wing_of("gamma")), 5, WING_YEARS),
-        Row("  all Wiener with error", pair(wing_of("wiener")), 10, WING_YEARS),
-        Row("  all power law", pair(wing_of("power-law")), 16, WING_YEARS),
-        Row("  all exponential", pair(wing_of("exponential")), 20, WING_YEARS),
-        Row("programme", [partial(now, PROGRAMME)], 40, WING_YEARS),
-        Row("busy", pair(BUSY), 40),
+        Row("wing-60", pair(WING), 10, WING_YEARS),
+        Row("  all gamma", pair(wing_of("gamma")), 4, WING_YEARS, 4),
+        Row("  all Wiener with error", pair(wing_of("wiener")), 8, WING_YEARS, 4),
+        Row("  all power law", pair(wing_of("power-law")), 10, WING_YEARS, 4),
+        Row("  all exponential", pair(wing_of("exponential")), 10, WING_YEARS, 4),
+        Row("programme", [partial(now, PROGRAMME)], 40, WING_YEARS, 3),
+        Row("busy", pair(BUSY), 20),
         *busy_on_cimba,
         Row("  --engine simpy", [partial(now, BUSY, engine="simpy")], 1, rounds=1),
-        Row("speed", pair(SPEED), 400),
+        Row("speed", pair(SPEED), 150),
         *speed_on_cimba,
-        Row("  by hand on SimPy", rival(rivals.plain_simpy), 4),
-        Row("  random numbers only", rival(rivals.floor), 400),
+        Row("  by hand on SimPy", rival(rivals.plain_simpy), 4, rounds=2),
+        Row("  random numbers only", rival(rivals.floor), 150),
         Row("  --engine simpy", [partial(now, SPEED, engine="simpy")], 1, rounds=1),
     ]
 
 
-def net(model, row):
-    """Nanoseconds a reading and replacements a year. A short run is taken from a long one, which cancels set-up."""
+def both_lengths(model, row):
     few = min(2, row.replications)
-    short, long = model(few), model(few + row.replications)
-    readings = long.readings * row.years * row.replications
-    return (long.seconds - short.seconds) / readings * 1e9, long.replacements
+    return model(few), model(few + row.replications)
+
+
+def net(row, rounds):
+    """Nanoseconds a reading and replacements a year. A short run is taken from a long one, which cancels set-up.
+
+    Other work on the host can only add time, so the least of each is used.
+    """
+    short, long = (min(costs) for costs in zip(*rounds, strict=True))
+    return (long.seconds - short.seconds) / (
+        long.readings * row.years * row.replications
+    ) * 1e9, long.replacements
 
 
 def cell(value, width, decimals=1):
@@ -103,9 +110,9 @@ def report(rows):
                 for model in row.models:
                     model(1)  # compiles, or loads what was compiled
             if turn < row.rounds:
-                rounds.append([net(model, row) for model in row.models])
+                rounds.append([both_lengths(model, row) for model in row.models])
     for row, rounds in zip(rows, results, strict=True):
-        figures = [map(statistics.median, zip(*one, strict=True)) for one in zip(*rounds, strict=True)]
+        figures = [net(row, one) for one in zip(*rounds, strict=True)]
         (now, replaced), (then, replaced_then), *_ = *figures, (math.nan, math.nan)
         cells = (
             cell(now, 10),

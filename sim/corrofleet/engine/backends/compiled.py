@@ -148,11 +148,13 @@ def _run_events(world: World, agenda: Agenda) -> None:
 @inlined
 def _visits(world: World, agenda: Agenda, kind: EventKind, asset_id: int, now: float) -> None:
     """Those of an asset that end, or fall due, at this instant. An event that one sets off may come before the rest."""
-    row, soonest = row_of(kind), math.inf
+    row, soonest, is_first = row_of(kind), math.inf, True
     agenda.first_visits[row, asset_id] = -math.inf
     for assembly_id in range(world.assets[asset_id].first_assembly, world.assets[asset_id].last_assembly):
-        if agenda.visits[row, assembly_id] == now and not has_earlier(agenda, now, kind, asset_id):
-            agenda.visits[row, assembly_id] = math.inf
+        if agenda.visits[row, assembly_id] == now and (
+            is_first or not has_earlier(agenda, now, kind, asset_id)
+        ):
+            agenda.visits[row, assembly_id], is_first = math.inf, False
             if kind == VISIT_DUE:
                 _seek_visit(world, agenda, assembly_id, now)
             else:
@@ -227,7 +229,7 @@ def _seek_visit(world: World, agenda: Agenda, assembly_id: int, now: float) -> N
         wake_pool(world, agenda, crew, now)
 
 
-@rule
+@inlined
 def _start_visit(world: World, agenda: Agenda, assembly_id: int, now: float) -> None:
     end = visits.start_visit(world, assembly_id, now)
     if end > now:

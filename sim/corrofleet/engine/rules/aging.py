@@ -197,11 +197,11 @@ def level_at(segments: Records[Segment], installation: Installation, part: Part,
     """The true level of a working part that is read one by one."""
     wear = wear_at(segments, installation.clock, installation.model, part.start, now)
     end, top = part.failure_wear, part.last_level
-    if part.wear < part.alert_wear:
-        if part.watched and wear < part.alert_wear:
-            end, top = part.alert_wear, part.alert_level
-        else:
-            part.wear, part.level = part.alert_wear, part.alert_level
+    if part.watched and wear < part.alert_wear:
+        end, top = part.alert_wear, part.alert_level
+    else:
+        part.level = streams.either(part.wear < part.alert_wear, part.alert_level, part.level)
+        part.wear = max(part.wear, part.alert_wear)
     part.level_draws += 1
     key = key_for(part.key, PATH, part.level_draws)
     part.wear, part.level = _bridge(installation.model, key, part.wear, part.level, wear, end, top)

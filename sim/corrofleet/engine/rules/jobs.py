@@ -68,9 +68,8 @@ def install(world: World, part_id: int, now: float) -> None:
 @inlined
 def condemn(part: Part, job: JobKind) -> bool:
     """Record a verdict, unless the part is being worked on or already awaits as grave a job. Says whether it did."""
-    graver = job > max(part.job, part.verdict) and not part.in_work
-    if graver:
-        part.verdict = job
+    graver = (job > max(part.job, part.verdict)) & (not part.in_work)
+    part.verdict = job if graver else part.verdict
     return graver
 
 

@@ -47,15 +47,12 @@ def open_used_logbook(
 
 @inlined
 def verdict(installation: Installation, logbook: Logbook) -> JobKind:
-    if logbook.reading >= installation.replace_at * logbook.limit:
-        return PREVENTIVE
+    # With no branch on the reading, the processor can go on to the next part while this one's is being drawn.
+    job = PREVENTIVE if logbook.reading >= installation.replace_at * logbook.limit else NO_JOB
     if logbook.reading >= installation.repair_at * logbook.limit:
-        return (
-            REPAIR
-            if within_allowance(installation, logbook, logbook.reading * installation.removes)
-            else PREVENTIVE
-        )
-    return NO_JOB
+        fits = within_allowance(installation, logbook, logbook.reading * installation.removes)
+        job = max(job, REPAIR if fits else PREVENTIVE)
+    return job
 
 
 @inlined
