@@ -29,16 +29,15 @@ from corrofleet.engine.state import World
 
 # The work that waits in a pool's queue is told apart as if it were more kinds of event.
 WAITING_JOB, WAITING_VISIT, WAITING_CHECK, ENTRY_KINDS = map(EventKind, range(EVENT_KINDS, EVENT_KINDS + 4))
-# Most events come within hours of being scheduled. In one heap they would climb past all those that are months or
-# years away, so each sort has its own: what comes soon, what is planned, and the ends of lives.
-SOON, PLANNED, LIVES, QUEUES = range(4)  # the last is the first pool's queue
-_SOON_KINDS = sum(
-    1 << kind for kind in (JOB_END, VISIT_END, WASH_END, CHECK_REVIEW, OPPORTUNITY, DISPATCH, USAGE_SWITCH)
-)
+# Most events come at once, or within hours. In one heap they would climb past all those that are months or years away,
+# so each sort has its own: what is done at once, the ends of work, what is planned, and the ends of lives.
+AT_ONCE, SOON, PLANNED, LIVES, QUEUES = range(5)  # the last is the first pool's queue
+_AT_ONCE_KINDS = sum(1 << kind for kind in (OPPORTUNITY, DISPATCH, USAGE_SWITCH))
+_SOON_KINDS = sum(1 << kind for kind in (JOB_END, VISIT_END, WASH_END, CHECK_REVIEW))
 
 
 class Agenda(NamedTuple):
-    """The first three heaps hold the events to come, and the rest are the pools' queues.
+    """The first four heaps hold the events to come, and the rest are the pools' queues.
 
     An entry's id is its kind, shifted left, and then the number of its part, assembly, asset or pool.
     """
@@ -55,33 +54,28 @@ class Agenda(NamedTuple):
     first_visits: Floats  # and for each asset the time that is in the heap
 
 
-def most_events(parts: int, assemblies: int, assets: int, checks: int) -> tuple[int, int, int]:
-    """How many can be pending at once in each heap of events, apart from those of the pools.
-
-    Soon: the end of a part's job, of an assembly's wash and of an asset's visit, an asset's opportunity and switch
-    of usage, and a check's review. Planned: a part's delivery and move, an assembly's wash and move, an asset's
-    visit, and a check's due point, grace, move and lot. Lives: a part's failure and retirement.
-    """
-    return (
-        parts + assemblies + 3 * assets + checks,
+def most_events(parts: int, assemblies: int, assets: int, checks: int) -> list[int]:
+    """How many can be pending at once in each heap of events, apart from those of the pools."""
+    return [
+        2 * assets,  # an opportunity and a switch of usage
+        parts + assemblies + assets + checks,  # the end of a job, a wash, a visit or a reading
+        # A delivery and a move; a wash and a move; a visit; and a check's due point, grace, move and lot.
         2 * parts + 2 * assemblies + assets + 4 * checks,
-        2 * parts,
-    )
+        2 * parts,  # a failure and a retirement
+    ]
 
 
 def blank(world: World, queue_room: Ints) -> Agenda:
     sizes = np.append(
         most_events(len(world.parts), len(world.assemblies), len(world.assets), len(world.checks)), queue_room
     )
-    sizes[SOON] += len(world.pools)  # a dispatch for each
+    sizes[AT_ONCE] += len(world.pools)  # a dispatch for each
     sizes[PLANNED] += world.pools["capacity"].sum()  # a delivery for each spare
-    entries = Entry.zeros(sizes.sum())
-    entries["time"] = math.inf
     heaps = Heap.zeros(len(sizes))
     heaps["first"] = np.cumsum(sizes) - sizes
     shift = max(len(world.parts), len(world.pools), len(world.checks)).bit_length()
     return Agenda(
-        entries,
+        Entry.zeros(sizes.sum()),
         np.full(ENTRY_KINDS << shift, heap.ABSENT, np.int64),
         heaps,
         np.array([shift]),
@@ -101,6 +95,8 @@ def empty(agenda: Agenda) -> None:
 
 @inlined
 def _heap_of(kind: EventKind) -> int:
+    if (_AT_ONCE_KINDS >> kind) & 1:
+        return AT_ONCE
     if (_SOON_KINDS >> kind) & 1:
         return SOON
     return LIVES if kind in (FAILURE, RETIREMENT) else PLANNED
@@ -114,11 +110,11 @@ def _top(agenda: Agenda, index: int) -> Entry:
 @inlined
 def next_heap(agenda: Agenda) -> int:
     """The one that holds the next event, or NONE if there are no more."""
-    index = SOON
-    for other in (PLANNED, LIVES):
-        if heap.before(_top(agenda, other).time, _top(agenda, other).id, _top(agenda, index)):
-            index = other
-    return index if agenda.heaps[index].length > 0 else NONE
+    index, time, id = NONE, math.inf, 0
+    for other in range(QUEUES):
+        if agenda.heaps[other].length > 0 and not heap.before(time, id, _top(agenda, other)):
+            index, time, id = other, _top(agenda, other).time, _top(agenda, other).id
+    return index
 
 
 @inlined
@@ -202,9 +198,11 @@ def schedule_visit(world: World, agenda: Agenda, kind: EventKind, assembly_id: i
 @inlined
 def has_earlier(agenda: Agenda, now: float, kind: EventKind, number: int) -> bool:
     """Whether an event has been scheduled that comes before this one."""
-    if min(_top(agenda, SOON).time, _top(agenda, PLANNED).time, _top(agenda, LIVES).time) > now:
-        return False
-    return bool(_top(agenda, next_heap(agenda)).id < (kind << agenda.shift[0]) + number)
+    earlier = False
+    for index in range(QUEUES):
+        if agenda.heaps[index].length > 0:
+            earlier |= not heap.before(now, (kind << agenda.shift[0]) + number, _top(agenda, index))
+    return earlier
 
 
 @inlined

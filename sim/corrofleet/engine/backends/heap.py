@@ -1,9 +1,7 @@
-"""Binary heaps in one flat array, ordered by time and then by id. An entry can be found again by its id.
+"""Heaps in one flat array, ordered by time and then by id. An entry can be found again by its id.
 
-The first entry of an empty heap has an infinite time.
+Each entry has four below it, which halves the fetches from memory in a large fleet.
 """
-
-import math
 
 from corrofleet.engine._numba.jit import inlined, rule
 from corrofleet.engine.records import Ints, Record, Records
@@ -33,18 +31,25 @@ def _put(entries: Records[Entry], places: Ints, heap: Heap, place: int, time: fl
     places[id] = place
 
 
+@inlined
+def _earlier(entries: Records[Entry], heap: Heap, one: int, other: int) -> int:
+    """Either is as likely to come first, so arithmetic picks it faster than a branch would."""
+    entry = entries[heap.first + other]
+    return one + (other - one) * before(entry.time, entry.id, entries[heap.first + one])
+
+
 @rule
 def _settle(entries: Records[Entry], places: Ints, heap: Heap, place: int, time: float, id: int) -> None:
     """Fill a hole, moving it up or down to where the entry belongs."""
-    while place > 0 and before(time, id, entries[heap.first + ((place - 1) >> 1)]):
-        parent = entries[heap.first + ((place - 1) >> 1)]
+    while place > 0 and before(time, id, entries[heap.first + ((place - 1) >> 2)]):
+        parent = entries[heap.first + ((place - 1) >> 2)]
         _put(entries, places, heap, place, parent.time, parent.id)
-        place = (place - 1) >> 1
-    while 2 * place + 1 < heap.length:
-        below = 2 * place + 1
-        # Either child is as likely to come first, so arithmetic picks it faster than a branch would.
-        other = entries[heap.first + min(below + 1, heap.length - 1)]
-        below += before(other.time, other.id, entries[heap.first + below])
+        place = (place - 1) >> 2
+    last = heap.length - 1
+    while 4 * place < last:
+        left = _earlier(entries, heap, 4 * place + 1, min(4 * place + 2, last))
+        right = _earlier(entries, heap, min(4 * place + 3, last), min(4 * place + 4, last))
+        below = _earlier(entries, heap, left, right)
         child = entries[heap.first + below]
         if before(time, id, child):
             break
@@ -69,5 +74,3 @@ def remove(entries: Records[Entry], places: Ints, heap: Heap, place: int) -> Non
     if place < heap.length:
         last = entries[heap.first + heap.length]
         _settle(entries, places, heap, place, last.time, last.id)
-    elif heap.length == 0:
-        entries[heap.first].time = math.inf
