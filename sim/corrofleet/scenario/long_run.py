@@ -35,5 +35,6 @@ def long_run_cases(scenario: ResolvedScenario) -> list[tuple[int, ResolvedScenar
     cases = [(1, Fade(scenario.horizon, hours, is_new, False))]
     cases += [(-1, Fade(0.0, hours, False, True))] * (not is_new)
     return [
-        (sign, scenario.model_copy(update={"horizon": fade.begins + hours, "fade": fade})) for sign, fade in cases
+        (sign, scenario.model_copy(update={"horizon": fade.begins + hours, "fade": fade}))
+        for sign, fade in cases
     ]

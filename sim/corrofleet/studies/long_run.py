@@ -24,11 +24,14 @@ class LongRun:
     def __init__(self, scenario: ResolvedScenario, seed: int, engine: str = "compiled") -> None:
         self._years = scenario.horizon / YEAR
         self._cases = [
-            (sign, Experiment(case, seed, engine, {}, _PresentValue)) for sign, case in long_run_cases(scenario)
+            (sign, Experiment(case, seed, engine, {}, _PresentValue))
+            for sign, case in long_run_cases(scenario)
         ]
         self.events = sum(experiment.events for _, experiment in self._cases)  # in one replication
 
     def costs(self, compute: Compute, span: range) -> Array:
         """A year, with a row for each replication and a column for each policy."""
-        values = [sign * compute.batch(experiment, span).headline[:, :, 0] for sign, experiment in self._cases]
+        values = [
+            sign * compute.batch(experiment, span).headline[:, :, 0] for sign, experiment in self._cases
+        ]
         return sum(values[1:], values[0]) / self._years

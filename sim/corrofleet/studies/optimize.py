@@ -23,7 +23,15 @@ from corrofleet.studies.loading import ScenarioSource, resolved
 from corrofleet.studies.notes import merge_notes
 from corrofleet.studies.optimize_verdict import FinalRun, optimize_verdict
 from corrofleet.studies.result import Result
-from corrofleet.studies.run import compute_with, prepare, require_policy, run, run_options, stopping_rule, whole
+from corrofleet.studies.run import (
+    compute_with,
+    prepare,
+    require_policy,
+    run,
+    run_options,
+    stopping_rule,
+    whole,
+)
 from corrofleet.studies.search import final, notes
 from corrofleet.studies.search.design import Design, as_written, design_of
 from corrofleet.studies.search.goal import COST, TARGET, Goal, limits_of
@@ -147,8 +155,8 @@ def optimize(
 ) -> Optimum:
     """Search for the policy with the least cost a year that meets the scenario's requirements.
 
-    Unless the fleet retires, that is the cost in the long run. The winner is then compared with the scenario's own policies in a final run, on random numbers that the
-    search never saw.
+    Unless the fleet retires, that is the cost in the long run. The winner is then compared with the scenario's
+    own policies in a final run, on random numbers that the search never saw.
 
     Parameters
     ----------
@@ -231,19 +239,27 @@ def optimize(
 class _Study:
     """A search, from its first step to its answer."""
 
-    def __init__(self, scenario: ResolvedScenario, search: Search, compute: Compute, target: float | None) -> None:
+    def __init__(
+        self, scenario: ResolvedScenario, search: Search, compute: Compute, target: float | None
+    ) -> None:
         self.scenario, self.search, self.compute, self.target = scenario, search, compute, target
         self.name = _new_name(scenario)
         self.cheapest = search.cheapest()
         self.winner, self.goal = search.within_limits(self.cheapest)
 
-    def answer(self, try_out: Callable[[dict[str, Any]], Result], start: str, starts: list[str], seed: int) -> Optimum:
+    def answer(
+        self, try_out: Callable[[dict[str, Any]], Result], start: str, starts: list[str], seed: int
+    ) -> Optimum:
         fresh = self._confirmed(try_out, starts)
         search, written = self.search, as_written(self.scenario, self.winner)
         feasible = search.is_met(self.winner) or bool(fresh.meets(self.name))
-        lifted = [search.without(n, self.winner, self.cheapest, self.goal) for n in range(len(self.goal.limits))]
+        lifted = [
+            search.without(n, self.winner, self.cheapest, self.goal) for n in range(len(self.goal.limits))
+        ]
         limits = self._limits(lifted) if feasible else pd.DataFrame()
-        others = [as_written(self.scenario, each) for each in (*lifted, *search.front(self.winner, self.goal))]
+        others = [
+            as_written(self.scenario, each) for each in (*lifted, *search.front(self.winner, self.goal))
+        ]
         front = final.front(fresh.result, self.name, written, others, self._with_policies, self.compute)
         adaptive_saving = None
         warnings = [*notes.on_bounds(search.space, self.winner)]
@@ -289,7 +305,11 @@ class _Study:
         own, *others = (self.search.outcome(design).means[COST] for design in (self.winner, *lifted))
         costs = own - np.array(others)
         names = [limit.name for limit in self.goal.limits]
-        return pd.DataFrame({"name": names, "binds": costs > 0, "cost_per_year": costs}) if names else pd.DataFrame()
+        return (
+            pd.DataFrame({"name": names, "binds": costs > 0, "cost_per_year": costs})
+            if names
+            else pd.DataFrame()
+        )
 
     def _with_policies(self, policies: dict[str, Any]) -> ResolvedScenario:
         return self.scenario.with_changes({"policies": policies})

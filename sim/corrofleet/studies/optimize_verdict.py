@@ -31,7 +31,11 @@ class FinalRun:
     ) -> None:
         self.result, self.name, self.target, self.currency = result, name, target, result.scenario.currency
         self.savings, self.long_run_cost, self.long_run_savings = savings, long_run_cost, long_run_savings
-        self._savings = {(row[0], row[1]): Estimate(*row[2:]) for table in (savings, long_run_savings) for row in table.to_numpy()}
+        self._savings = {
+            (row[0], row[1]): Estimate(*row[2:])
+            for table in (savings, long_run_savings)
+            for row in table.to_numpy()
+        }
         self.deciding = "cost_per_year" if long_run_cost is None else LONG_RUN
         self.standings = requirements.standings(result.requirements, list(result.scenario.policies))
         others = [policy for policy in result.scenario.policies if policy != name]
@@ -77,7 +81,9 @@ def optimize_verdict(
     elif len(final.result.requirements):
         found = [f"No policy found clearly meets {final.demands}. The nearest one {_figures(final)}."]
     else:
-        opening = f"No policy found meets the target of {100 * (final.target or 0):g}%. The most available one"
+        opening = (
+            f"No policy found meets the target of {100 * (final.target or 0):g}%. The most available one"
+        )
         found = [f"{opening} {_figures(final)}."]
     found += [_requirements(final), *doubts, *_binding(final, limits), *_rivals(final, feasible)]
     return " ".join(filter(None, [*found, _adapting(final, adaptive_saving)]))
@@ -100,7 +106,9 @@ def _difference(final: FinalRun, saving: Estimate) -> str:
 def _horizon_misleads(final: FinalRun, policy: str) -> bool:
     lasting, within = final.saving(policy), final.saving(policy, "cost_per_year")
     gap = within.less(lasting)
-    is_large = abs(gap.mean) > max(_ALIKE * abs(lasting.mean), _WORTH_SAYING * final.of(policy, "cost_per_year").mean)
+    is_large = abs(gap.mean) > max(
+        _ALIKE * abs(lasting.mean), _WORTH_SAYING * final.of(policy, "cost_per_year").mean
+    )
     return gap.clear and is_large
 
 
@@ -113,7 +121,8 @@ def _against(final: FinalRun, start: str) -> str:
         return f"That is {_difference(final, within)} than {start} {_interval(within)}, with {gain}."
     opening = f"In the long run its cost cannot be told from that of {start}."
     if lasting.clear:
-        opening = f"In the long run it costs {_difference(final, lasting)} than {start} {_interval(lasting)}, with {gain}."
+        opening = f"In the long run it costs {_difference(final, lasting)} than {start} {_interval(lasting)}"
+        opening += f", with {gain}."
     return (
         f"{opening} Within the horizon of {show_duration(final.result.scenario.horizon)} it costs "
         f"{_difference(final, within)}, but the two leave different work for later. If the fleet leaves service "
@@ -194,7 +203,9 @@ def _adapting(final: FinalRun, saving: float | None) -> str:
         return ""
     share = saving / (final.long_run_cost or final.of(final.name, "cost_per_year").mean)
     if share < _WORTH_SAYING:
-        return "Letting each reading set the time to the next visit (--adaptive) would save little or nothing."
+        return (
+            "Letting each reading set the time to the next visit (--adaptive) would save little or nothing."
+        )
     return (
         "Letting each reading set the time to the next visit (--adaptive) would save roughly "
         f"{money(saving, final.currency, 2)} a year ({share:.0%}) more."

@@ -10,7 +10,9 @@ from corrofleet.statistics.metrics import RATES, UPTIMES
 from corrofleet.studies.search.goal import COST, DOWN, FIRST_LIMIT, Limit
 from corrofleet.units import YEAR
 
-_READINESS_ELASTICITY = 2.0  # a shortfall needs several assets down at once, so it grows faster than down time
+_READINESS_ELASTICITY = (
+    2.0  # a shortfall needs several assets down at once, so it grows faster than down time
+)
 
 
 class Accounts:

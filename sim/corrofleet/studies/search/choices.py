@@ -58,7 +58,9 @@ class Choices:
             others += self._scaled([visits], _FAR_FACTORS) if self._moves_freely(visits) else []
             yield Choice(others + self._multiples(visits, (1 / 3, 0.5, 1, 2, 3, 6)), slot)
             for key in self._odds(slot):
-                yield Choice([*(moves.shifted(key, shift) for shift in _FAR_SHIFTS), *self._dropping(key)], slot)
+                yield Choice(
+                    [*(moves.shifted(key, shift) for shift in _FAR_SHIFTS), *self._dropping(key)], slot
+                )
             for key in self._times(slot):
                 yield Choice([*self._scaled([key], _FAR_FACTORS), *self._dropping(key)], slot)
             yield Choice(self._other_checks(slot))
@@ -89,7 +91,9 @@ class Choices:
             if self._base(keys) and len(keys) > 1:
                 yield Choice(self._rounded(keys))
             else:
-                yield from (Choice(self._rounded([key]), None if key.kind == CHECKS else key.to("")) for key in keys)
+                yield from (
+                    Choice(self._rounded([key]), None if key.kind == CHECKS else key.to("")) for key in keys
+                )
         for slot in self.slots:
             yield Choice(self._dropping(slot.to("inspect_every")), slot)
             for key in self._odds(slot):
@@ -169,7 +173,9 @@ class Choices:
 
     def _rounded(self, keys: Sequence[Key]) -> list[Move]:
         if base := self._base(keys):
-            return [moves.stretched(self.space, keys, hours / base, True) for hours in rounding.round_hours(base)]
+            return [
+                moves.stretched(self.space, keys, hours / base, True) for hours in rounding.round_hours(base)
+            ]
 
         def two_digits(number: float, measure: str) -> float:
             return rounding.short_hours(number, 2) if measure == TIME else rounding.short(number, 2)

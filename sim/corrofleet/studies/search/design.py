@@ -73,7 +73,7 @@ def policy_of(design: Design) -> Policy:
 def as_written(scenario: Scenario, design: Design) -> dict[str, Any]:
     """The policy as a planner would write it, without settings that have no effect."""
     whole = policy_of(design_of(scenario, policy_of(design)))
-    for asset, own in whole.assets.items():
+    for own in whole.assets.values():
         for name, rule in own.checks.items():
             if not (rule.every or rule.first):  # it only lends its work to a larger check
                 own.checks[name] = rule.model_copy(update={"every": "never"})
@@ -94,7 +94,9 @@ def _with_shared_checks(scenario: Scenario, policy: Policy) -> Policy:
             shared[name] = known.model_copy(update=lists)
     assets = {name: own.model_copy(update={CHECKS: {}}) for name, own in policy.assets.items()}
     merged = policy.model_copy(update={CHECKS: shared, "assets": assets})
-    is_same = all(_work(scenario, merged, asset) == _work(scenario, policy, asset) for asset in scenario.assets)
+    is_same = all(
+        _work(scenario, merged, asset) == _work(scenario, policy, asset) for asset in scenario.assets
+    )
     return merged if is_same else policy
 
 

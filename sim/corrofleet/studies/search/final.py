@@ -75,9 +75,13 @@ def front(
         own = result.samples.loc[name][figures].to_numpy()[:count, None]
         gaps = (compute.batch(experiment, range(count)).headline[:, :, : len(figures)] - own).mean(axis=0)
         means = np.vstack([means, means + gaps])
-    table = pd.DataFrame(means, columns=figures).assign(policy=[to_yaml(each).strip() for each in (winner, *policies)])
+    table = pd.DataFrame(means, columns=figures).assign(
+        policy=[to_yaml(each).strip() for each in (winner, *policies)]
+    )
     # One that looks better than the winner on both counts owes that to the horizon, or misses a requirement.
     gains = table[figures] - table[figures].iloc[0]
-    table = table[(gains.availability * gains.cost_per_year > 0) | (table.index == 0)].sort_values("cost_per_year")
+    table = table[(gains.availability * gains.cost_per_year > 0) | (table.index == 0)].sort_values(
+        "cost_per_year"
+    )
     table["availability"] = table.availability.clip(0, 1)
     return table[table.availability > table.availability.cummax().shift(fill_value=-1)].reset_index(drop=True)

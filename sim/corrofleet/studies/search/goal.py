@@ -31,7 +31,9 @@ class Limit(NamedTuple):
 
 def limits_of(scenario: Scenario, min_availability: float | None) -> list[Limit]:
     given = [(TARGET, AVAILABILITY, min_availability)] if min_availability else []
-    given += [(requirements.name_of(measure), measure, limit) for measure, limit in requirements.limits(scenario)]
+    given += [
+        (requirements.name_of(measure), measure, limit) for measure, limit in requirements.limits(scenario)
+    ]
     return [
         Limit(name, measure, 1 - limit if requirements.is_share(measure.metric) else limit)
         for name, measure, limit in given
@@ -107,8 +109,14 @@ class Goal:
     def slopes(self, means: Array) -> Array:
         """What one more of each limited figure is worth, near these."""
         prices = np.maximum(self.prices + _STIFFNESS * self.scale * self.misses(means), self.prices)
-        return self.heeded * np.maximum(prices, 0.1 * self.scale) / np.maximum(means[FIRST_LIMIT:], self.aims + 1e-9)
+        return (
+            self.heeded
+            * np.maximum(prices, 0.1 * self.scale)
+            / np.maximum(means[FIRST_LIMIT:], self.aims + 1e-9)
+        )
 
     def repriced(self, outcome: Outcome) -> Self:
         misses = self.misses(outcome.means).clip(-_LARGEST_UPDATE, _LARGEST_UPDATE)
-        return replace(self, prices=np.maximum(self.prices + _STIFFNESS * self.scale * misses, 0) * self.heeded)
+        return replace(
+            self, prices=np.maximum(self.prices + _STIFFNESS * self.scale * misses, 0) * self.heeded
+        )

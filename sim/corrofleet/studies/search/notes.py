@@ -12,7 +12,9 @@ from corrofleet.studies.search.space import Space
 from corrofleet.units import YEAR, show_duration, show_number
 
 _NEAR_BOUND = 1.5  # times the shortest interval allowed
-_FAILURES_TO_VERIFY = 20  # with fewer allowed in a whole run, it cannot steer close to the limit and show it is met
+_FAILURES_TO_VERIFY = (
+    20  # with fewer allowed in a whole run, it cannot steer close to the limit and show it is met
+)
 
 
 def on_bounds(space: Space, design: Design) -> Iterator[str]:

@@ -74,7 +74,9 @@ def untidiness(value: Any) -> float:
     """Roughly how many digits a planner must remember."""
     if isinstance(value, float) and 0 < value < 1:
         return 1 + (not whole_multiple(value, 0.05))
-    texts = [write_duration(number) if measure == TIME else f"{number:f}" for number, measure in leaves(value)]
+    texts = [
+        write_duration(number) if measure == TIME else f"{number:f}" for number, measure in leaves(value)
+    ]
     return max(sum(len(text.split()[0].replace(".", "").strip("0")) for text in texts), 1)
 
 

@@ -55,7 +55,9 @@ class Space:
             if slot not in self.slots or each.members > self.slots[slot].members:
                 self.slots[slot] = each
         self.units = _units(scenario, given)
-        self.longest = _PAST_HORIZON * max(scenario.horizon, 0 if scenario.retires else fade_hours(scenario) / 2)
+        self.longest = _PAST_HORIZON * max(
+            scenario.horizon, 0 if scenario.retires else fade_hours(scenario) / 2
+        )
         self.shortest: dict[str, float] = {}  # by asset type; set once the starts are known
 
     def slots_of(self, *assets: str) -> list[Key]:

@@ -26,7 +26,9 @@ class _Advice:
     def __init__(self, installation: Installation) -> None:
         self.installation, self.component = installation, installation.component
         self.life = installation.life(installation.average())
-        self.can_prevent = _is_priced(self.component.preventive) and self.component.model.type != "exponential"
+        self.can_prevent = (
+            _is_priced(self.component.preventive) and self.component.model.type != "exponential"
+        )
         self.can_look = _is_priced(self.component.inspection)
 
     @cached_property
@@ -44,7 +46,10 @@ class _Advice:
 
     @cached_property
     def by_age(self) -> float:
-        jobs = (renewal_of(self.installation, job) for job in (self.component.preventive, self.component.corrective))
+        jobs = (
+            renewal_of(self.installation, job)
+            for job in (self.component.preventive, self.component.corrective)
+        )
         best = age.optimal_age(self.life, *jobs)
         return short_hours(best if 0 < best < math.inf else _USUAL_SHARE * self.life.mean, how=math.floor)
 
@@ -66,7 +71,9 @@ class Starts:
         return [design for number, design in enumerate(found) if design not in found[:number]]
 
     def _with_each(self, design: Design, changes: Callable[[Design, Key], Design]) -> Design:
-        return changed(design, {key: value for slot in self._advice for key, value in changes(design, slot).items()})
+        return changed(
+            design, {key: value for slot in self._advice for key, value in changes(design, slot).items()}
+        )
 
     def shortest(self) -> dict[str, float]:
         """By asset type."""
@@ -105,7 +112,11 @@ class Starts:
         def rule(hours: float | None, share: float | None, lasts: float | None) -> Design:
             timing = {visits: hours, slot.to("interval_multiple"): None, slot.to("assume_factor"): None}
             own = timing if may_time else {}
-            return own | {key: new for key, new in ((threshold, share), (retirement, lasts)) if adds or (new and key in design)}
+            return own | {
+                key: new
+                for key, new in ((threshold, share), (retirement, lasts))
+                if adds or (new and key in design)
+            }
 
         found, is_hidden = [], advice.component.failure == "hidden"
         prevents = adds and advice.can_prevent

@@ -29,17 +29,28 @@ _EXPLORE = (_Stage(None, ROUGH, 4, 0.02), _Stage(0.35, ROUGH, 3, 0.01))
 _REFINE = (_Stage(0.2, 1, 4, 0.003),)
 _GLANCE = (_Stage(0.5, ROUGH, 2, 0.02),)
 _SETTLING_STEPS = (0.1, 0.1, 0.2, 0.4, 0.8, 0.2, 0.05)
-_RUNNERS, _HOPELESS = 3, 3.0  # how many kinds of start are raced, and how many times the best one's merit they may have
-_TIDINESS = 0.004
+_RUNNERS, _HOPELESS = (
+    3,
+    3.0,
+)  # how many kinds of start are raced, and how many times the best one's merit they may have
+_TIDINESS = 0.0015
 _MORE_STEPS_FOR_LIMITS, _NEAR_ENOUGH = 3, 0.03
-_CLOSE_TO_LIMIT = 0.4  # in logs; a limit further off than this, which the cheapest policy meets too, cannot bind
+_CLOSE_TO_LIMIT = (
+    0.4  # in logs; a limit further off than this, which the cheapest policy meets too, cannot bind
+)
 # Prices put on availability, as multiples of the winner's cost divided by its share of down time.
 _FRONT_PRICES = (0.7, 4, 20)
 
 
 class Search:
     def __init__(self, trials: Trials, starts: Starts, goal: Goal, stepped: Callable[[], None]) -> None:
-        self.trials, self.starts, self.goal, self.space, self.stepped = trials, starts, goal, trials.space, stepped
+        self.trials, self.starts, self.goal, self.space, self.stepped = (
+            trials,
+            starts,
+            goal,
+            trials.space,
+            stepped,
+        )
 
     def outcome(self, design: Design, share: float = 1) -> Outcome:
         return self.trials.outcome(design, Effort(share, bool(self.goal.limits)))
@@ -98,7 +109,9 @@ class Search:
             found.append(self._descend(found[-1], replace(goal, down_price=unit * multiple), _GLANCE)[0])
         return found[1:]
 
-    def with_choices(self, design: Design, goal: Goal, choices: Callable[[Choices], Iterable[Choice]]) -> Design:
+    def with_choices(
+        self, design: Design, goal: Goal, choices: Callable[[Choices], Iterable[Choice]]
+    ) -> Design:
         """One rough step among some other choices."""
         return Step(self.trials, goal, design, ROUGH).best(self._choices(design, choices))
 
@@ -141,11 +154,14 @@ class Search:
 
     def _kinds(self, unit: Unit, best: Design, designs: Sequence[Design], goal: Goal) -> list[Design]:
         """The best start of each kind, in order."""
-        merits, kinds = self._merits(unit, best, designs, goal), {}
+        merits = self._merits(unit, best, designs, goal)
+        kinds: dict[frozenset[object], Design] = {}
         own_cost = abs(self.trials.of_unit(unit, [best], Effort(ROUGH, False))[0].outcome.means[COST])
         for number in np.argsort(merits, kind="stable"):
             kind = frozenset((key, type(value)) for key, value in unit.part_of(designs[number]).items())
-            if merits[number] - min(merits) <= (_HOPELESS - 1) * max(own_cost, goal.least_scale / len(self.space.units)):
+            if merits[number] - min(merits) <= (_HOPELESS - 1) * max(
+                own_cost, goal.least_scale / len(self.space.units)
+            ):
                 kinds.setdefault(kind, designs[number])
         return list(kinds.values())[:_RUNNERS]
 
@@ -158,8 +174,12 @@ class Search:
                 before, design = design, self._step(design, goal, stage, units)
                 outcome = self.trials.outcome(design, effort)
                 priced, goal = goal.near(outcome), goal.near(outcome).repriced(outcome)
-                units = [unit for unit in units if self._gain(unit, before, design, priced, effort) > stage.enough]
-                if is_limited and (units or (abs(goal.prices - priced.prices) > _NEAR_ENOUGH * goal.scale).any()):
+                units = [
+                    unit for unit in units if self._gain(unit, before, design, priced, effort) > stage.enough
+                ]
+                if is_limited and (
+                    units or (abs(goal.prices - priced.prices) > _NEAR_ENOUGH * goal.scale).any()
+                ):
                     units = self.space.units
                 if not units:
                     break
@@ -184,7 +204,10 @@ class Search:
         return Step(self.trials, goal, design, 1, _TIDINESS).best(self._choices(design, Choices.tidying))
 
     def _choices(
-        self, design: Design, choices: Callable[[Choices], Iterable[Choice]], units: Sequence[Unit] | None = None
+        self,
+        design: Design,
+        choices: Callable[[Choices], Iterable[Choice]],
+        units: Sequence[Unit] | None = None,
     ) -> dict[Unit, Iterable[Choice]]:
         return {
             unit: choices(Choices(self.space, unit, design, self.starts.alternatives))

@@ -16,7 +16,9 @@ from corrofleet.studies.search.rounding import untidiness
 from corrofleet.studies.search.space import Unit
 from corrofleet.studies.search.trials import FEW_SLOTS, Effort, Trials
 
-_PLACES = np.array([-0.75, -0.5, -0.3, -0.15, -0.05, 0.05, 0.15, 0.3, 0.5, 0.75])  # on a dial, between its ends
+_PLACES = np.array(
+    [-0.75, -0.5, -0.3, -0.15, -0.05, 0.05, 0.15, 0.3, 0.5, 0.75]
+)  # on a dial, between its ends
 _PRICE_MULTIPLES = (0, 0.25, 0.5, 0.7, 1, 1.4, 2, 4, 16)
 _SWEEPS = 3
 _WORTH_A_UNIT = 1e-4  # the share of the cost that one more crew or spare must save
@@ -35,7 +37,9 @@ class _Options:
 class Step:
     """`tidiness` is the share of the cost that it is worth to have one digit less in every setting."""
 
-    def __init__(self, trials: Trials, goal: Goal, design: Design, share: float, tidiness: float = 0.0) -> None:
+    def __init__(
+        self, trials: Trials, goal: Goal, design: Design, share: float, tidiness: float = 0.0
+    ) -> None:
         self.trials, self.design, self.effort = trials, design, Effort(share, bool(goal.heeded.any()))
         self.outcome = trials.outcome(design, self.effort)
         self.goal = goal.near(self.outcome)
@@ -49,7 +53,9 @@ class Step:
         picks = _pick(self.goal, self.outcome.means, options)
         tried = {unit: self._check(unit, options, picks) for unit in choices}
         chosen = _pick(self.goal, self.outcome.means, list(tried.values()))
-        return _apply([own.moves[pick] for own, pick in zip(tried.values(), chosen, strict=True)], self.design)
+        return _apply(
+            [own.moves[pick] for own, pick in zip(tried.values(), chosen, strict=True)], self.design
+        )
 
     def _measure(self, unit: Unit, choices: Iterable[Choice]) -> list[_Options]:
         live = [choice for choice in map(self._pruned, choices) if choice.moves]
@@ -59,7 +65,8 @@ class Step:
         designs = [move(self.design) for choice in alone for move in choice.moves]
         effects = iter([*self._effects(unit, designs), *self._own_effects(unit, together)])
         return [
-            self._options(unit, choice, np.array([next(effects) for _ in choice.moves])) for choice in alone + together
+            self._options(unit, choice, np.array([next(effects) for _ in choice.moves]))
+            for choice in alone + together
         ]
 
     def _pruned(self, choice: Choice) -> Choice:
@@ -82,13 +89,15 @@ class Step:
 
     def _own_effects(self, unit: Unit, choices: Sequence[Choice]) -> list[Array]:
         """Each trial makes one move for every component, and each move is judged by its component's own account."""
-        slots = self.trials.space.slots_of(*unit.assets)
+        rows: dict[Key | None, int] = {
+            slot: n for n, slot in enumerate(self.trials.space.slots_of(*unit.assets))
+        }
         queues: dict[Key | None, list[Move]] = {}
         turns = []
         for choice in choices:
-            for move in choice.moves:
-                turns.append((len(queue := queues.setdefault(choice.slot, [])), slots.index(choice.slot), move))  # type: ignore[arg-type]
-                queue.append(move)
+            queue = queues.setdefault(choice.slot, [])
+            turns += [(turn, rows[choice.slot], move) for turn, move in enumerate(choice.moves, len(queue))]
+            queue += choice.moves
         designs = [
             _apply([queue[turn] for queue in queues.values() if turn < len(queue)], self.design)
             for turn in range(max(map(len, queues.values()), default=0))
@@ -106,7 +115,9 @@ class Step:
         for sign, own, other in ((1, design, self.design), (-1, self.design, design)):
             for key, value in own.items():
                 if key.kind in (CREWS, STOCK):
-                    fuss += sign * _WORTH_A_UNIT * self.goal.scale * (value - self.trials.space.usual_count(key))
+                    fuss += (
+                        sign * _WORTH_A_UNIT * self.goal.scale * (value - self.trials.space.usual_count(key))
+                    )
                 elif self._a_digit and other.get(key) != value:
                     fuss += sign * self._a_digit * untidiness(value)
         return effect + fuss * (np.arange(len(effect)) == COST)
@@ -118,7 +129,10 @@ class Step:
         if choice.dial:
             low, high = effects
             between = np.outer(_PLACES, (high - low) / 2) + np.outer(_PLACES**2, (high + low) / 2)
-            moves, effects = moves + [choice.dial(float(place)) for place in _PLACES], np.vstack([effects, between])
+            moves, effects = (
+                moves + [choice.dial(float(place)) for place in _PLACES],
+                np.vstack([effects, between]),
+            )
         return _Options(unit, moves, np.vstack([0 * effects[0], effects]), 1 + len(choice.moves))
 
     def _check(self, unit: Unit, options: Sequence[_Options], picks: Sequence[int]) -> _Options:
@@ -136,12 +150,16 @@ class Step:
             (float(merit), move)
             for own in options
             if own.unit == unit
-            for move, merit in zip(own.moves[: own.measured], self.goal.merit(self.outcome.means + own.effects), strict=False)
+            for move, merit in zip(
+                own.moves[: own.measured], self.goal.merit(self.outcome.means + own.effects), strict=False
+            )
         ]
         sets += [[min(singles, key=lambda each: each[0])[1]]] if singles else []
         designs = [_apply(own, self.design) for own in sets]
         effects = [0 * self.outcome.means, *self._effects(unit, designs)]
-        return _Options(unit, [_stay, *(_adopting(unit, design) for design in designs)], np.array(effects), len(effects))
+        return _Options(
+            unit, [_stay, *(_adopting(unit, design) for design in designs)], np.array(effects), len(effects)
+        )
 
 
 def _stay(design: Design) -> Design:

@@ -26,7 +26,10 @@ _IMPOSSIBLE = 1e100  # every figure of a design that is too much work to simulat
 _PILOT, _FEWEST, _MOST = 12, 4, 20_000  # replications
 _COST_PRECISION, _LIMIT_PRECISION = 0.004, 0.015  # standard errors at full effort, as shares
 _EVENTS_A_TRIAL, _MORE_FOR_LIMITS = 8e5, 4
-_EVENTS_A_REPLICATION, _EVENTS_A_BELIEF = 50, 100  # what setting up the one, and updating the other, costs as much as
+_EVENTS_A_REPLICATION, _EVENTS_A_BELIEF = (
+    50,
+    100,
+)  # what setting up the one, and updating the other, costs as much as
 _DESIGNS_AT_ONCE = 16
 
 
@@ -73,7 +76,9 @@ class Trials:
     ) -> list[tuple[Array, Array]]:
         parts = [unit.part_of(design) for design in designs]
         keys = [(unit, count, to_horizon, repr(sorted(part.items()))) for part in parts]
-        new = [(key, part) for key, part in dict(zip(keys, parts, strict=True)).items() if key not in self._tried]
+        new = [
+            (key, part) for key, part in dict(zip(keys, parts, strict=True)).items() if key not in self._tried
+        ]
         for first in range(0, len(new), _DESIGNS_AT_ONCE):
             own_keys, own_parts = zip(*new[first : first + _DESIGNS_AT_ONCE], strict=True)
             self._tried.update(zip(own_keys, self._moments(unit, own_parts, count, to_horizon), strict=True))
@@ -108,14 +113,21 @@ class Trials:
         total = abs(sum(outcome.means[COST] for outcome in outcomes.values()))
         mosts = np.array([limit.most for limit in self.limits])
         for unit, outcome in outcomes.items():
-            for_cost = outcome.variances[COST] / max(_COST_PRECISION**2 * total * abs(outcome.means[COST]), 1e-300)
+            for_cost = outcome.variances[COST] / max(
+                _COST_PRECISION**2 * total * abs(outcome.means[COST]), 1e-300
+            )
             sizes = np.maximum(outcome.means[FIRST_LIMIT:], mosts) + 1e-12
             # A figure that never varied may be that of failures too rare to have been seen.
-            scatter = np.where(outcome.means[FIRST_LIMIT:] > 0, outcome.variances[FIRST_LIMIT:] / sizes**2, np.inf)
+            scatter = np.where(
+                outcome.means[FIRST_LIMIT:] > 0, outcome.variances[FIRST_LIMIT:] / sizes**2, np.inf
+            )
             for_limits = scatter[self._bears_on(unit)].max(initial=0) / _LIMIT_PRECISION**2
             budget = _EVENTS_A_TRIAL / self._events(unit, design)
             shorter = self._long_run[0][1].horizon / self.space.scenario.horizon
-            self.counts[unit] = (_count(for_cost, budget), _count(for_limits, _MORE_FOR_LIMITS * budget * shorter))
+            self.counts[unit] = (
+                _count(for_cost, budget),
+                _count(for_limits, _MORE_FOR_LIMITS * budget * shorter),
+            )
 
     def _bears_on(self, unit: Unit) -> list[bool]:
         names = {"", *unit.assets, *(slot.name for slot in self.space.slots_of(*unit.assets))}
