@@ -104,9 +104,10 @@ JOB_COST = JOBS_DONE + JOB_KINDS
     CHECK_HOURS,  # and from then until they ended
     USAGE_LOST,
     FAILED_AT_START,  # failures that came before the run, of parts that were not new
-    ALONE_HOURS,  # down time for which nothing else held the asset down
+    ALONE_HOURS,  # of work that stopped the asset while no other work did
+    JOB_SETUP_COST,  # the part of the set-up cost that came of a job with a spell out of service to itself
     MEASURES,  # how many columns there are
-) = range(JOB_COST + JOB_KINDS, JOB_COST + JOB_KINDS + 26)
+) = range(JOB_COST + JOB_KINDS, JOB_COST + JOB_KINDS + 27)
 
 # The series that are kept year by year. From YEAR_BUSY_HOURS on, there is one for each crew.
 YEAR_CASH, YEAR_DOWNTIME_COST, YEAR_DOWN_HOURS, YEAR_FAILURES, YEAR_JOBS, YEAR_CHECKS, YEAR_BUSY_HOURS = (

@@ -201,7 +201,7 @@ class Asset(Record):
     downtime_cost: float
     cost_each: float  # a running total of what down time has cost each hold that keeps the asset down
     present_cost_each: float  # the same, discounted
-    alone: float  # a running total of the hours for which just one hold has kept it down
+    alone: float  # a running total of the hours for which just one of its holds has been in work
 
 
 class Hold(Record):

@@ -18,7 +18,7 @@ from corrofleet.execution.cluster import connect
 from corrofleet.execution.identity import fingerprint
 from corrofleet.execution.progress import Progress
 
-_EVENTS_A_CHUNK = (1e5, 8e6)
+_LEAST_EVENTS, _MOST_EVENTS = 1e5, 8e6  # in a chunk; the least is for each policy
 _VALUES_A_CHUNK, _VALUES_A_USED_PART = 1e6, 10
 _SIMPY_SLOWER = 100
 _BRIEF = 1e7  # events; less work than this is saved in one piece
@@ -37,7 +37,7 @@ def chunk_size(experiment: Experiment, count: int) -> int:
     series = plan.bins + plan.years * (YEAR_BUSY_HOURS + len(plan.scenario.crews))
     values = len(experiment.plans) * (len(experiment.metrics.labels) + series)
     values += _VALUES_A_USED_PART * sum(map(len, plan.conditions))
-    least, most = (budget / events for budget in _EVENTS_A_CHUNK)
+    least, most = _LEAST_EVENTS * len(experiment.plans) / events, _MOST_EVENTS / events
     return max(int(min(max(math.ceil(count / 8), least), most, _VALUES_A_CHUNK / values)), 1)
 
 

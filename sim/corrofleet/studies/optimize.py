@@ -257,9 +257,8 @@ class _Study:
             search.without(n, self.winner, self.cheapest, self.goal) for n in range(len(self.goal.limits))
         ]
         limits = self._limits(lifted) if feasible else pd.DataFrame()
-        others = [
-            as_written(self.scenario, each) for each in (*lifted, *search.front(self.winner, self.goal))
-        ]
+        binding = self.goal.heeding([design != self.winner for design in lifted])
+        others = [as_written(self.scenario, each) for each in (*lifted, *search.front(self.winner, binding))]
         front = final.front(fresh.result, self.name, written, others, self._with_policies, self.compute)
         adaptive_saving = None
         warnings = [*notes.on_bounds(search.space, self.winner)]

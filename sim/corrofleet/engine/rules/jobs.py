@@ -17,6 +17,7 @@ from corrofleet.engine.codes import (
     FINISHED,
     FOUND,
     JOB_COST,
+    JOB_SETUP_COST,
     JOBS_DONE,
     NO_JOB,
     NONE,
@@ -298,7 +299,7 @@ def start_job(world: World, part_id: int, now: float) -> float:
     if part.grounds_asset or part.failed:
         update_cause(world, part.assembly, now)
     if job.stops:
-        charge_setup(world, asset, now)
+        world.tally[assembly.hold.row, JOB_SETUP_COST] += charge_setup(world, asset, now)
     if part.job == REPAIR:
         installation, logbook = world.installations[assembly.installation], world.logbooks[part_id]
         if installation.slices.count > 0:

@@ -182,7 +182,7 @@ def _count_hold_down_time(tally: Floats, hold: Hold, asset: Asset, now: float) -
         tally[row, KNOWN_DOWN_HOURS] += hours if hold.known_down else 0.0
         tally[row, DOWNTIME_COST] += asset.cost_each - hold.cost_each
         tally[row, PRESENT_VALUE] += asset.present_cost_each - hold.present_cost_each
-        tally[row, ALONE_HOURS] += asset.alone - hold.alone
+        tally[row, ALONE_HOURS] += asset.alone - hold.alone if hold.cause == WORK else 0.0
     hold.since, hold.alone = now, asset.alone
     hold.cost_each, hold.present_cost_each = asset.cost_each, asset.present_cost_each
 
@@ -198,14 +198,15 @@ def _count_ready(tally: Floats, type: AssetType, change: int, now: float) -> Non
 
 
 @inlined
-def charge_setup(world: World, asset: Asset, now: float) -> None:
-    """The set-up cost falls once for each spell out of service, however many jobs it holds."""
-    type = world.types[asset.type]
+def charge_setup(world: World, asset: Asset, now: float) -> float:
+    """The set-up cost falls once for each spell out of service, however many jobs it holds. Gives what was paid."""
+    type, paid = world.types[asset.type], 0.0
     if type.setup_cost > 0:
         if asset.known_down == 0:  # work that takes no time is a spell that begins and ends now
             asset.setup_paid, asset.returned = asset.setup_paid and now == asset.returned, now
-        charge(world, asset, type.row, SETUP_COST, 0.0 if asset.setup_paid else type.setup_cost, now)
-        asset.setup_paid = True
+        paid, asset.setup_paid = 0.0 if asset.setup_paid else type.setup_cost, True
+        charge(world, asset, type.row, SETUP_COST, paid, now)
+    return paid
 
 
 @inlined
@@ -218,10 +219,9 @@ def _count_asset_down_time(world: World, asset: Asset, now: float) -> None:
         _spread_over(world.down_series, settings.bin_hours, asset.since, now, 1.0)
         asset.year = year_at(world, asset.year, now)
         spread_over_years(world, YEAR_DOWN_HOURS, asset.year, asset.since, now, 1.0)
-        holding = asset.holders - asset.by_cause[UP]
-        asset.alone += hours if holding == 1 else 0.0
+        asset.alone += hours if asset.by_cause[WORK] == 1 else 0.0
         if asset.downtime_cost > 0:
-            each = asset.downtime_cost / holding
+            each = asset.downtime_cost / (asset.holders - asset.by_cause[UP])
             asset.cost_each += each * hours
             asset.present_cost_each += each * present_hours(settings, asset.since, now)
             spread_over_years(world, YEAR_DOWNTIME_COST, asset.year, asset.since, now, asset.downtime_cost)

@@ -10,6 +10,7 @@ from corrofleet.statistics.metrics import RATES, UPTIMES
 from corrofleet.studies.search.goal import COST, DOWN, FIRST_LIMIT, Limit
 from corrofleet.units import YEAR
 
+_OWN_DOWN = [codes.ALONE_HOURS, *(set(UPTIMES["availability"]) - {codes.DOWN_HOURS + codes.WORK})]
 _READINESS_ELASTICITY = (
     2.0  # a shortfall needs several assets down at once, so it grows faster than down time
 )
@@ -18,8 +19,8 @@ _READINESS_ELASTICITY = (
 class Accounts:
     """The figures of a unit as a whole, and then those of each of its components.
 
-    A component's own figures are what would be saved without it: they count only the down time that it alone
-    caused. So they show what a change to it is worth, while other components are being changed too.
+    A component's own figures are what would be saved without it: they leave out the time for which its work
+    overlapped other work. So they show what a change to it is worth, while other components are being changed too.
     """
 
     def __init__(self, fleet: Scenario, limits: list[Limit], layout: Layout) -> None:
@@ -48,7 +49,7 @@ class Accounts:
         share = 1 / (self._horizon * sum(self._fleet.assets[name].count for name in assets))
         for name in assets:
             whole[np.ix_(self._of("asset", name), UPTIMES["availability"])] = share
-            own[self._of("component", name), codes.ALONE_HOURS] = share
+            own[np.ix_(self._of("component", name), _OWN_DOWN)] = share
 
     def _weigh_limit(self, whole: Array, own: Array, limit: Limit) -> None:
         metric, _, name = limit.measure
@@ -66,8 +67,9 @@ class Accounts:
         whole = tallies.reshape(len(tallies), -1) @ self._whole
         rows = tallies[:, self._rows]
         own = np.einsum("nrc,frc->nrf", rows, self._own)
-        shared = rows[..., codes.DOWNTIME_COST] - self._rates * rows[..., codes.ALONE_HOURS]
-        own[..., COST] -= shared * YEAR / self._horizon
+        # The present value has a share of all the down time, and no set-up cost.
+        more = self._rates * rows[..., _OWN_DOWN].sum(axis=-1) - rows[..., codes.DOWNTIME_COST]
+        own[..., COST] += (more + rows[..., codes.JOB_SETUP_COST]) * YEAR / self._horizon
         return np.concatenate([whole[:, None], own], axis=1).reshape(len(tallies), -1)
 
 

@@ -1,6 +1,7 @@
 """The changes that are worth trying from a design: far ones, near ones, and those that only tidy it."""
 
 import math
+import statistics
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -14,10 +15,10 @@ from corrofleet.studies.search.space import Space, Unit
 from corrofleet.studies.search.trials import FEW_SLOTS
 
 _TIMES = ("replace_after", "opportunistic_after", "wash_every")
-_FAR_FACTORS = (1 / 5, 1 / 2, 2, 5)
-_FAR_SHIFTS = (-2.0, -0.9, 0.9, 2.0)
+_FAR_FACTORS = (1 / 2.5, 2, 5)
+_FAR_SHIFTS = (-1.0, 1.0)
 _SHIFT_A_STEP = 1.3  # in log odds, which matters about as much as a step in the log of a time
-_BASES_AN_OCTAVE, _MOST_BASES = 2, 8
+_BASES = (0.5, 0.7, 1, 1.4, 2, 3)  # times the shortest interval
 _JUST_OVER = 1.001
 
 
@@ -48,15 +49,15 @@ class Choices:
 
     def far(self) -> Iterator[Choice]:
         for asset in self.unit.assets:
-            yield Choice([*self._together(asset, _FAR_FACTORS), *self._ties(asset)])
+            yield Choice([*self._together(asset, _FAR_FACTORS), *self._ties(asset, _BASES)])
             for key in self._checks(asset):
-                yield Choice([*self._scaled([key], _FAR_FACTORS[1:3]), *self._multiples(key, (0.5, 1, 2))])
+                yield Choice([*self._scaled([key], _FAR_FACTORS[:2]), *self._multiples(key, (0.5, 1, 2))])
             yield from self._staggering(asset)
         for slot in self.slots:
             visits = slot.to("inspect_every")
             others = [*map(moves.setting, self.alternatives(self.design, slot)), *self._dropping(visits)]
             others += self._scaled([visits], _FAR_FACTORS) if self._moves_freely(visits) else []
-            yield Choice(others + self._multiples(visits, (1 / 3, 0.5, 1, 2, 3, 6)), slot)
+            yield Choice(others + self._multiples(visits, (0.5, 2, 4)), slot)
             for key in self._odds(slot):
                 yield Choice(
                     [*(moves.shifted(key, shift) for shift in _FAR_SHIFTS), *self._dropping(key)], slot
@@ -70,7 +71,8 @@ class Choices:
         for asset in self.unit.assets:
             if len(keys := self._intervals(asset)) > 1:
                 yield _dial(partial(self._stretch, keys), step)
-            yield Choice(self._ending_just_past(self._intervals(asset)))
+            yield Choice(self._ending_just_past(keys))
+            yield Choice(self._ties(asset, (math.exp(-step), math.exp(step)))[:-1])
             for key in self._checks(asset):
                 yield _dial(partial(self._stretch, [key]), step)
                 yield Choice(self._multiples(key, (1,)))
@@ -119,17 +121,16 @@ class Choices:
         return [*filter(self._can_stretch, visits), *self._checks(asset)]
 
     def _base(self, keys: Sequence[Key]) -> float:
-        """Their common interval, if they are plain durations that have one."""
-        values = [self.design[key] for key in keys]
-        return moves.common(values) if all(isinstance(value, float) for value in values) else 0.0
+        return moves.common_of(self.design, keys)
+
+    def _company(self, key: Key) -> list[Key]:
+        """The asset's other plain intervals, if this work would gain by falling together with theirs."""
+        plain = [own for own in self._intervals(key.asset) if isinstance(self.design[own], float)]
+        gains = key in plain and (self.space.shares_visits(key.asset) or key.kind == CHECKS)
+        return [own for own in plain if own != key and gains]
 
     def _shared_base(self, key: Key) -> float:
-        """The interval whose multiples would let this work fall together with the asset's other work."""
-        plain = [own for own in self._intervals(key.asset) if isinstance(self.design[own], float)]
-        others = [own for own in plain if own != key]
-        if not others or key not in plain or not (self.space.shares_visits(key.asset) or key.kind == CHECKS):
-            return 0.0
-        return self._base(plain) or self._base(others)
+        return moves.shared_base(self.design, key, self._company(key))
 
     def _moves_freely(self, key: Key) -> bool:
         """Tried all at once, shared visits would stay shared, which hides what leaving them costs."""
@@ -141,22 +142,29 @@ class Choices:
         now = self.design[key] / base
         step = max(round(now / 5), 1)
         wanted = {round(now * factor) for factor in factors} | {round(now) - step, round(now) + step}
-        hours = [rounding.times(multiple, base) for multiple in sorted(wanted) if multiple >= 1]
-        return [moves.tied(self.space, [key], own, 1) for own in hours if own != self.design[key]]
+        company, others = self._company(key), [each for each in sorted(wanted) if 1 <= each != now]
+        return [moves.to_multiple(self.space, key, company, multiple / now) for multiple in others]
 
     def _together(self, asset: str, factors: Sequence[float]) -> list[Move]:
         keys = self._intervals(asset)
         return self._scaled(keys, factors) if len(keys) > 1 else []
 
-    def _ties(self, asset: str) -> list[Move]:
+    def _ties(self, asset: str, rungs: Sequence[float]) -> list[Move]:
         """Visits put on multiples of a common interval, for each of a ladder of them; or all on one."""
         keys = [key for key in self._intervals(asset) if key.kind != CHECKS and self._may_be_plain(key)]
         hours = [own for key in keys if (own := self.space.hours(self.design, key)) < math.inf]
         if len(hours) < 2 or not self.space.shares_visits(asset):
             return []
-        ladder = (min(hours) * 2 ** (rung / _BASES_AN_OCTAVE) for rung in range(-2, _MOST_BASES - 2))
-        bases = [rounding.short_hours(base) for base in ladder if base < 2 * max(hours)]
-        return [moves.tied(self.space, keys, base, most) for base in bases for most in (math.inf, 1)]
+        bases = [
+            rounding.short_hours(rung * min(hours))
+            for rung in rungs
+            if max(rung, 1.01) * min(hours) <= max(hours)
+        ]
+        middle = rounding.short_hours(statistics.geometric_mean(hours))
+        return [
+            *(moves.tied(self.space, keys, base) for base in bases),
+            moves.tied(self.space, keys, middle, 1),
+        ]
 
     def _may_be_plain(self, key: Key) -> bool:
         value = self.design[key]

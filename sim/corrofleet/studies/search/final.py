@@ -20,7 +20,7 @@ from corrofleet.studies.result import Result
 
 LONG_RUN = "long_run_cost_per_year"
 # Side runs are paired with the final run, so they need only a share of its work; or more, if that is still little.
-_SIDE_SHARE, _LITTLE_WORK, _FEWEST = 0.12, 1.5e7, 20
+_SIDE_SHARE, _LITTLE_WORK, _FEWEST = 0.05, 6e6, 20
 
 
 def _side_count(result: Result, events: float, final_events: float) -> int:

@@ -14,9 +14,7 @@ from corrofleet.statistics.comparison import AVAILABILITY, Measure
 # The figures of a trial are its long-run cost a year, its share of down time, and then one for each limit.
 COST, DOWN, FIRST_LIMIT = range(3)
 TARGET = "min_availability"
-_STIFFNESS = 2.0  # missing a limit by a factor of e adds half this many times the cost
-_STRICT = 200.0  # times the cost, for each log of a miss, once misses are no longer allowed
-_LARGEST_UPDATE = 0.5  # in the log of a miss
+_PENALTY = 30.0  # times the usual cost, for each log by which a limit is missed
 _SOFTENING = 0.02  # of a limit; it lets a figure of zero have a log
 _Z_FINAL, _Z_LUCK, _WIDEST_MARGIN = 1.96, 1.5, 0.5
 
@@ -54,22 +52,23 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Goal:
-    """An augmented Lagrangian in the logs of the limited figures. Its prices are in money for each log."""
+    """A design's merit is its cost, plus a steep penalty for missing any limit that is heeded. Less is better."""
 
     limits: list[Limit]
     final_replications: int
-    least_scale: float  # a cost to go by where a design costs next to nothing
+    usual_cost: float  # one to go by, since a design may itself cost next to nothing
     heeded: Array
-    prices: Array
     aims: Array
-    scale: float
-    strict: bool = False
     down_price: float = 0.0  # what down time is worth, over and above the scenario's own cost
 
     @classmethod
-    def of_least_cost(cls, limits: list[Limit], final_replications: int, scale: float) -> Self:
+    def of_least_cost(cls, limits: list[Limit], final_replications: int, usual_cost: float) -> Self:
         mosts = np.array([limit.most for limit in limits])
-        return cls(limits, final_replications, scale, np.zeros(len(limits), bool), 0 * mosts, mosts, scale)
+        return cls(limits, final_replications, usual_cost, np.zeros(len(limits), bool), mosts)
+
+    @property
+    def is_limited(self) -> bool:
+        return bool(self.heeded.any())
 
     def heeding(self, heeded: Array | list[bool]) -> Self:
         return replace(self, heeded=np.array(heeded, bool))
@@ -88,7 +87,7 @@ class Goal:
         must_be_clear = np.array([limit.name != TARGET for limit in self.limits])
         margins = _Z_FINAL * np.sqrt(final) * must_be_clear + _Z_LUCK * np.sqrt(final + errors * nearness)
         aims = mosts - np.minimum(margins, _WIDEST_MARGIN * mosts)
-        return replace(self, aims=aims, scale=max(float(outcome.means[COST]), self.least_scale))
+        return replace(self, aims=aims)
 
     def misses(self, means: Array) -> Array:
         """The log of each figure over its aim. Here and below, `means` may have a row for each of several designs."""
@@ -99,24 +98,11 @@ class Goal:
         return self.near(outcome).misses(outcome.means) <= 1e-9
 
     def merit(self, means: Array) -> Array:
-        misses, stiffness = self.misses(means), _STIFFNESS * self.scale
-        if self.strict:
-            penalties = self.scale * (_STRICT * np.maximum(misses, 0) + (misses > 1e-9))
-        else:
-            penalties = np.maximum(self.prices + stiffness * misses, 0) ** 2 / (2 * stiffness)
-        return means[..., COST] + self.down_price * means[..., DOWN] + penalties @ self.heeded
+        penalty = _PENALTY * self.usual_cost * np.maximum(self.misses(means), 0) @ self.heeded
+        return means[..., COST] + self.down_price * means[..., DOWN] + penalty
 
-    def slopes(self, means: Array) -> Array:
-        """What one more of each limited figure is worth, near these."""
-        prices = np.maximum(self.prices + _STIFFNESS * self.scale * self.misses(means), self.prices)
-        return (
-            self.heeded
-            * np.maximum(prices, 0.1 * self.scale)
-            / np.maximum(means[FIRST_LIMIT:], self.aims + 1e-9)
-        )
-
-    def repriced(self, outcome: Outcome) -> Self:
-        misses = self.misses(outcome.means).clip(-_LARGEST_UPDATE, _LARGEST_UPDATE)
-        return replace(
-            self, prices=np.maximum(self.prices + _STIFFNESS * self.scale * misses, 0) * self.heeded
+    def prices(self, multiples: Array) -> Array:
+        """What one more of each figure is worth, if a whole limit is worth these multiples of the usual cost."""
+        return np.array(
+            [1, self.down_price, *(multiples * self.heeded * self.usual_cost / (self.aims + 1e-9))]
         )

@@ -81,6 +81,30 @@ def common(numbers: Sequence[float]) -> float:
     return _clean(found)
 
 
+def common_of(design: Design, keys: Sequence[Key]) -> float:
+    """The common interval of these, if they are all plain durations and have one."""
+    values = [design.get(key) for key in keys]
+    plain = [value for value in values if isinstance(value, float)]
+    return common(plain) if len(plain) == len(values) else 0.0
+
+
+def shared_base(design: Design, key: Key, company: Sequence[Key]) -> float:
+    return (common_of(design, [key, *company]) or common_of(design, company)) if company else 0.0
+
+
+def to_multiple(space: Space, key: Key, company: Sequence[Key], factor: float) -> Move:
+    """An interval changed by about this factor, to a multiple of what the company's then is."""
+
+    def move(design: Design) -> Design:
+        if not (isinstance(hours := design.get(key), float) and (base := shared_base(design, key, company))):
+            return design
+        return _settled(
+            space, design, design | {key: times(max(round(hours * factor / base), 1), base)}, [key]
+        )
+
+    return move
+
+
 def tied(space: Space, keys: Sequence[Key], base: float, most: float = math.inf) -> Move:
     """Each interval made the nearest multiple of this one, up to the multiple `most`."""
 

@@ -1,7 +1,6 @@
 """Making a search ready, and refusing one that has nothing to find."""
 
 import itertools
-import statistics
 
 from corrofleet.errors import InputError
 from corrofleet.execution.progress import Progress
@@ -15,7 +14,6 @@ from corrofleet.studies.search.starts import Starts
 from corrofleet.studies.search.steer import Search
 from corrofleet.studies.search.trials import ROUGH, Effort, Trials
 
-_LEAST_SCALE = 0.1  # of the usual cost of a start
 _USUAL_STEPS = 12  # progress shows half done after so many, and then ever less for each
 
 
@@ -41,14 +39,14 @@ def set_up(
         raise InputError(
             f"{scenario.name}: nothing costs anything, so there is no least cost; give costs to jobs and down time"
         )
-    scale = _LEAST_SCALE * statistics.median_low(abs(cost) for cost in costs if cost)
+    usual = min(abs(cost) for cost in costs if cost)
     steps = itertools.count(1)
 
     def stepped() -> None:
         done = next(steps)
         progress.advance(100 * done // (done + _USUAL_STEPS), 100)
 
-    return Search(trials, starts, Goal.of_least_cost(limits, replications, scale), stepped)
+    return Search(trials, starts, Goal.of_least_cost(limits, replications, usual), stepped)
 
 
 def _require_choices(space: Space, starts: Starts, policies: list[str]) -> None:

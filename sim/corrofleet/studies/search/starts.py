@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from corrofleet.intervals import age, renewal
 from corrofleet.intervals.predict import renewal_of
@@ -17,6 +17,7 @@ from corrofleet.studies.search.rounding import short_hours
 from corrofleet.studies.search.space import Space
 
 _USUAL_SHARE, _USUAL_VISITS = 0.7, 6  # of the limit, and in a life, where no formula gives better
+_MOST_KINDS = 3  # of rule that are suggested for one slot
 _TOO_EARLY = 64  # a search goes this many times below the shortest interval that it starts from
 
 
@@ -67,7 +68,10 @@ class Starts:
     def designs(self) -> list[Design]:
         """Each given policy, then each with the rules that it lacks, and the first with the formulas' intervals."""
         completed = [self._with_each(design, self._completion) for design in self.given]
-        found = [*self.given, *completed, self._with_each(self.given[0], self._by_formula)]
+        found = [*self.given, *completed]
+        found += [
+            self._with_each(self.given[0], partial(self._by_formula, rank)) for rank in range(_MOST_KINDS)
+        ]
         return [design for number, design in enumerate(found) if design not in found[:number]]
 
     def _with_each(self, design: Design, changes: Callable[[Design, Key], Design]) -> Design:
@@ -90,8 +94,9 @@ class Starts:
         suggested = next(iter(self._suggestions(design, slot)), {})
         return {key: value for key, value in suggested.items() if key not in design}
 
-    def _by_formula(self, design: Design, slot: Key) -> Design:
-        return next(iter(self._suggestions(design, slot)), {})
+    def _by_formula(self, rank: int, design: Design, slot: Key) -> Design:
+        found = self._suggestions(design, slot)
+        return found[min(rank, len(found) - 1)] if found else {}
 
     def alternatives(self, design: Design, slot: Key) -> list[Design]:
         """Changes that each give the slot another whole rule: from the formulas, or from another policy."""
@@ -123,7 +128,8 @@ class Starts:
         if advice.component.model.has_level and (is_read or may_time) and (threshold in design or prevents):
             found.append(rule(*advice.on_condition, None))
         if retirement in design or prevents:
-            found.append(rule(advice.for_failures if is_hidden else None, None, advice.by_age))
+            found += [rule(advice.for_failures, None, advice.by_age)] * is_hidden if not found else []
+            found.append(rule(None, None, advice.by_age))
         if is_hidden and may_time:
             found.append(rule(advice.for_failures, None, None))
         return found

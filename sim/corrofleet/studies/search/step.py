@@ -7,10 +7,11 @@ from functools import reduce
 import numpy as np
 
 from corrofleet.engine.records import Array
+from corrofleet.studies.search import picking
 from corrofleet.studies.search.accounts import own_scales
 from corrofleet.studies.search.choices import Choice
 from corrofleet.studies.search.design import CREWS, STOCK, Design, Key
-from corrofleet.studies.search.goal import COST, DOWN, FIRST_LIMIT, Goal
+from corrofleet.studies.search.goal import COST, Goal
 from corrofleet.studies.search.moves import Move
 from corrofleet.studies.search.rounding import untidiness
 from corrofleet.studies.search.space import Unit
@@ -19,8 +20,7 @@ from corrofleet.studies.search.trials import FEW_SLOTS, Effort, Trials
 _PLACES = np.array(
     [-0.75, -0.5, -0.3, -0.15, -0.05, 0.05, 0.15, 0.3, 0.5, 0.75]
 )  # on a dial, between its ends
-_PRICE_MULTIPLES = (0, 0.25, 0.5, 0.7, 1, 1.4, 2, 4, 16)
-_SWEEPS = 3
+_CORRECTIONS = 2
 _WORTH_A_UNIT = 1e-4  # the share of the cost that one more crew or spare must save
 
 
@@ -31,7 +31,8 @@ class _Options:
     unit: Unit
     moves: list[Move]
     effects: Array
-    measured: int  # how many of them come before those that are only interpolated
+    tried_alone: int  # how many of them, from the first, were simulated with nothing else changed
+    is_local: bool  # it changes nothing about when the asset is visited
 
 
 class Step:
@@ -40,22 +41,40 @@ class Step:
     def __init__(
         self, trials: Trials, goal: Goal, design: Design, share: float, tidiness: float = 0.0
     ) -> None:
-        self.trials, self.design, self.effort = trials, design, Effort(share, bool(goal.heeded.any()))
+        self.trials, self.design, self.effort = trials, design, Effort(share, goal.is_limited)
         self.outcome = trials.outcome(design, self.effort)
         self.goal = goal.near(self.outcome)
-        self._a_digit = tidiness * self.goal.scale / max(len(design), 1)
+        self._cost = abs(float(self.outcome.means[COST]))
+        self._a_digit = tidiness * self._cost / max(len(design), 1)
 
     def best(self, choices: dict[Unit, Iterable[Choice]]) -> Design:
         """The design itself, unless something is better."""
         options = [each for unit, own in choices.items() for each in self._measure(unit, own)]
         if not options:
             return self.design
-        picks = _pick(self.goal, self.outcome.means, options)
-        tried = {unit: self._check(unit, options, picks) for unit in choices}
-        chosen = _pick(self.goal, self.outcome.means, list(tried.values()))
-        return _apply(
-            [own.moves[pick] for own, pick in zip(tried.values(), chosen, strict=True)], self.design
-        )
+        effects, means = [own.effects for own in options], self.outcome.means
+        picks = picking.pick(self.goal, means, effects)
+        designs = {unit: self._lesser_sets(unit, options, picks) for unit in choices}
+        # A limit leaves no room for the error in adding effects up, so measure that error and pick again.
+        for _ in range(1 + _CORRECTIONS * self.goal.is_limited):
+            whole = _apply([own.moves[pick] for own, pick in zip(options, picks, strict=True)], self.design)
+            for unit, own in designs.items():
+                own.append(unit.swapped(self.design, whole))
+            if self.goal.is_limited:
+                found = self.trials.outcome(whole, self.effort).means
+                picks = picking.pick(self.goal, found - picking.total(0 * means, effects, picks), effects)
+        return self._best_of(designs)
+
+    def _best_of(self, designs: dict[Unit, list[Design]]) -> Design:
+        effects = [
+            np.array([0 * self.outcome.means, *self._effects(unit, own)]) for unit, own in designs.items()
+        ]
+        best = self.design
+        for (unit, own), pick in zip(
+            designs.items(), picking.pick(self.goal, self.outcome.means, effects), strict=True
+        ):
+            best = unit.swapped(best, [self.design, *own][pick])
+        return best
 
     def _measure(self, unit: Unit, choices: Iterable[Choice]) -> list[_Options]:
         live = [choice for choice in map(self._pruned, choices) if choice.moves]
@@ -65,7 +84,7 @@ class Step:
         designs = [move(self.design) for choice in alone for move in choice.moves]
         effects = iter([*self._effects(unit, designs), *self._own_effects(unit, together)])
         return [
-            self._options(unit, choice, np.array([next(effects) for _ in choice.moves]))
+            self._options(unit, choice, np.array([next(effects) for _ in choice.moves]), choice in alone)
             for choice in alone + together
         ]
 
@@ -115,17 +134,17 @@ class Step:
         for sign, own, other in ((1, design, self.design), (-1, self.design, design)):
             for key, value in own.items():
                 if key.kind in (CREWS, STOCK):
-                    fuss += (
-                        sign * _WORTH_A_UNIT * self.goal.scale * (value - self.trials.space.usual_count(key))
-                    )
+                    fuss += sign * _WORTH_A_UNIT * self._cost * (value - self.trials.space.usual_count(key))
                 elif self._a_digit and other.get(key) != value:
                     fuss += sign * self._a_digit * untidiness(value)
         return effect + fuss * (np.arange(len(effect)) == COST)
 
-    @staticmethod
-    def _options(unit: Unit, choice: Choice, effects: Array) -> _Options:
+    def _options(self, unit: Unit, choice: Choice, effects: Array, alone: bool) -> _Options:
         """Along a dial, a parabola through its ends and its middle gives the effects between."""
-        moves = [_stay, *choice.moves]
+        moves, visits = [_stay, *choice.moves], choice.slot and choice.slot.to("inspect_every")
+        is_local = bool(
+            visits and all(move(self.design).get(visits) == self.design.get(visits) for move in moves)
+        )
         if choice.dial:
             low, high = effects
             between = np.outer(_PLACES, (high - low) / 2) + np.outer(_PLACES**2, (high + low) / 2)
@@ -133,67 +152,31 @@ class Step:
                 moves + [choice.dial(float(place)) for place in _PLACES],
                 np.vstack([effects, between]),
             )
-        return _Options(unit, moves, np.vstack([0 * effects[0], effects]), 1 + len(choice.moves))
-
-    def _check(self, unit: Unit, options: Sequence[_Options], picks: Sequence[int]) -> _Options:
-        """Moves do not always add up, so try the picked ones whole, the better of them, and the best alone."""
-        picked = [(own, pick) for own, pick in zip(options, picks, strict=True) if pick]
-        expected = self.outcome.means + sum(own.effects[pick] for own, pick in picked)
-        ranked = sorted(
-            ((own, pick) for own, pick in picked if own.unit == unit),
-            key=lambda each: -float(self.goal.merit(expected - each[0].effects[each[1]])),
+        return _Options(
+            unit, moves, np.vstack([0 * effects[0], effects]), 1 + len(choice.moves) * alone, is_local
         )
-        sizes = sorted({len(ranked), -(-len(ranked) // 2), -(-len(ranked) // 5)} - {0})
-        sets = [[own.moves[pick] for own, pick in ranked[:size]] for size in sizes]
-        sets += [[own.moves[pick] for own, pick in ranked[1:]]] * (len(ranked) > 2)
+
+    def _lesser_sets(self, unit: Unit, options: Sequence[_Options], picks: Sequence[int]) -> list[Design]:
+        """Moves do not always add up. So try also the better of those picked, all but the best, and the best alone."""
+        expected = picking.total(self.outcome.means, [own.effects for own in options], picks)
+        picked = [(own, pick) for own, pick in zip(options, picks, strict=True) if pick and own.unit == unit]
+        picked.sort(key=lambda each: -float(self.goal.merit(expected - each[0].effects[each[1]])))
+        ranked = [own.moves[pick] for own, pick in picked]
+        sets = [ranked[: len(ranked) // 2], ranked[: len(ranked) // 5], ranked[1:]] * (len(ranked) > 2)
+        sets.append([own.moves[pick] for own, pick in picked if own.is_local])
         singles = [
-            (float(merit), move)
+            (float(self.goal.merit(self.outcome.means + own.effects[number])), own.moves[number])
             for own in options
             if own.unit == unit
-            for move, merit in zip(
-                own.moves[: own.measured], self.goal.merit(self.outcome.means + own.effects), strict=False
-            )
+            for number in range(own.tried_alone)
         ]
         sets += [[min(singles, key=lambda each: each[0])[1]]] if singles else []
-        designs = [_apply(own, self.design) for own in sets]
-        effects = [0 * self.outcome.means, *self._effects(unit, designs)]
-        return _Options(
-            unit, [_stay, *(_adopting(unit, design) for design in designs)], np.array(effects), len(effects)
-        )
+        return [_apply(own, self.design) for own in sets]
 
 
 def _stay(design: Design) -> Design:
     return design
 
 
-def _adopting(unit: Unit, other: Design) -> Move:
-    return lambda design: unit.swapped(design, other)
-
-
 def _apply(moves: Iterable[Move], design: Design) -> Design:
     return reduce(lambda so_far, move: move(so_far), moves, design)
-
-
-def _pick(goal: Goal, means: Array, options: Sequence[_Options]) -> list[int]:
-    """One option of each, to give the best merit if their effects add up.
-
-    Changing one at a time would stall against a limit, where one setting must give way for another. So it begins
-    from the best of the picks that fixed prices on the limited figures lead to.
-    """
-
-    def total(picks: Sequence[int]) -> Array:
-        return means + sum(own.effects[pick] for own, pick in zip(options, picks, strict=True))
-
-    starts = [[0] * len(options)]
-    for multiple in _PRICE_MULTIPLES if goal.heeded.any() else (0,):
-        prices = np.zeros(len(means))
-        prices[COST], prices[DOWN], prices[FIRST_LIMIT:] = 1, goal.down_price, multiple * goal.slopes(means)
-        starts.append([int(np.argmin(own.effects @ prices)) for own in options])
-    picks = min(starts, key=lambda own: float(goal.merit(total(own))))
-    figures = total(picks)
-    for _ in range(_SWEEPS):
-        for index, own in enumerate(options):
-            rest = figures - own.effects[picks[index]]
-            picks[index] = int(np.argmin(goal.merit(rest + own.effects)))
-            figures = rest + own.effects[picks[index]]
-    return picks

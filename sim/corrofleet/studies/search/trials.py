@@ -25,11 +25,12 @@ FEW_SLOTS = 4  # a unit with more tries a change to each of its components at on
 _IMPOSSIBLE = 1e100  # every figure of a design that is too much work to simulate
 _PILOT, _FEWEST, _MOST = 12, 4, 20_000  # replications
 _COST_PRECISION, _LIMIT_PRECISION = 0.004, 0.015  # standard errors at full effort, as shares
-_EVENTS_A_TRIAL, _MORE_FOR_LIMITS = 8e5, 4
+_EVENTS_A_TRIAL, _LEAST_OF_BUDGET, _MORE_FOR_LIMITS = 6e5, 0.4, 3
 _EVENTS_A_REPLICATION, _EVENTS_A_BELIEF = (
     50,
     100,
 )  # what setting up the one, and updating the other, costs as much as
+_EVENTS_A_PART = 10  # for its lives, which a plan counts only where it can foresee them
 _DESIGNS_AT_ONCE = 16
 
 
@@ -107,7 +108,10 @@ class Trials:
         return values.reshape(count, len(parts), -1, FIRST_LIMIT + len(self.limits))
 
     def size_for(self, design: Design, with_limits: bool) -> None:
-        """Choose enough replications for designs like this one, as far as a fixed budget of events allows."""
+        """Choose enough replications for designs like this one, as far as a fixed budget of events allows.
+
+        A pilot that saw no rare and costly failure shows too little scatter, so a share of the budget is always used.
+        """
         effort = Effort(ROUGH, with_limits)
         outcomes = {unit: self.of_unit(unit, [design], effort)[0].outcome for unit in self.space.units}
         total = abs(sum(outcome.means[COST] for outcome in outcomes.values()))
@@ -125,7 +129,7 @@ class Trials:
             budget = _EVENTS_A_TRIAL / self._events(unit, design)
             shorter = self._long_run[0][1].horizon / self.space.scenario.horizon
             self.counts[unit] = (
-                _count(for_cost, budget),
+                _count(max(for_cost, _LEAST_OF_BUDGET * budget), budget),
                 _count(for_limits, _MORE_FOR_LIMITS * budget * shorter),
             )
 
@@ -138,13 +142,19 @@ class Trials:
             plan = Plan(_alone(self._long_run[0][1], unit, [unit.part_of(design)]), "0")
             pairs = zip(plan.installations, plan.rules, strict=True)
             believes = any(rule.risk and needs_belief(each.component) for each, rule in pairs)
-            return _EVENTS_A_REPLICATION + plan.events * (_EVENTS_A_BELIEF if believes else 1)
+            parts = sum(each.members * each.positions for each in plan.installations)
+            return (
+                _EVENTS_A_REPLICATION
+                + _EVENTS_A_PART * parts
+                + plan.events * (_EVENTS_A_BELIEF if believes else 1)
+            )
         return math.inf
 
 
 def _count(wanted: float, budget: float) -> int:
     """A power of two, so that a small change of design seldom throws away what has been simulated."""
-    return int(2 ** round(math.log2(min(max(min(wanted, budget), 4 * _FEWEST), _MOST))))
+    count = min(wanted, budget, _MOST)
+    return int(2 ** round(math.log2(max(count, 4 * _FEWEST))))
 
 
 def _alone(case: ResolvedScenario, unit: Unit, parts: Sequence[Design]) -> ResolvedScenario:
