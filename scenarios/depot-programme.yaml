@@ -46,7 +46,7 @@ components:
     corrective: {cost: 600000, duration: 45 d, where: [home]}
   spar-cap:                # can be reached only in a dock; a failure is a loss of metal past the safe limit
     model: {type: gamma, time_unit: y, shape: 2, scale: 0.01, limit: 1.2}
-    inspection: {cost: 20000, duration: 8 d, error: 0.02}
+    inspection: {cost: 20000, duration: 8 d, error: 0.02, crew: dock}
     preventive: {cost: 400000, duration: 25 d, crew: dock, where: [home]}
     corrective: {cost: 1200000, duration: 60 d, crew: dock, where: [home]}
 

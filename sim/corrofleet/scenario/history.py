@@ -13,6 +13,8 @@ from corrofleet.scenario.programme import PlannedCheck, included, mean_hours, pl
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.service import Service
 
+_CHECKS_KEPT = 16
+
 
 def usage_column(usage: str) -> str:
     return f"usage {usage}"
@@ -27,7 +29,7 @@ class History:
     """Of one asset type. Arrays are in the order of its members, which the past and the present share."""
 
     def __init__(self, scenario: ResolvedScenario, kind: str) -> None:
-        self.before = before = scenario.before or scenario
+        before, self.source = scenario.before or scenario, scenario.before or scenario.assets[kind]
         self._start = start_of(scenario)
         self._groups = [group for group in groups(before) if group.type == kind]
         self._ranks = [group.rank for group in self._groups]
@@ -44,6 +46,7 @@ class History:
             1 - np.arange(1, len(self.names) + 1) / len(self.names),
         )
         self._pieces: dict[tuple[int, int], LastChecks] = {}
+        self._openings: dict[str, dict[tuple[int, int], Opening]] = {}
 
     def _column(self, name: str, members: slice) -> Array:
         if name in self._columns:
@@ -95,10 +98,19 @@ class History:
     def opening(self, check: PlannedCheck, group: Group | None = None) -> Opening:
         """For each member; or, for a sampled check, for the lot as one."""
         if not check.rule.sample:
-            return Opening.join([piece.opening(check) for piece in self.pieces(group)])
+            return self._own_opening(check, group)
         interval, grace, fell_due = Opening.join([piece.opening(check) for piece in self.pieces()])
         leader = np.array([self._leader(check)])
         return Opening(interval.take(leader), grace.take(leader), fell_due[leader])
+
+    def _own_opening(self, check: PlannedCheck, group: Group | None) -> Opening:
+        """Policies often share a check, above all in a search, so the latest few are kept."""
+        kept = self._openings[name] = self._openings.pop(name := repr(check), {})
+        if len(self._openings) > _CHECKS_KEPT:
+            del self._openings[next(iter(self._openings))]
+        if (members := (group.rank, len(group.names)) if group else (0, len(self.names))) not in kept:
+            kept[members] = Opening.join([piece.opening(check) for piece in self.pieces(group)])
+        return kept[members]
 
     def _leader(self, check: PlannedCheck) -> int:
         """The member that a lot is counted by: the last on record to have had the check, or else the oldest."""
@@ -107,11 +119,9 @@ class History:
 
 
 def history_of(scenario: ResolvedScenario, kind: str) -> History:
-    """With tables, it is worked out once for all the policies."""
-    if scenario.before is None:
-        return History(scenario, kind)
-    kept = scenario.known.get(key := ("history", kind, scenario.start))
-    if kept is None or kept.before is not scenario.before:
+    """It is worked out once for all the policies."""
+    kept = scenario.known.get(key := ("history", kind, scenario.start, scenario.horizon))
+    if kept is None or kept.source is not (scenario.before or scenario.assets[kind]):
         kept = scenario.known[key] = History(scenario, kind)
     return kept
 

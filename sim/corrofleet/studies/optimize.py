@@ -38,6 +38,7 @@ from corrofleet.studies.search.goal import COST, TARGET, Goal, limits_of
 from corrofleet.studies.search.set_up import set_up
 from corrofleet.studies.search.space import Freedom
 from corrofleet.studies.search.steer import Search
+from corrofleet.studies.search.trials import Effort
 
 _LEAST_TIGHTENING, _MOST_TIGHTENING = 0.99, 0.6
 
@@ -261,12 +262,10 @@ class _Study:
         others = [as_written(self.scenario, each) for each in (*lifted, *search.front(self.winner, binding))]
         front = final.front(fresh.result, self.name, written, others, self._with_policies, self.compute)
         adaptive_saving = None
-        warnings = [*notes.on_bounds(search.space, self.winner)]
-        warnings += notes.moved_between_checks(search.space, self.winner, search.starts.given)
         doubts = list(notes.unverifiable(self.goal.limits, self.scenario.horizon, fresh.result.replications))
         return Optimum(
             verdict=optimize_verdict(fresh, start, feasible, limits, doubts, adaptive_saving),
-            warnings=merge_notes(warnings, self.scenario) + fresh.result.warnings,
+            warnings=self._notes() + fresh.result.warnings,
             name=self.name,
             policy=written,
             min_availability=self.target,
@@ -299,6 +298,17 @@ class _Study:
             self.winner = design_of(self.scenario, self.scenario.policies[better])
             fresh = final_run()
         return fresh
+
+    def _notes(self) -> list[str]:
+        search, winner = self.search, self.winner
+        within, beyond = search.outcome(winner), search.trials.outcome(winner, Effort(1, False))
+        found = [
+            *notes.on_bounds(search.space, winner),
+            *notes.moved_between_checks(search.space, winner, search.starts.given),
+            *notes.dropped_checks(search.space, winner, search.starts.given),
+            *notes.after_the_horizon(self.goal.limits, within.means, beyond.means),
+        ]
+        return merge_notes(found, self.scenario)
 
     def _limits(self, lifted: list[Design]) -> pd.DataFrame:
         own, *others = (self.search.outcome(design).means[COST] for design in (self.winner, *lifted))

@@ -21,6 +21,7 @@ from corrofleet.studies.result import Result
 LONG_RUN = "long_run_cost_per_year"
 # Side runs are paired with the final run, so they need only a share of its work; or more, if that is still little.
 _SIDE_SHARE, _LITTLE_WORK, _FEWEST = 0.05, 6e6, 20
+_NOTICEABLE = 0.02  # of the winner's down time
 
 
 def _side_count(result: Result, events: float, final_events: float) -> int:
@@ -80,7 +81,8 @@ def front(
     )
     # One that looks better than the winner on both counts owes that to the horizon, or misses a requirement.
     gains = table[figures] - table[figures].iloc[0]
-    table = table[(gains.availability * gains.cost_per_year > 0) | (table.index == 0)].sort_values(
+    differs = gains.availability.abs() > _NOTICEABLE * (1 - table.availability[0])
+    table = table[(differs & (gains.availability * gains.cost_per_year > 0)) | (table.index == 0)].sort_values(
         "cost_per_year"
     )
     table["availability"] = table.availability.clip(0, 1)

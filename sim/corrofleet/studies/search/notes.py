@@ -3,15 +3,17 @@
 import math
 from collections.abc import Iterator
 
+from corrofleet.engine.records import Array
 from corrofleet.statistics.wording import listed
 from corrofleet.studies.search.design import CHECKS, Design, Key
-from corrofleet.studies.search.goal import Limit
+from corrofleet.studies.search.goal import FIRST_LIMIT, TARGET, Limit
 from corrofleet.studies.search.moves import SHARES
 from corrofleet.studies.search.rounding import LEAST_SHARE
 from corrofleet.studies.search.space import Space
 from corrofleet.units import YEAR, show_duration, show_number
 
 _NEAR_BOUND = 1.5  # times the shortest interval allowed
+_CLEARLY_OVER = 1.15
 _FAILURES_TO_VERIFY = (
     20  # with fewer allowed in a whole run, it cannot steer close to the limit and show it is met
 )
@@ -39,6 +41,30 @@ def moved_between_checks(space: Space, design: Design, given: list[Design]) -> I
             yield (
                 f"The policy found reads {slot.name} at {listed(sorted(new))}, as none of yours does. Check that it "
                 "can be reached then. If not, give its inspection a `where` or a `crew`, or add --keep-rules."
+            )
+
+
+def dropped_checks(space: Space, design: Design, given: list[Design]) -> Iterator[str]:
+    def done(own: Design) -> set[str]:
+        return {key.name for slot in space.slots for key in space.readers(own, slot) if key.kind == CHECKS} | {
+            key.name for key in own if key.setting == "replace" and key.to("every") in own
+        }
+
+    if dropped := set.intersection(*map(done, given)) - done(design):
+        yield (
+            f"The policy found does without the check {listed(sorted(dropped))}. The search knows only of the work "
+            "in this scenario, so keep any check that is needed for other reasons."
+        )
+
+
+def after_the_horizon(limits: list[Limit], within: Array, beyond: Array) -> Iterator[str]:
+    """The figures are those of the horizon, and those of the longer run that valued what comes after."""
+    for limit, now, later in zip(limits, within[FIRST_LIMIT:], beyond[FIRST_LIMIT:], strict=True):
+        if now <= limit.most and later > _CLEARLY_OVER * limit.most:
+            what = "the target for availability" if limit.name == TARGET else f"the requirement {limit.name}"
+            yield (
+                f"The policy found meets {what} over the horizon, but would miss it in the years after. To hold it "
+                "for longer, lengthen the horizon."
             )
 
 

@@ -101,9 +101,7 @@ class Space:
     def shares_visits(self, asset: str) -> bool:
         """Whether visits cost less for falling together."""
         jobs = [self.slots[slot].component.inspection for slot in self.slots_of(asset)]
-        stopping = [job for job in jobs if job.stops]
-        has_setup = self.scenario.assets[asset].setup_cost > 0
-        return len(stopping) > 1 and (has_setup or sum(mean_time(job.duration) > 0 for job in stopping) > 1)
+        return sum(job.stops and mean_time(job.duration) > 0 for job in jobs) > 1
 
 
 def _units(scenario: ResolvedScenario, given: list[Design]) -> list[Unit]:

@@ -21,6 +21,7 @@ _PLACES = np.array(
     [-0.75, -0.5, -0.3, -0.15, -0.05, 0.05, 0.15, 0.3, 0.5, 0.75]
 )  # on a dial, between its ends
 _CORRECTIONS = 2
+_USUAL_SETTINGS = 3
 _WORTH_A_UNIT = 1e-4  # the share of the cost that one more crew or spare must save
 
 
@@ -36,7 +37,7 @@ class _Options:
 
 
 class Step:
-    """`tidiness` is the share of the cost that it is worth to have one digit less in every setting."""
+    """`tidiness` is the share of the cost that it is worth to have one digit less, in a policy of a few settings."""
 
     def __init__(
         self, trials: Trials, goal: Goal, design: Design, share: float, tidiness: float = 0.0
@@ -45,7 +46,7 @@ class Step:
         self.outcome = trials.outcome(design, self.effort)
         self.goal = goal.near(self.outcome)
         self._cost = abs(float(self.outcome.means[COST]))
-        self._a_digit = tidiness * self._cost / max(len(design), 1)
+        self._a_digit = tidiness * self._cost / max(len(design) / _USUAL_SETTINGS, 1)
 
     def best(self, choices: dict[Unit, Iterable[Choice]]) -> Design:
         """The design itself, unless something is better."""

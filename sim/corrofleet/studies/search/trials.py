@@ -41,7 +41,7 @@ class Trial(NamedTuple):
 
 class Effort(NamedTuple):
     share: float  # of the full number of replications
-    with_limits: bool
+    with_limits: bool  # if not, the limited figures are those of the whole run that gave the long-run cost
 
 
 class Trials:
