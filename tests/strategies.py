@@ -133,6 +133,9 @@ def rules(draw, part, checked):
     if part["failure"] == "hidden":
         intervals |= one_of(["cost-optimal", "cost-optimal-first-order", {"availability": 0.9}])
     intervals |= st.just({"risk": 0.1})
+    if has_level(part):
+        tables = st.fixed_dictionaries({0: PERIODS, 0.25: PERIODS}, optional={0.5: PERIODS})
+        intervals = one_of([intervals, intervals, block({"by_reading": tables})]).flatmap(lambda own: own)
     timed = block({"inspect_every": intervals}, stagger=st.booleans(), first_inspection=ONCE)
     return draw(timed | block({"inspect_every": DATES})) | draw(block(**optional))
 

@@ -47,6 +47,14 @@ def test_random_certain_fleets_match(seed):
     assert exact_differences(Dice(seed).scenario()) == {}
 
 
+@pytest.mark.parametrize(
+    "seed", [*range(10), *(pytest.param(n, marks=pytest.mark.slow) for n in range(10, 40))]
+)
+def test_random_certain_fleets_match_under_tables_of_waits(seed):
+    dice = Dice(seed)
+    assert exact_differences(dice.with_tables(dice.scenario())) == {}
+
+
 def job(cost, duration, crew=None):
     return {"cost": cost, "duration": duration, **({"crew": crew} if crew else {})}
 
@@ -199,6 +207,17 @@ CHANCY = {
             },
         },
         {"replace_at": 0.75, "repair_at": 0.5},
+    ),
+    "waits by imperfect readings": chancy(
+        {
+            "hull": {"model": WIENER, "inspection": {"detection": 0.7, "error": 0.07}, **REPAIR},
+            "tank": {"model": GAMMA, "failure": "evident", **STORE},
+        },
+        {
+            "inspect_every": {"by_reading": {0: "50 d", 0.35: "25 d", 0.6: "9 d"}},
+            "replace_at": 0.85,
+            "repair_at": 0.7,
+        },
     ),
     "age limits and opportunities": chancy(
         {"pump": {"model": WEIBULL, "failure": "evident", **STORE}, "tank": {"model": GAMMA, **COATED}},

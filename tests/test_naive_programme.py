@@ -43,6 +43,12 @@ def test_random_certain_programmes_match(seed):
     assert exact_differences(ProgrammeDice(seed).scenario()) == {}
 
 
+@pytest.mark.parametrize("seed", seeds(6, 30))
+def test_random_certain_programmes_match_under_tables_of_waits(seed):
+    dice = ProgrammeDice(seed)
+    assert exact_differences(dice.with_tables(dice.scenario())) == {}
+
+
 @pytest.mark.parametrize("seed", [*seeds(8, 34), 59, 77])
 def test_programmes_in_round_numbers_match(seed):
     assert exact_differences(RoundDice(seed).scenario()) == {}

@@ -9,6 +9,7 @@ from naive.fleet import Sample
 from naive.inspection import REPLACEMENTS, URGENCY, inspect
 from naive.jobs import call_for
 from naive.times import draw_hours, end_of_work
+from naive.waits import after_reading, is_visited
 
 
 def stands_still(check):
@@ -53,6 +54,8 @@ def start_check(fleet, check):
     for group in check.inspects:
         method = group.spec.get("inspection", {})
         calls = inspect(fleet, group)
+        if not is_visited(fleet, group):
+            after_reading(fleet, group, fleet.now)
         pay(fleet, scopes(group), "inspection", len(calls) * method.get("cost", 0))
         if any(kind in REPLACEMENTS for kind in calls) or any(part.found for part in group.parts):
             check.bad.add(group)

@@ -80,6 +80,14 @@ class Dice:
             stagger=True,
         )
 
+    def with_tables(self, scenario):
+        """Each interval becomes a table of waits by reading, which need not fall."""
+        for rules in scenario["policies"]["plan"].get("components", {}).values():
+            if rules.get("inspect_every", "never") != "never":
+                shares = [0, self.number(0.1, 0.35), self.number(0.4, 0.7)]
+                rules["inspect_every"] = {"by_reading": {share: self.days(8, 70) for share in shares}}
+        return scenario
+
     def crew(self):
         shift = {"days": self.pick("mon-fri", "tue-sun"), "hours": self.pick("08:00-17:30", "19:15-06:00")}
         return {"count": self.whole(1, 3), "cost": "3/h", **self.some(shift=shift)}

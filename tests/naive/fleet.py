@@ -93,6 +93,9 @@ class Group:
         self.rules = rules = component_rules(asset.policy, name)
         self.needed = asset.spec.get("needed", {}).get(name, positions)
         every, first = rules.get("inspect_every"), rules.get("first_inspection")
+        self.table = every.get("by_reading") if isinstance(every, dict) else None
+        self.was_read = False  # Under a table.
+        every = self.table[0] if self.table else every
         self.visits = Counts(fleet, asset, every, first, asset.share(rules))
         self.washes = Counts(fleet, asset, rules.get("wash_every") if "washing" in self.spec else None)
         self.washed_until = 0
@@ -102,6 +105,7 @@ class Group:
 class Part:
     def __init__(self, fleet, group):
         self.group = group
+        self.waits_from, self.foreseen = 0, False  # Under a table.
         self.renew(fleet)
 
     def renew(self, fleet):

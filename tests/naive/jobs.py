@@ -5,6 +5,7 @@ from naive.crews import choose_crew, in_place, shift
 from naive.fleet import Job
 from naive.inspection import REPLACEMENTS, URGENCY, inspect, past_allowance
 from naive.times import draw_hours, end_of_work, hours
+from naive.waits import after_reading, after_replacement
 
 COUNTED_AS = {"inspection": "visits", "repair": "repairs"}
 
@@ -77,6 +78,7 @@ def start(fleet, job):
         set_up(fleet, asset)
     asset.opportunity |= job.stops and part is not None
     crew = job.hand.crew if job.hand else job.spec.get("crew")
+    job.started = fleet.now
     job.state, job.ends = "work", end_of_work(shift(fleet, crew), fleet.now, work)
     fleet.totals["crew", crew, "requests_per_year"] += not job.hand
 
@@ -110,7 +112,9 @@ def finish(fleet, job):
         part.job = None
     elif part:
         part.renew(fleet)
+        after_replacement(fleet, part)
     elif job.kind == "inspection":
+        after_reading(fleet, job.group, job.started)
         for part in job.group.parts:
             kind, part.finding = part.finding, None
             if kind:

@@ -11,6 +11,7 @@ from corrofleet.engine.records import Flags, Floats, Ints, Key, Record, Records
 
 # The grid of the risk rule's table: how many ages, how many gaps to the limit, and the widest gap as a share of it.
 RISK_AGES, RISK_GAPS, RISK_WIDEST = 49, 73, 1.5
+ON_THE_ROW = 1e-12  # of the limit; a reading this close below a row of a table of waits belongs to it
 GUESS_COLUMNS = 10  # the fields of a guess: see rules/guesses.py
 
 
@@ -112,6 +113,13 @@ class Slices(Record):
     width: float  # the spread within a slice
 
 
+class Wait(Record):
+    """One row of a table of waits by reading."""
+
+    share: float  # of the limit; the row holds from here up to the next
+    clock: Clock  # gains 1 in each whole wait
+
+
 class Installation(Record):
     model: Model
     uncertain: bool  # its model and clock are drawn for each replication
@@ -146,6 +154,8 @@ class Installation(Record):
     repair_at: float
     opportunity_at: float
     opportunity_after: float
+    first_wait: int
+    last_wait: int  # one past its last row; the same as the first if it has no table
     risk: float
     shortest: float  # the least time between visits under the risk rule
     slices: Slices
@@ -193,6 +203,7 @@ class Asset(Record):
     follows_usage: bool
     usage_stopped: bool  # follows `known_down`, at the end of each instant
     checks_working: int
+    replanned: bool  # that is so of one of its assemblies
     washed: float  # when its last wash began
     since: float  # the time up to which its down time has been counted
     year: int  # the latest in which anything has been booked to it
@@ -243,7 +254,9 @@ class Assembly(Record):
     head_start: float  # the share of an interval by which its visits are brought forward
     interval: Countdown
     started: float  # when the last visit began
-    due: float  # by the interval, unless the risk rule or a custom policy chose it
+    due: float  # by the interval, unless a table, the risk rule or a custom policy chose it
+    advised: bool  # a custom policy chose it, so no table may
+    replanned: bool  # it has moved between visits; the engine follows it, and clears this
     visiting: bool  # from when a visit falls due until it ends
     queued: bool  # its visit is in a crew's queue
 
@@ -393,6 +406,8 @@ class Logbook(Record):
     read_wear: float  # its planned wear then, which only the risk rule keeps
     repaired: float  # when its last repair began
     removed: float  # by its repairs so far
+    waits_from: float  # these two are kept only under a table of waits
+    written_off: bool  # the wait in hand was chosen as if the part had been replaced
     limit: float
     risk_table: int
     belief: int  # its place among the beliefs, if the risk rule keeps one
@@ -463,6 +478,7 @@ class World(NamedTuple):
     installations: Records[Installation]
     jobs: Records[Job]  # by installation and kind of job
     risks: Records[RiskTable]
+    waits: Records[Wait]
     types: Records[AssetType]
     assets: Records[Asset]
     assemblies: Records[Assembly]

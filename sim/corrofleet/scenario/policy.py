@@ -4,12 +4,24 @@ import math
 from difflib import get_close_matches
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, WrapSerializer
 
 from corrofleet.errors import quote, suggest
 from corrofleet.scenario import timing
 from corrofleet.scenario.resources import MOST_UNITS
-from corrofleet.schema import Count, Name, Names, Period, Positive, Probability, Section, Share, Whole, branch
+from corrofleet.schema import (
+    Count,
+    KeyProblem,
+    Name,
+    Names,
+    Period,
+    Positive,
+    Probability,
+    Section,
+    Share,
+    Whole,
+    branch,
+)
 
 _WORDS = ("never", "cost-optimal", "cost-optimal-first-order")
 
@@ -32,6 +44,49 @@ class RiskTarget(Section):
     )
 
 
+def _row_share(key: Any) -> float:
+    try:
+        share = float(key)
+    except (TypeError, ValueError, OverflowError):
+        share = math.nan
+    if not 0 <= share < 1:
+        raise KeyProblem(
+            key,
+            f"{quote(key)} is not a share of the limit, from 0 to below 1; for a reading of 0.6 mm against a "
+            "limit of 2 mm, write 0.3",
+        )
+    return share
+
+
+def _rows(table: Any) -> Any:
+    if not isinstance(table, dict):
+        raise ValueError(f"must be a table such as {{0: 250 d, 0.3: 150 d}}, got {quote(table)}")
+    seen: dict[float, Any] = {}
+    for key in table:
+        if (first := seen.setdefault(_row_share(key), key)) != key:
+            raise KeyProblem(key, f"is the same share as {first}; keep one")
+    if 0 not in seen:
+        raise ValueError("has no row for 0, which is what a new part reads; add one, such as 0: 250 d")
+    return table
+
+
+def _as_written(table: dict[float, float], write: Any) -> dict[str, Any]:
+    return {f"{float(share):.12g}": wait for share, wait in write(table).items()}
+
+
+class ByReading(Section):
+    by_reading: Annotated[
+        dict[float, Period],
+        BeforeValidator(_rows),
+        AfterValidator(lambda table: dict(sorted(table.items()))),
+        WrapSerializer(_as_written, when_used="json"),
+    ] = Field(
+        description="The wait until the next visit, by the worst position's last reading as a share of its "
+        "limit, such as `{0: 250 d, 0.3: 150 d, 0.55: 70 d}`. Each row holds from its share up to the next, "
+        "and a new part reads 0."
+    )
+
+
 def _word(value: str) -> str:
     if (word := value.strip().casefold()) not in _WORDS:
         raise ValueError(
@@ -47,9 +102,9 @@ def _form(value: Any) -> str:
     if isinstance(value, str) and value.strip()[:1].isalpha():
         return branch("word")
     # A slip in the word would otherwise be taken for the name of an environment.
-    nearly = any(get_close_matches(str(key), ["availability"], cutoff=0.8) for key in keys)
-    if isinstance(value, AvailabilityTarget) or nearly:
-        return branch("availability")
+    for word, section in (("availability", AvailabilityTarget), ("by_reading", ByReading)):
+        if isinstance(value, section) or any(get_close_matches(str(key), [word], cutoff=0.8) for key in keys):
+            return branch(word)
     return timing.form_of(value)
 
 
@@ -62,6 +117,7 @@ Interval = Annotated[
     | timing.OnDates
     | Annotated[Word, Tag(branch("word"))]
     | Annotated[AvailabilityTarget, Tag(branch("availability"))]
+    | Annotated[ByReading, Tag(branch("by_reading"))]
     | Annotated[RiskTarget, Tag(branch("risk"))],
     Discriminator(_form),
 ]
@@ -77,7 +133,8 @@ class Rule(Section):
     inspect_every: Interval | None = Field(
         default=None,
         description="When a component gets a visit of its own: any form that a check's `every` takes, such as "
-        "`6 mo`; a formula such as `cost-optimal`; or a target such as `{availability: 0.99}` or "
+        "`6 mo`; a formula such as `cost-optimal` or `adaptive`; a table such as "
+        "`{by_reading: {0: 250 d, 0.5: 90 d}}`; or a target such as `{availability: 0.99}` or "
         "`{risk: 0.01}`. If the policy does not set it, parts are inspected only at checks.",
     )
     first_inspection: timing.Once | None = Field(

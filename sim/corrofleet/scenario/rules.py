@@ -8,7 +8,7 @@ from typing import Any
 from corrofleet.scenario.asset import Asset
 from corrofleet.scenario.component import Component
 from corrofleet.scenario.document import Keys
-from corrofleet.scenario.policy import Policy, Rule
+from corrofleet.scenario.policy import ByReading, Policy, Rule
 from corrofleet.scenario.programme import for_asset, planned_checks
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import Scenario
@@ -33,9 +33,14 @@ def resolve(scenario: Scenario, policy: Policy, asset: str) -> dict[str, InForce
                 )
             ):
                 dropped[key] = reason
-                rule = rule.model_copy(update={key: None})
+                rule = rule.model_copy(update={key: _in_place_of(getattr(rule, key))})
         found[name] = rule, dropped
     return found
+
+
+def _in_place_of(dropped: Any) -> float | None:
+    """A part with no level always reads as new, and its failures must still be found."""
+    return dropped.by_reading[0] if isinstance(dropped, ByReading) else None
 
 
 def where_set(scenario: Scenario, policy: str, asset: str, kind: str, name: str, key: str) -> Keys:
@@ -98,6 +103,8 @@ def _obstacle(key: str, rule: Rule, component: Component, asset: Asset, checked:
     model, by_level = component.model, key in ("replace_at", "repair_at", "opportunistic_at")
     if key == "inspect_every" and rule.derived and not rule.risk and component.failure == "evident":
         return "the interval formulas are for hidden failures, and its failures are evident"
+    if key == "inspect_every" and isinstance(rule.inspect_every, ByReading) and not model.has_level:
+        return f"the {model.type} model has no damage level to read, so every wait is the table's first"
     if key == "assume_factor" and not rule.derived:
         return "its interval does not come from a formula such as cost-optimal"
     if by_level and not model.has_level:

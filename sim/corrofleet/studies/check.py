@@ -15,7 +15,7 @@ from corrofleet.prognosis.known import known_parts
 from corrofleet.prognosis.slips import doubtful_parts, sharp_falls, too_old
 from corrofleet.scenario.consistency import scenario_warnings
 from corrofleet.scenario.fleet import Installation, Stay
-from corrofleet.scenario.policy import Rule
+from corrofleet.scenario.policy import ByReading, Rule
 from corrofleet.scenario.policy_notes import policy_notes
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import fault
@@ -156,7 +156,11 @@ def _interval_row(
         "stagger": bool(rule.stagger),
         **{key: getattr(rule, key) or math.nan for key in _SHARES},
         **{f"{key}_hours": _finite(installation.hours_in(stay, getattr(rule, key))) for key in _TIMES},
-        **(words | {"inspect_every": ""} if rule.derived else words),
+        **(
+            words | {"inspect_every": ""}
+            if rule.derived or isinstance(rule.inspect_every, ByReading)
+            else words
+        ),
     }
 
 

@@ -38,6 +38,7 @@ class Advisor:
                 if position not in range(1, len(parts) + 1):
                     raise self._error(f"named position {quote(position)}; they run from 1 to {len(parts)}")
                 compiled(jobs.condemn)(parts[position - 1], job)
+        assembly.advised = decision.next_visit_days is not None
         if (days := decision.next_visit_days) is None:
             return None
         if not days > 0:

@@ -354,11 +354,23 @@ def _review_check(world: World, agenda: Agenda, check_id: int, now: float) -> No
 
 @rule
 def _follow_asset(world: World, agenda: Agenda, asset_id: int, now: float) -> None:
-    """Bring the agenda into step with an asset's checks and usage."""
+    """Bring the agenda into step with an asset's checks, usage and visits."""
     world.settings[0].touched = NONE
     reschedule(world, agenda, USAGE_SWITCH, asset_id, now if usage.must_switch(world, asset_id) else math.inf)
     for check_id in range(world.assets[asset_id].first_check, world.assets[asset_id].last_check):
         _follow_check(world, agenda, check_id, now)
+    if world.assets[asset_id].replanned:
+        _follow_visits(world, agenda, asset_id)
+
+
+@rule
+def _follow_visits(world: World, agenda: Agenda, asset_id: int) -> None:
+    world.assets[asset_id].replanned = False
+    for assembly_id in range(world.assets[asset_id].first_assembly, world.assets[asset_id].last_assembly):
+        assembly = world.assemblies[assembly_id]
+        if assembly.replanned:
+            assembly.replanned = False
+            schedule_with_failures(world, agenda, VISIT_DUE, assembly_id, assembly.due)
 
 
 @rule

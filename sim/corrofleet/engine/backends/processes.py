@@ -208,13 +208,23 @@ class Fleet:
                 self.order(part_id)
 
     def follow_asset(self, asset_id: int) -> None:
-        """Bring the alarms and queues into step with an asset's checks and usage."""
+        """Bring the alarms and queues into step with an asset's checks, usage and visits."""
         switch = self.env.now if self.ask(usage.must_switch, asset_id) else math.inf
         self.alarm(USAGE_SWITCH, asset_id, switch, self.switch_usage)
         for check_id in range(
             self.world.assets[asset_id].first_check, self.world.assets[asset_id].last_check
         ):
             self.follow_check(check_id)
+        if self.world.assets[asset_id].replanned:
+            self.follow_visits(asset_id)
+
+    def follow_visits(self, asset_id: int) -> None:
+        asset = self.world.assets[asset_id]
+        asset.replanned = False
+        for assembly_id in range(asset.first_assembly, asset.last_assembly):
+            if (assembly := self.world.assemblies[assembly_id]).replanned:
+                assembly.replanned = False
+                self.plan_visit(assembly_id)
 
     def switch_usage(self, asset_id: int) -> None:
         self.apply(stoppages.switch, asset_id)

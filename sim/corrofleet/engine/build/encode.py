@@ -1,6 +1,7 @@
 """Writing a scenario's models, jobs and rules into the records that the engines read."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -113,11 +114,19 @@ def encode_belief(record: state.Installation, component: Component) -> None:
 
 
 def encode_alert(
-    record: state.Installation, component: Component, rule: Rule, limit: float, custom: bool
+    record: state.Installation,
+    component: Component,
+    rule: Rule,
+    rows: Iterable[float],
+    limit: float,
+    custom: bool,
 ) -> None:
-    """Which readings need not be drawn. `limit` is the least of any position's."""
+    """Which readings need not be drawn.
+
+    `rows` are the shares at which a table of waits changes, and `limit` is the least of any position's.
+    """
     inspection = component.inspection
-    lowest = min(1, *map(rule.number, ("replace_at", "repair_at", "opportunistic_at")))
+    lowest = min(1, *map(rule.number, ("replace_at", "repair_at", "opportunistic_at")), *filter(None, rows))
     share = lowest - codes.ERROR_MARGIN * inspection.error / limit
     if custom or rule.risk or (inspection.error and share < _WORTH_SKIPPING):
         record.alert_share = -math.inf

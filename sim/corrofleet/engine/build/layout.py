@@ -41,6 +41,7 @@ class Layout:
             installations=installations,
             jobs=programme.jobs(),
             risks=risks,
+            waits=programme.waits(installations),
             types=fleet.asset_types(plan),
             assets=fleet.assets(plan, assemblies, installations, meters),
             assemblies=assemblies,
@@ -108,9 +109,8 @@ class Layout:
             encode_belief(record, installation.component)
             record.redundancy = positions - installation.asset.needed.get(name, positions)
             record.spares, record.uncertain = self.plan.pool("spares", name), installation.uncertain
-            encode_alert(
-                record, installation.component, rule, installation.limits.min(), bool(self.plan.custom)
-            )
+            rows, limit = self.plan.waits[index], installation.limits.min()
+            encode_alert(record, installation.component, rule, rows, limit, bool(self.plan.custom))
             if not installation.asset.usage_when_down:
                 record.ages_by_usage = installation.component.usage is not None
                 timed = counts_usage(rule.inspect_every, rule.first_inspection, rule.replace_after)

@@ -11,7 +11,7 @@ from corrofleet.engine.custom import CustomPolicy
 from corrofleet.engine.records import Array
 from corrofleet.engine.rules.clock import TICK, snap
 from corrofleet.errors import InputError
-from corrofleet.intervals.schedule import interval_in
+from corrofleet.intervals.schedule import interval_in, waits_of
 from corrofleet.prognosis.known import parts_of
 from corrofleet.scenario.document import Keys
 from corrofleet.scenario.fleet import Installation, installations, start_of
@@ -56,6 +56,7 @@ class Plan:
             self._intervals(installation, rule, known)
             for installation, rule in zip(self.installations, self.rules, strict=True)
         ]
+        self.waits = [waits_of(*pair) for pair in zip(self.installations, self.rules, strict=True)]
         self._check_phases()
         self.events = self._count_events()
         self.asset_names = [name for group in self.groups for name in group.names]
@@ -143,7 +144,8 @@ class Plan:
     def _count_events(self) -> float:
         """A rough count for one replication, to refuse work that would never end."""
         counts: dict[Keys, float] = defaultdict(float)
-        for installation, rule, hours in zip(self.installations, self.rules, self.intervals, strict=True):
+        for index, (installation, rule) in enumerate(zip(self.installations, self.rules, strict=True)):
+            hours = map(min, zip(self.intervals[index], *self.waits[index].values(), strict=True))
             part_hours = installation.members * installation.positions * self.horizon
             rate = (
                 sum(stay.hours / interval for stay, interval in zip(installation.stays, hours, strict=True))

@@ -92,37 +92,61 @@ class Programme:
         )
         return self.clocks.add(ramp.starts, ramp.rates)
 
+    def waits(self, installations: Records[state.Installation]) -> Records[state.Wait]:
+        """The rows of all the tables of waits by reading. Tells each installation which are its own."""
+        sizes = np.array([len(own) for own in self.plan.waits])
+        installations["first_wait"], installations["last_wait"] = np.cumsum(sizes) - sizes, np.cumsum(sizes)
+        rows = [
+            (share, self.calendars[installation.group].ramp(1 / np.array(hours)))
+            for installation, own in zip(self.plan.installations, self.plan.waits, strict=True)
+            for share, hours in own.items()
+        ]
+        records = state.Wait.zeros(len(rows))
+        for record, (share, ramp) in zip(records, rows, strict=True):
+            record.share, record.clock = share, self.clocks.add(ramp.starts, ramp.rates)
+        return records
+
     def visit_intervals(self, index: int) -> Records[state.Countdown]:
         """For each member: from its last recorded visit, or else from the start or from its entry into service."""
+        rule = self.plan.rules[index]
+        if self.plan.waits[index]:
+            return self._first_waits(index)
+        hours = self.plan.intervals[index] if rule.derived and not rule.risk else None
+        return self._visit_countdowns(index, hours, self._last_visits(index))
+
+    def _first_waits(self, index: int) -> Records[state.Countdown]:
+        """Under a table, each member waits as its worst recorded reading says. A new part reads 0 when fitted."""
+        rule, known, waits = self.plan.rules[index], self.plan.conditions[index], self.plan.waits[index]
+        visited, worst = self._last_visits(index), np.zeros(self.plan.installations[index].members)
+        if len(known):
+            members = known.index.to_numpy(int) // self.plan.installations[index].positions
+            np.fmax.at(worst, members, (known.reading / known.limit).mask(known.failed).to_numpy(float))
+            if not (rule.first_inspection or rule.stagger):
+                unread = np.isnan(visited)[members]
+                np.fmin.at(visited, members[unread], known.installed.to_numpy(float)[unread])
+        rows = np.searchsorted(list(waits), worst + state.ON_THE_ROW, "right") - 1
+        records, hours = state.Countdown.zeros(len(rows)), list(waits.values())
+        for row in np.unique(rows):
+            own = self._visit_countdowns(index, hours[row], visited)
+            np.copyto(np.asarray(records), own, where=rows == row)
+        return records
+
+    def _visit_countdowns(
+        self, index: int, hours: list[float] | None, visited: Array
+    ) -> Records[state.Countdown]:
+        """`hours` are the interval in each phase, if a formula or a table gives it."""
         group, rule = self.plan.installations[index].group, self.plan.rules[index]
-        interval, visited = self._visit_interval(index), self._last_visits(index)
+        every = _by_place(group, hours) if hours else None if rule.risk else rule.inspect_every
+        interval = Interval(every, rule.first_inspection, 1.0 if hours else rule.interval_multiple or 1.0)
         ahead = self.head_starts(group, rule.stagger, bool(rule.first_inspection))
         progress = [
             _visit_progress(service, interval, visited[own], ahead[own])
             for service, own in self._services(group)
         ]
         measures = self.calendars[group].measures(interval)
-        if rule.derived and not rule.risk:
-            exact = self.calendars[group].ramp(1 / np.array(self.plan.intervals[index]))
-            measures[-1] = replace(measures[-1], ramp=exact)
+        if hours:
+            measures[-1] = replace(measures[-1], ramp=self.calendars[group].ramp(1 / np.array(hours)))
         return self.counts.add(group, measures, Progress.join(progress))
-
-    def _visit_interval(self, index: int) -> Interval:
-        """A formula's intervals become a value for each place, so that they can be laid over the past too."""
-        legs, rule = self.plan.installations[index].group.legs, self.plan.rules[index]
-        if not rule.derived:
-            return Interval(rule.inspect_every, rule.first_inspection, rule.interval_multiple or 1.0)
-        if rule.risk:
-            return Interval(None, rule.first_inspection)
-        hours, places = np.array([leg.hours for leg in legs]), np.array([leg.names[0] for leg in legs])
-        stays = {DEFAULT: hours} | {leg.names[0]: hours * (places == leg.names[0]) for leg in legs}
-        rates = {
-            name: np.average(1 / np.array(self.plan.intervals[index]), weights=own)
-            for name, own in stays.items()
-        }
-        return Interval(
-            {name: 1 / rate if rate else np.inf for name, rate in rates.items()}, rule.first_inspection
-        )
 
     def _last_visits(self, index: int) -> Array:
         installation, known = self.plan.installations[index], self.plan.conditions[index]
@@ -231,6 +255,14 @@ class Programme:
                 0
             ]
         return records
+
+
+def _by_place(group: Group, intervals: list[float]) -> dict[str, float]:
+    """An interval for each phase as a value for each place, so that it can be laid over the past too."""
+    hours, places = np.array([leg.hours for leg in group.legs]), [leg.names[0] for leg in group.legs]
+    stays = {DEFAULT: hours} | {place: hours * (np.array(places) == place) for place in places}
+    rates = {name: np.average(1 / np.array(intervals), weights=own) for name, own in stays.items()}
+    return {name: 1 / rate if rate else np.inf for name, rate in rates.items()}
 
 
 def _visit_progress(service: Service, interval: Interval, visited: Array, ahead: Array) -> Progress:

@@ -37,7 +37,7 @@ from corrofleet.engine.codes import (
     Stage,
 )
 from corrofleet.engine.records import Key
-from corrofleet.engine.rules import counts, docks, jobs, lots, pools, readings, streams
+from corrofleet.engine.rules import counts, docks, jobs, lots, pools, readings, streams, waits
 from corrofleet.engine.rules.clock import TICK, is_running
 from corrofleet.engine.rules.ledger import (
     charge,
@@ -163,6 +163,9 @@ def start(world: World, check_id: int, now: float) -> None:
         if world.inspects[check.type, assembly_id - asset.first_assembly]:
             hours += readings.read_assembly(world, assembly_id, now)
             update_cause(world, assembly_id, now)
+            assembly = world.assemblies[assembly_id]
+            if waits.has_table(world.installations[assembly.installation]) and not assembly.visiting:
+                waits.after_reading(world, assembly_id, now, now)
     check.reviewed = pools.finish_time(world, job.crew, now, hours)
     stops = job.stops and check.reviewed > now
     set_hold(world, check.hold, WORK if stops else UP, stops, now)

@@ -31,7 +31,7 @@ from corrofleet.engine.codes import (
     JobKind,
 )
 from corrofleet.engine.records import Records
-from corrofleet.engine.rules import aging, counts, docks, policy, pools, streams, usage
+from corrofleet.engine.rules import aging, counts, docks, policy, pools, streams, usage, waits
 from corrofleet.engine.rules.clock import is_running, rejuvenate, snap
 from corrofleet.engine.rules.ledger import charge, charge_setup, count_in_year, log_event, update_cause
 from corrofleet.engine.rules.streams import DURATION, LEAD_TIME, branch
@@ -347,4 +347,6 @@ def end_job(world: World, part_id: int, now: float) -> None:
         aging.resume(world.segments, world.installations[assembly.installation], part, now)
     else:
         install(world, part_id, now)
+        if waits.has_table(world.installations[assembly.installation]):
+            waits.after_replacement(world, part_id, now)
     docks.stir(world, assembly.hold.asset, now)

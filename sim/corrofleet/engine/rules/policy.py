@@ -124,6 +124,14 @@ def _wear_kept(installation: Installation, job: JobKind) -> float:
 
 
 @inlined
+def share_left(installation: Installation, logbook: Logbook, job: JobKind) -> float:
+    """The last reading as a share of the limit, as the work that has been ordered will leave it."""
+    if math.isnan(logbook.reading):
+        return 0.0
+    return logbook.reading * _wear_kept(installation, job) / logbook.limit
+
+
+@inlined
 def _after_work(
     segments: Records[Segment],
     installation: Installation,

@@ -87,7 +87,7 @@ def _clear_accounts(world: World) -> None:
         asset = world.assets[index]
         asset.cause, asset.known_down, asset.checks_working, asset.year = UP, 0, 0, 0
         asset.returned = asset.washed = -math.inf
-        asset.opportunity_pending = asset.setup_paid = asset.usage_stopped = False
+        asset.opportunity_pending = asset.setup_paid = asset.usage_stopped = asset.replanned = False
         asset.since = asset.alone = asset.cost_each = asset.present_cost_each = 0.0
         for cause in range(len(asset.by_cause)):
             asset.by_cause[cause] = asset.holders if cause == UP else 0

@@ -10,25 +10,23 @@ from corrofleet.engine.codes import (
     INSPECTION,
     JOB_COST,
     JOBS_DONE,
-    NO_JOB,
     NONE,
-    REPAIR,
     SKIPPED,
     STARTED,
     WASH,
     JobKind,
 )
-from corrofleet.engine.rules import counts, policy, pools, readings
+from corrofleet.engine.rules import counts, policy, pools, readings, waits
 from corrofleet.engine.rules.clock import TICK, is_running, snap, time_at
 from corrofleet.engine.rules.ledger import charge, charge_setup, log_event, update_cause
-from corrofleet.engine.state import Part, World
+from corrofleet.engine.state import World
 
 
 @inlined
 def first_visit(world: World, assembly_id: int) -> None:
     assembly = world.assemblies[assembly_id]
     assembly.visits = assembly.washes = 0
-    assembly.visiting = assembly.queued = False
+    assembly.visiting = assembly.queued = assembly.advised = assembly.replanned = False
     assembly.started, assembly.next_rare, assembly.rare_readings = 0.0, math.inf, 0
     if world.installations[assembly.installation].rare_chance > 0:
         assembly.next_rare = -1.0
@@ -66,7 +64,7 @@ def _due_by_risk(world: World, assembly_id: int, now: float) -> float:
     assembly = world.assemblies[assembly_id]
     installation, due = world.installations[assembly.installation], math.inf
     for part_id in range(assembly.first, assembly.last):
-        logbook, job = world.logbooks[part_id], _work_ordered(world.parts[part_id])
+        logbook, job = world.logbooks[part_id], waits.work_ordered(world.parts[part_id])
         if installation.slices.count > 0:
             own = policy.believed_safe_until(
                 world.segments, world.beliefs, world.guesses, installation, logbook, now, job, due
@@ -75,13 +73,6 @@ def _due_by_risk(world: World, assembly_id: int, now: float) -> float:
             own = policy.safe_until(world.segments, world.risks, installation, logbook, now, job)
         due = min(due, own)
     return snap(max(due, now + installation.shortest))
-
-
-@inlined
-def _work_ordered(part: Part) -> JobKind:
-    """The work that the logbook does not show yet. A repair acts as it begins, and a replacement as it ends."""
-    job = max(part.job, part.verdict)
-    return NO_JOB if job == REPAIR and part.in_work else job
 
 
 @inlined
@@ -140,9 +131,13 @@ def end_visit(world: World, assembly_id: int, now: float) -> float:
     """Gives the time of the next visit. One that falls due at this very instant is not skipped."""
     assembly = world.assemblies[assembly_id]
     _end_work(world, assembly_id, INSPECTION, now > assembly.started, now)
-    _skip_until(world, assembly_id, max(assembly.started, now - TICK))
-    by_risk = world.installations[assembly.installation].risk > 0  # that rule chose it as the visit began
-    assembly.due, assembly.visiting = max(assembly.due, now) if by_risk else assembly.interval.due, False
+    if waits.has_table(world.installations[assembly.installation]):
+        waits.after_reading(world, assembly_id, assembly.started, now)
+    else:
+        _skip_until(world, assembly_id, max(assembly.started, now - TICK))
+        by_risk = world.installations[assembly.installation].risk > 0  # that rule chose it as the visit began
+        assembly.due = max(assembly.due, now) if by_risk else assembly.interval.due
+    assembly.visiting = False
     return assembly.due
 
 
