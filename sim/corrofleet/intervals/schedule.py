@@ -1,16 +1,25 @@
-"""The interval a policy uses for each component in each phase."""
+"""The intervals, tables and thresholds that a policy uses for each component in each phase.
+
+A derived threshold is one for the whole schedule, at its average pace. Each phase then gets its best waits for it.
+"""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
-from corrofleet.intervals import renewal
+from corrofleet.intervals import plans, renewal
+from corrofleet.intervals.part import Part, Table, part_of
 from corrofleet.intervals.renewal import Costs
 from corrofleet.models.life import Life
 from corrofleet.scenario.fleet import Installation, Stay
-from corrofleet.scenario.policy import AvailabilityTarget, ByReading, Rule
+from corrofleet.scenario.policy import ADAPTIVE, OPTIMAL, AvailabilityTarget, ByReading, Rule
+from corrofleet.scenario.programme import PlannedCheck
+from corrofleet.scenario.timing import usual_hours
+
+Waits = dict[float, list[float]]  # from a share of the limit to the hours until the next visit in each stay
 
 
 def costs_of(installation: Installation) -> Costs:
@@ -21,11 +30,24 @@ def costs_of(installation: Installation) -> Costs:
     )
 
 
+def _slowed(installation: Installation, rule: Rule, stay: Stay) -> float:
+    washing = installation.component.washing
+    return washing.mean_factor(installation.hours_in(stay, rule.wash_every)) if washing else 1.0
+
+
 def planned_life(installation: Installation, rule: Rule, stay: Stay) -> Life:
     """The life that the policy plans for, with washing taken at its average effect."""
-    washing = installation.component.washing
-    slowed = washing.mean_factor(installation.hours_in(stay, rule.wash_every)) if washing else 1.0
-    return installation.life(stay, rule.assume_factor, slowed)
+    return installation.life(stay, rule.assume_factor, _slowed(installation, rule, stay))
+
+
+def planned_part(installation: Installation, rule: Rule, stay: Stay | None = None) -> Part:
+    """As `planned_life`. Given none of the installation's own stays, it is for the whole schedule."""
+    stays = [own for own in installation.stays if own is stay] or installation.stays
+    paces = [
+        (_slowed(installation, rule, own) * (rule.assume_factor or own.factor) * own.base_speed, own.load)
+        for own in stays
+    ]
+    return part_of(installation, *np.average(paces, axis=0, weights=[own.hours for own in stays]))
 
 
 def interval_in(installation: Installation, rule: Rule, stay: Stay) -> float:
@@ -39,26 +61,82 @@ def interval_in(installation: Installation, rule: Rule, stay: Stay) -> float:
             if life.endless
             else max(float(life.time_at(np.array(1 - rule.risk.risk))), rule.risk.shortest)
         )
-    multiple = rule.interval_multiple or 1.0
+    return table_in(installation, rule, stay)[0]
+
+
+def table_in(installation: Installation, rule: Rule, stay: Stay) -> Table:
+    """The waits by reading, of any rule but the risk rule. A fixed interval has one row."""
     if isinstance(rule.inspect_every, ByReading):
-        return multiple * rule.inspect_every.by_reading[0]
-    if rule.derived and isinstance(rule.inspect_every, str | AvailabilityTarget):
-        return multiple * _derive(
-            planned_life(installation, rule, stay), costs_of(installation), rule.inspect_every
-        )
-    return multiple * installation.hours_in(stay, rule.inspect_every)
+        table = rule.inspect_every.by_reading
+    elif plan := best_plan(installation, rule, stay):
+        table = plan.table
+    elif rule.derived and isinstance(how := rule.inspect_every, str | AvailabilityTarget):
+        table = {0.0: _derive(planned_life(installation, rule, stay), costs_of(installation), how)}
+    else:
+        table = {0.0: installation.hours_in(stay, rule.inspect_every)}
+    return {share: hours * (rule.interval_multiple or 1.0) for share, hours in table.items()}
 
 
-def waits_of(installation: Installation, rule: Rule) -> dict[float, list[float]]:
-    """By share of the limit, the hours to the next visit in each stay. It is empty if the rule has no table."""
-    if not isinstance(rule.inspect_every, ByReading):
+def waits_of(installation: Installation, rule: Rule) -> Waits:
+    """The tables of all the stays as one. It is empty if visits do not go by readings."""
+    if not (rule.tabled and installation.component.model.has_level):
         return {}
-    multiple, stays = rule.interval_multiple or 1.0, len(installation.stays)
-    return {share: [multiple * hours] * stays for share, hours in rule.inspect_every.by_reading.items()}
+    tables = [table_in(installation, rule, stay) for stay in installation.stays]
+    return {
+        share: [table[max(row for row in table if row <= share)] for table in tables]
+        for share in sorted(set().union(*tables))
+    }
+
+
+def best_plan(installation: Installation, rule: Rule, stay: Stay | None = None) -> plans.AdaptivePlan | None:
+    """The waits that are cheapest for the rule's own action, if it asks for them and they are within reach."""
+    if not (rule.optimal_for_readings and installation.component.model.has_level):
+        return None
+    part, share = planned_part(installation, rule, stay), rule.number("replace_at")
+    if share < math.inf:
+        return _plan(part, rule, share)
+    joint = _plan(whole := planned_part(installation, rule), rule, None)
+    return joint if joint is None or part == whole else _plan(part, rule, joint.share)
+
+
+def _plan(part: Part, rule: Rule, share: float | None) -> plans.AdaptivePlan | None:
+    if rule.inspect_every == ADAPTIVE:
+        return plans.adaptive_plan(part, share)
+    fixed = plans.fixed_plan(part, share)
+    return plans.AdaptivePlan({0.0: fixed.hours}, fixed.share, fixed.cost_per_hour) if fixed else None
+
+
+def derived_threshold(installation: Installation, rule: Rule, checks: Sequence[PlannedCheck]) -> float | None:
+    """For a rule that leaves its threshold to be chosen. There is none if the integral is out of reach."""
+    if rule.optimal_for_readings:
+        plan = best_plan(installation, rule)
+        return plan.share if plan else None
+    part = planned_part(installation, rule)
+    if isinstance(rule.inspect_every, ByReading):
+        return plans.best_share(part, tuple(table_in(installation, rule, installation.stays[0]).items()))
+    return plans.best_share(part, float(f"{_read_every(installation, rule, checks):.11g}"))
+
+
+def settled(installation: Installation, rule: Rule, checks: Sequence[PlannedCheck]) -> Rule:
+    """The rule with a number in place of a threshold that was left to be chosen."""
+    if not (rule.chooses_threshold and installation.component.model.has_level):
+        return rule
+    return rule.model_copy(update={"replace_at": derived_threshold(installation, rule, checks)})
+
+
+def _read_every(installation: Installation, rule: Rule, checks: Sequence[PlannedCheck]) -> float:
+    """The shortest usual interval of those at which it is read. A single reading counts only if there is no other."""
+    legs, count = installation.group.legs, installation.asset.count
+    readers = [check.rule for check in checks if installation.component_name in check.inspects]
+    visits = sum(stay.hours / max(interval_in(installation, rule, stay), 1e-9) for stay in installation.stays)
+    repeats = [usual_hours(own.every, legs) * max(count / (own.sample or count), 1) for own in readers]
+    if (hours := min([installation.cycle / visits if visits else math.inf, *repeats])) < math.inf:
+        return hours
+    return min(usual_hours(first, legs) for first in (rule.first_inspection, *(own.first for own in readers)))
 
 
 @lru_cache(maxsize=1024)
 def _derive(life: Life, costs: Costs, how: str | AvailabilityTarget) -> float:
     if isinstance(how, AvailabilityTarget):
         return renewal.for_availability(life, how.availability)
-    return (renewal.cost_optimal if how == "cost-optimal" else renewal.first_order)(life, costs)
+    return (renewal.cost_optimal if how in (OPTIMAL, ADAPTIVE) else renewal.first_order)(life, costs)

@@ -23,7 +23,8 @@ from corrofleet.schema import (
     branch,
 )
 
-_WORDS = ("never", "cost-optimal", "cost-optimal-first-order")
+OPTIMAL, ADAPTIVE = "cost-optimal", "adaptive"
+_WORDS = ("never", OPTIMAL, "cost-optimal-first-order", ADAPTIVE)
 
 
 class AvailabilityTarget(Section):
@@ -108,7 +109,9 @@ def _form(value: Any) -> str:
     return timing.form_of(value)
 
 
-Word = Annotated[Literal["never", "cost-optimal", "cost-optimal-first-order"], BeforeValidator(_word)]
+Word = Annotated[
+    Literal["never", "cost-optimal", "cost-optimal-first-order", "adaptive"], BeforeValidator(_word)
+]
 Interval = Annotated[
     timing.AfterTime
     | timing.AfterUsage
@@ -124,6 +127,26 @@ Interval = Annotated[
 Level = Annotated[
     Annotated[Share, Tag(branch("value"))] | timing.Never,
     Discriminator(lambda value: branch("never" if timing.is_never(value) else "value")),
+]
+
+
+def _optimal(value: str) -> str:
+    if (word := value.strip().casefold()) != OPTIMAL:
+        advice = suggest(word, ("never", OPTIMAL))
+        raise ValueError(f"{quote(value)} is neither a share of the limit such as 0.7 nor a rule; {advice}")
+    return word
+
+
+def _threshold_form(value: Any) -> str:
+    is_word = isinstance(value, str) and value.strip()[:1].isalpha()
+    return branch("never" if timing.is_never(value) else "word" if is_word else "value")
+
+
+Threshold = Annotated[
+    Annotated[Share, Tag(branch("value"))]
+    | timing.Never
+    | Annotated[Literal["cost-optimal"], BeforeValidator(_optimal), Tag(branch("word"))],
+    Discriminator(_threshold_form),
 ]
 
 
@@ -157,10 +180,11 @@ class Rule(Section):
         description="With `true`, the members' first visits are spread evenly over one interval. If the "
         "policy does not set it, members with no recorded visit are all first due together.",
     )
-    replace_at: Level | None = Field(
+    replace_at: Threshold | None = Field(
         default=None,
-        description="A part is replaced when it reads this share of its limit or more, such as 0.7. If the "
-        "policy does not set it, a reading leads to a replacement only at the limit itself.",
+        description="A part is replaced when it reads this share of its limit or more, such as 0.7, or "
+        "`cost-optimal` for the cheapest share. If the policy does not set it, `adaptive` visits choose it, and "
+        "otherwise a reading leads to a replacement only at the limit itself.",
     )
     repair_at: Level | None = Field(
         default=None,
@@ -204,6 +228,21 @@ class Rule(Section):
         """Whether a formula gives the interval."""
         formula = isinstance(self.inspect_every, str | AvailabilityTarget | RiskTarget)
         return formula and self.inspect_every != "never"
+
+    @property
+    def tabled(self) -> bool:
+        """Whether a table of waits by reading times the visits."""
+        return self.inspect_every == ADAPTIVE or isinstance(self.inspect_every, ByReading)
+
+    @property
+    def chooses_threshold(self) -> bool:
+        return self.replace_at == OPTIMAL or (self.replace_at is None and self.inspect_every == ADAPTIVE)
+
+    @property
+    def optimal_for_readings(self) -> bool:
+        """Whether the visits are to be the cheapest for replacing parts by their readings, before they fail."""
+        acts = self.replace_at == OPTIMAL or self.number("replace_at") < 1
+        return self.inspect_every == ADAPTIVE or (self.inspect_every == OPTIMAL and acts)
 
 
 class CheckRule(Section):

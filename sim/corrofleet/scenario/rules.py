@@ -5,10 +5,11 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from corrofleet.models.durations import mean_time
 from corrofleet.scenario.asset import Asset
 from corrofleet.scenario.component import Component
 from corrofleet.scenario.document import Keys
-from corrofleet.scenario.policy import ByReading, Policy, Rule
+from corrofleet.scenario.policy import ADAPTIVE, OPTIMAL, ByReading, Policy, Rule
 from corrofleet.scenario.programme import for_asset, planned_checks
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import Scenario
@@ -24,6 +25,9 @@ def resolve(scenario: Scenario, policy: Policy, asset: str) -> dict[str, InForce
     for name in scenario.assets[asset].components:
         own = general.components.get(name, Rule())
         merged = {key: getattr(general if value is None else own, key) for key, value in own}
+        has_level = scenario.components[name].model.has_level
+        if has_level and (merged["inspect_every"], merged["replace_at"]) == (ADAPTIVE, "never"):
+            merged["replace_at"] = 1.0  # otherwise it would be chosen
         rule = Rule.model_construct(**{key: value for key, value in merged.items() if value != "never"})
         dropped = {}
         for key in Rule.model_fields:
@@ -102,15 +106,20 @@ def with_rule(
 def _obstacle(key: str, rule: Rule, component: Component, asset: Asset, checked: bool) -> str | None:
     model, by_level = component.model, key in ("replace_at", "repair_at", "opportunistic_at")
     if key == "inspect_every" and rule.derived and not rule.risk and component.failure == "evident":
-        return "the interval formulas are for hidden failures, and its failures are evident"
+        if not (rule.optimal_for_readings and model.has_level):
+            return "the interval formulas are for hidden failures, and its failures are evident"
+        if not (component.inspection.cost or mean_time(component.inspection.duration)):
+            return "its failures are evident and its inspections cost nothing, so no interval is the cheapest"
     if key == "inspect_every" and isinstance(rule.inspect_every, ByReading) and not model.has_level:
         return f"the {model.type} model has no damage level to read, so every wait is the table's first"
-    if key == "assume_factor" and not rule.derived:
+    if key == "assume_factor" and not (rule.derived or (rule.chooses_threshold and model.has_level)):
         return "its interval does not come from a formula such as cost-optimal"
     if by_level and not model.has_level:
         return f"the {model.type} model has no damage level to read"
     if by_level and not (rule.inspect_every or rule.first_inspection or checked):
         return "it is never inspected"
+    if key == "replace_at" and rule.replace_at == OPTIMAL and rule.risk:
+        return "no formula gives a threshold for visits that are set by risk, so it needs a number"
     if key == "interval_multiple" and not rule.inspect_every:
         return "it has no inspect_every" if checked or rule.first_inspection else "it is never inspected"
     if key == "stagger" and not (rule.inspect_every or rule.first_inspection):

@@ -11,7 +11,7 @@ from corrofleet.engine.custom import CustomPolicy
 from corrofleet.engine.records import Array
 from corrofleet.engine.rules.clock import TICK, snap
 from corrofleet.errors import InputError
-from corrofleet.intervals.schedule import interval_in, waits_of
+from corrofleet.intervals.schedule import interval_in, settled, waits_of
 from corrofleet.prognosis.known import parts_of
 from corrofleet.scenario.document import Keys
 from corrofleet.scenario.fleet import Installation, installations, start_of
@@ -49,14 +49,14 @@ class Plan:
         written = scenario.policies[policy]
         self.checks = {asset: planned_checks(scenario, written, asset) for asset in scenario.assets}
         in_force = {asset: resolve(scenario, written, asset) for asset in scenario.assets}
-        self.rules = [in_force[each.asset_name][each.component_name][0] for each in self.installations]
+        self.asked = [in_force[each.asset_name][each.component_name][0] for each in self.installations]
         self.year_ends = self._year_ends()
         known: dict[Hashable, float] = {}
-        self.intervals = [
-            self._intervals(installation, rule, known)
-            for installation, rule in zip(self.installations, self.rules, strict=True)
-        ]
-        self.waits = [waits_of(*pair) for pair in zip(self.installations, self.rules, strict=True)]
+        pairs = list(zip(self.installations, self.asked, strict=True))
+        self.intervals = [self._intervals(installation, rule, known) for installation, rule in pairs]
+        self.waits = [waits_of(installation, rule) for installation, rule in pairs]
+        # These are the rules that were asked for, with each derived threshold as a number.
+        self.rules = [settled(each, rule, self.checks[each.asset_name]) for each, rule in pairs]
         self._check_phases()
         self.events = self._count_events()
         self.asset_names = [name for group in self.groups for name in group.names]
@@ -72,7 +72,7 @@ class Plan:
 
     def _year_ends(self) -> Array:
         """Years have 365.25 days, as intervals do, unless work falls on dates: then they follow the calendar."""
-        intervals = [rule.inspect_every for rule in self.rules]
+        intervals = [rule.inspect_every for rule in self.asked]
         intervals += [check.rule.every for checks in self.checks.values() for check in checks]
         ends = np.arange(1, self.years) * YEAR
         if any(isinstance(when, Dates) for when in intervals):
