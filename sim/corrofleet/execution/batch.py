@@ -1,8 +1,9 @@
 """A run of consecutive replications under every policy, boiled down to what the results need."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import copy
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -88,6 +89,18 @@ class Experiment(Generic[M]):
     def layouts(self) -> Iterable[Layout]:
         """One for each policy. Where memory is short, each is made afresh when its turn comes."""
         return self._layouts or map(Layout, self.plans)
+
+    def only(self, policies: Collection[str]) -> Self:
+        """With fewer policies, and nothing worked out again."""
+        fewer, kept = (
+            copy.copy(self),
+            {name: own for name, own in self.scenario.policies.items() if name in policies},
+        )
+        fewer.scenario = self.scenario.model_copy(update={"policies": kept})
+        fewer.plans = [plan for plan in self.plans if plan.policy in kept]
+        fewer._layouts = [layout for layout in self._layouts if layout.plan.policy in kept]
+        fewer.events = sum(plan.events for plan in fewer.plans)
+        return fewer
 
     def stop(self) -> None:
         """Make the batches now running in other threads end at once, unfinished."""

@@ -20,7 +20,7 @@ from corrofleet.execution.progress import Progress
 
 _EVENTS_A_CHUNK = (1e5, 8e6)
 _VALUES_A_CHUNK, _VALUES_A_USED_PART = 1e6, 10
-_SIMPY_SLOWER = 100
+SIMPY_SLOWER = 100
 _BRIEF = 1e7  # events; less work than this is saved in one piece
 
 
@@ -32,7 +32,7 @@ def cores() -> int:
 
 def chunk_size(experiment: Experiment, count: int) -> int:
     """Eight chunks, unless that makes them too small to be worth it, or too large to hold or to wait for."""
-    events = experiment.events * (_SIMPY_SLOWER if experiment.in_python else 1)
+    events = experiment.events * (SIMPY_SLOWER if experiment.in_python else 1)
     plan = experiment.plans[0]
     series = plan.bins + plan.years * (YEAR_BUSY_HOURS + len(plan.scenario.crews))
     values = len(experiment.plans) * (len(experiment.metrics.labels) + series)

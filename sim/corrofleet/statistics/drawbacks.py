@@ -1,11 +1,11 @@
 """What a policy gives up for its low cost. Each drawback is one short sentence about "it"."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 import pandas as pd
 
-from corrofleet.statistics.comparison import AVAILABILITY, COST, FAILURES, Comparison, Estimate, Measure
+from corrofleet.statistics.comparison import AVAILABILITY, FAILURES, Comparison, Estimate, Measure
 from corrofleet.statistics.requirements import limits
 from corrofleet.statistics.wording import digits_apart, listed, money, percent
 from corrofleet.units import YEAR, show_number
@@ -142,8 +142,10 @@ def _late_decline(timeline: pd.DataFrame) -> str:
     return f" By {when}, fleet availability is down to {percent(last['mean'].mean(), 2)}."
 
 
-def free_down_time(comparison: Comparison, policy: str, rivals: list[str], cheapest: bool) -> list[str]:
-    """The least price on down time that has none at which a rival would cost less."""
+def free_down_time(
+    comparison: Comparison, policy: str, rivals: Mapping[str, float], cheapest: bool
+) -> list[str]:
+    """The least price on down time that has none at which a rival would cost less. Each has its extra cost."""
     free = [name for name, asset in comparison.scenario.assets.items() if not asset.downtime_cost]
     choices = [free, *([name] for name in free if len(free) > 1)] if free and comparison.priced else []
     found = [each for types in choices for each in _break_even(comparison, policy, rivals, types)]
@@ -162,16 +164,15 @@ def free_down_time(comparison: Comparison, policy: str, rivals: list[str], cheap
 
 
 def _break_even(
-    comparison: Comparison, policy: str, rivals: list[str], types: list[str]
+    comparison: Comparison, policy: str, rivals: Mapping[str, float], types: list[str]
 ) -> Iterator[tuple[float, str, list[str]]]:
     assets = comparison.scenario.assets
     counts = {Measure("availability", "asset", name): assets[name].count for name in types}
     if len(types) == len(assets):
         counts = {AVAILABILITY: sum(counts.values())}
-    for rival in rivals:
+    for rival, extra in rivals.items():
         if any(_loss(comparison, policy, rival, measure) for measure in counts):
             gaps = [(count, comparison.gap(rival, policy, measure)) for measure, count in counts.items()]
             if sum(count * gap.low for count, gap in gaps) > 0:
                 hours = YEAR * sum(count * gap.mean for count, gap in gaps)
-                extra = comparison.of(rival, COST).mean - comparison.of(policy, COST).mean
                 yield extra / hours, rival, types

@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from corrofleet.statistics import drawbacks, requirements
+from corrofleet.statistics import drawbacks, horizon, requirements
 from corrofleet.statistics.comparison import AVAILABILITY, COST, Comparison, Estimate
+from corrofleet.statistics.contest import SLIGHT, Contest, Lead, Within
+from corrofleet.statistics.horizon import Horizon
 from corrofleet.statistics.targets import Miss
 from corrofleet.statistics.wording import bullets, listed, money, points
 from corrofleet.units import show_number
 
-__all__ = ["Decision", "Estimate", "decide", "money", "points"]
+__all__ = ["Decision", "Estimate", "decide", "money", "open_question", "points"]
 
 _MOST_POLICIES, _MOST_TIED, _MOST_MISSES = 4, 2, 2
 
@@ -20,25 +22,49 @@ class Decision(NamedTuple):
     best: str | None
     verdict: str
     cautions: list[str]  # about the leader
+    leader: str
+    horizon_decides: bool
+
+
+def open_question(comparison: Comparison, judged: pd.DataFrame, replications: int) -> Within | None:
+    """What the run found, if cost decides between two or more policies and so the horizon might."""
+    field = _Field(comparison, judged)
+    meets = {
+        policy: field.meets[policy] for policy in comparison.policies if field.meets[policy] is not False
+    }
+    if replications < 2 or len(meets) < 2 or not (comparison.priced and field.meets[field.leader]):
+        return None
+    return Within(
+        Lead(field.leader, field.tied, field.doubtful),
+        meets,
+        lambda policy, other: comparison.gap(policy, other, COST),
+        replications,
+        SLIGHT * comparison.of(field.leader, COST).mean,
+    )
 
 
 def decide(
-    comparison: Comparison, judged: pd.DataFrame, timeline: pd.DataFrame, misses: Mapping[str, list[Miss]]
+    comparison: Comparison,
+    judged: pd.DataFrame,
+    timeline: pd.DataFrame,
+    misses: Mapping[str, list[Miss]],
+    beyond: Horizon,
 ) -> Decision:
     """Cost decides among the policies that meet the requirements; without costs, availability does."""
-    field = _Field(comparison, judged)
+    field = _Field(comparison, judged, beyond.contest)
     cautions = _Cautions(field, timeline, misses)
-    own = cautions.of_leader()
+    own = [*beyond.cautions, *cautions.of_leader()]
     lines = [*_opening(field, bool(own)), *bullets(f"Before choosing {field.leader}:", own)]
     for policy in field.tied[:_MOST_TIED]:
         lines += bullets(f"Before choosing {policy}:", cautions.of_tied(policy))
-    return Decision(field.best, "\n".join(lines), own)
+    return Decision(field.best, "\n".join(lines), own, field.leader, bool(field.long_run or beyond.cautions))
 
 
 class _Field:
     """The policies in order, and where each stands."""
 
-    def __init__(self, comparison: Comparison, judged: pd.DataFrame) -> None:
+    def __init__(self, comparison: Comparison, judged: pd.DataFrame, contest: Contest | None = None) -> None:
+        self.contest, self.long_run = contest, horizon.changed_lead(contest)
         self.comparison, self.judged, self.currency = comparison, judged, comparison.scenario.currency
         means = (
             {policy: comparison.of(policy, measure).mean for policy in comparison.policies}
@@ -46,7 +72,7 @@ class _Field:
         )
         self.order = requirements.ranked(*means)
         self.meets = requirements.standings(judged, self.order)
-        self.leader = requirements.leader(judged, self.order)
+        self.leader = self.long_run.leader if self.long_run else requirements.leader(judged, self.order)
         place = self.order.index(self.leader)
         self.ahead, self.behind = self.order[:place], self.order[place + 1 :]
         self.eligible = [policy for policy in self.behind if self.meets[policy] is not False]
@@ -57,9 +83,19 @@ class _Field:
             if self.meets[self.leader] and not comparison.gap(self.leader, policy, deciding).clear
         ]
         self.doubtful = [policy for policy in self.ahead if self.meets[policy] is None]
+        if self.long_run:
+            _, self.tied, self.doubtful = self.long_run
+            others = [policy for policy in self.order if policy not in (self.leader, *self.doubtful)]
+            self.eligible = [policy for policy in others if self.meets[policy] is not False]
         settled = self.meets[self.leader] and not self.tied and not self.doubtful
         self.best = self.leader if settled and len(self.order) > 1 else None
         self.superlative = "the cheapest" if comparison.priced else "the most available"
+
+    def extra(self, rival: str) -> Estimate:
+        """What a rival costs more than the leader, by the measure that decides."""
+        if self.contest and self.long_run:
+            return self.contest.gap(rival, self.leader)
+        return self.comparison.gap(rival, self.leader, COST)
 
 
 class _Cautions:
@@ -73,7 +109,8 @@ class _Cautions:
         if field.meets[policy] is False:  # it is not on offer, so what it gives up is beside the point
             return found
         found += self._worse(policy, rivals)
-        return found + drawbacks.free_down_time(self.comparison, policy, field.eligible, bool(field.best))
+        extras = {rival: field.extra(rival).mean for rival in field.eligible}
+        return found + drawbacks.free_down_time(self.comparison, policy, extras, bool(field.best))
 
     def of_tied(self, policy: str) -> list[str]:
         """Only what sets it apart from the leader, since a planner may take the two to be as good."""
@@ -106,7 +143,18 @@ def _opening(field: _Field, cautioned: bool) -> list[str]:
         heading = f"This run cannot tell whether any policy meets the requirements. {_remedy(field, unsure)}"
         lines = [_shortfall(field, policy) for policy in unsure]
         return bullets(heading, lines, _MOST_POLICIES) + _passed_over(field)
-    return [_tie(field) if field.tied else _lead(field, cautioned), *_in_doubt(field), *_passed_over(field)]
+    return [_choice(field, cautioned), *_in_doubt(field), *_passed_over(field)]
+
+
+def _choice(field: _Field, cautioned: bool) -> str:
+    if field.contest and field.long_run:
+        claim = "wins" if field.best and not cautioned else "is the cheapest"
+        among = f", of the policies that {'clearly ' * bool(field.doubtful)}meet the requirements,"
+        claim += among * bool(len(field.judged))
+        length = field.comparison.scenario.horizon
+        return horizon.opening(field.contest, field.long_run, claim, length, field.currency)
+    found = _tie(field) if field.tied else _lead(field, cautioned)
+    return " ".join([found, *horizon.smaller_saving(field.contest, _rival(field), field.currency)])
 
 
 def _alone(field: _Field) -> str:
@@ -156,10 +204,13 @@ def _passed_over(field: _Field) -> list[str]:
 
 
 def _ahead(field: _Field, policy: str) -> str:
-    gap = field.comparison.gap(field.leader, policy, COST)
-    if not gap.clear:
+    later = field.long_run and policy in field.doubtful
+    extra = field.extra(policy) if later else field.comparison.gap(policy, field.leader, COST)
+    if not extra.high < 0:
         return _shortfall(field, policy)
-    return f"{policy} costs {money(gap.mean, field.currency)} a year less, but has {_faults(field, policy)}."
+    when = " in the long run" if later else " within the horizon" if field.long_run else ""
+    saving = money(-extra.mean, field.currency)
+    return f"{policy} costs {saving} a year less{when}, but has {_faults(field, policy)}."
 
 
 def _rival(field: _Field) -> str | None:

@@ -1,5 +1,9 @@
 """Simulating what a scenario's policies cost a year in the long run."""
 
+import copy
+from collections.abc import Collection
+from typing import Self
+
 from corrofleet.engine.build.layout import Layout
 from corrofleet.engine.codes import PRESENT_VALUE
 from corrofleet.engine.records import Array
@@ -27,7 +31,17 @@ class LongRun:
             (sign, Experiment(case, seed, engine, {}, _PresentValue))
             for sign, case in long_run_cases(scenario)
         ]
-        self.events = sum(experiment.events for _, experiment in self._cases)  # in one replication
+
+    @property
+    def events(self) -> float:
+        """In one replication."""
+        return sum(experiment.events for _, experiment in self._cases)
+
+    def only(self, policies: Collection[str]) -> Self:
+        """With fewer policies, each of which costs just what it did."""
+        fewer = copy.copy(self)
+        fewer._cases = [(sign, experiment.only(policies)) for sign, experiment in self._cases]
+        return fewer
 
     def costs(self, compute: Compute, span: range) -> Array:
         """A year, with a row for each replication and a column for each policy."""

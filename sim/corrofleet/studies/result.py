@@ -57,7 +57,8 @@ class Result(Answer):
     years : pandas.DataFrame
         The spread of one whole year's cost: `policy`, `mean`, `median` and `p90`.
     best : str or None
-        The policy that is clearly the cheapest of those that meet the requirements, if one is.
+        The policy that is clearly the cheapest of those that meet the requirements, if one is. Unless the fleet
+        retires, that allows for service after the horizon.
     custom : list of str
         The policies that were decided in Python.
     events : pandas.DataFrame or None
@@ -75,6 +76,15 @@ class Result(Answer):
     checks : pandas.DataFrame
         A row for each `policy`, `asset` and `check`, with its `every`, `first` and `grace` in words, its `restart`,
         `stagger`, `sample` and `escalate_at`, and the components that it will `inspect` and `replace`.
+    horizon_decides : bool
+        Whether the verdict depends on where the horizon falls: the long run changes it, or for a fleet that
+        retires, the work of the last instant would.
+    long_run : pandas.DataFrame
+        A row for each `policy` that could win, with its `cost_per_year` in the long run, and the `extra` that it
+        costs over the `leader`, from `low` to `high`. Each has only the `replications` that it took to settle the
+        verdict, so the figures may be rough. It is empty if the long run was not simulated.
+    long_run_leader : str or None
+        The `leader`, if it was the long run that chose it.
     columns : list of dict
         How each column of the user's tables was read: its `file`, `heading`, `role`, `unit`, `note` and
         `table`.
@@ -98,14 +108,20 @@ class Result(Answer):
     cautions: list[str] = field(default_factory=list)
     by_year: pd.DataFrame = field(default_factory=pd.DataFrame)
     checks: pd.DataFrame = field(default_factory=pd.DataFrame)
+    horizon_decides: bool = False
+    long_run: pd.DataFrame = field(default_factory=pd.DataFrame)
+    long_run_leader: str | None = None
 
     @property
     def leader(self) -> str:
         """The cheapest policy that clearly meets the requirements, however close the call on cost.
 
         Without costs, it is the most available. If none clearly meets them, it is the cheapest that may, and
-        if all miss them, it is the one that comes nearest.
+        if all miss them, it is the one that comes nearest. Where the long run changes the verdict, it is the
+        cheapest in the long run.
         """
+        if self.long_run_leader is not None:
+            return self.long_run_leader
         means = self.summary["mean"].unstack("metric").loc[list(self.scenario.policies)]
         return leader(self.requirements, ranked(means.cost_per_year.to_dict(), means.availability.to_dict()))
 
@@ -134,7 +150,10 @@ class Result(Answer):
             "engine": self.engine,
             "baseline": next(iter(self.scenario.policies)),
             "best": self.best,
+            "leader": self.leader,
             "cautions": self.cautions,
+            "horizon_decides": self.horizon_decides,
+            "long_run": records(self.long_run),
             "requirements": {name: records(own) for name, own in by_policy(self.requirements).items()},
             "policies": nested(self.summary.reset_index(), ["policy", "metric"], STATISTICS),
             "differences": nested(self.differences.reset_index(), ["policy", "metric"], STATISTICS),
@@ -157,6 +176,7 @@ class Result(Answer):
             "requirements": self.requirements,
             "by_year": self.by_year,
             "checks": self.checks,
+            "long_run": self.long_run,
         }
 
 

@@ -16,6 +16,7 @@ from corrofleet.statistics.estimates import Estimator
 from corrofleet.statistics.metrics import Metrics
 from corrofleet.statistics.precision import parse_precision, reached
 from corrofleet.studies.check import require_past_records
+from corrofleet.studies.horizon import HorizonCheck
 from corrofleet.studies.loading import ScenarioSource, resolved
 from corrofleet.studies.result import Result
 from corrofleet.studies.summary import summarise
@@ -42,7 +43,8 @@ def run(
     """Compare a scenario's policies by simulation.
 
     Every policy meets the same random parts, so that a difference between two policies is known more closely
-    than either one's own figure.
+    than either one's own figure. Unless the fleet `retires`, a few histories are also run on past the horizon,
+    and the verdict goes by the long run where that changes it.
 
     Parameters
     ----------
@@ -88,25 +90,54 @@ def run(
     >>> list(availability.index) == list(result.scenario.policies)
     True
     """
+    return compare(**locals(), check_horizon=True)
+
+
+def compare(
+    scenario: ScenarioSource,
+    replications: int = 1000,
+    seed: int = 1,
+    *,
+    engine: str = "compiled",
+    workers: int | None = None,
+    precision: float | str | None = None,
+    max_replications: int = 100_000,
+    custom: Mapping[str, CustomPolicy] | None = None,
+    scheduler: str | None = None,
+    checkpoint: Checkpoint | None = None,
+    progress: Progress | None = None,
+    check_horizon: bool = False,
+) -> Result:
+    """As `run`, for other studies. Unless asked, it does not look past the horizon, so its winner may not last."""
     scenario = resolved(scenario)
     experiment = prepare(scenario, replications, seed, engine, custom)
     compute = compute_with(workers, progress, scheduler, checkpoint)
     if precision is None:
-        return summarise(experiment, compute.batch(experiment, range(replications)))
-    wanted, cap = stopping_rule(precision, max_replications)
+        batch, notes = compute.batch(experiment, range(replications)), list[str]()
+    else:
+        batch, notes = _to_precision(
+            experiment, compute, replications, *stopping_rule(precision, max_replications)
+        )
+    result = summarise(experiment, batch, HorizonCheck(experiment, batch, compute) if check_horizon else None)
+    result.warnings.extend(notes)
+    return result
+
+
+def _to_precision(
+    experiment: Experiment[Metrics], compute: Compute, replications: int, wanted: float, cap: int
+) -> tuple[Batch, list[str]]:
     cap = min(cap, int(MOST_EVENTS / experiment.events))
     batch = compute.batch(experiment, range(min(replications, cap)))
     while (known := reached(Estimator(experiment, batch))) > wanted and (done := batch.values.count) < cap:
         total = min(math.ceil(done * _growth(known, wanted)), cap)
         batch = Batch.join([batch, compute.batch(experiment, range(done, total))])
-    result = summarise(experiment, batch)
-    if known > wanted:
-        how = f"to {100 * known:.2g}% of itself" if known < 1 else "not even in sign"
-        result.warnings.append(
-            f"At the cap of {cap:,} replications, one difference is known {how}, short of the "
-            f"{100 * wanted:g}% asked for."
-        )
-    return result
+    if not known > wanted:
+        return batch, []
+    how = f"to {100 * known:.2g}% of itself" if known < 1 else "not even in sign"
+    return batch, [
+        f"At the cap of {cap:,} replications, one difference is known {how}, short of the "
+        f"{100 * wanted:g}% asked for."
+    ]
 
 
 def _growth(known: float, wanted: float) -> float:

@@ -17,7 +17,7 @@ from corrofleet.jsonable import records
 from corrofleet.scenario.spec import Scenario
 from corrofleet.studies.inputs import Changes, Input, between, every_input, together
 from corrofleet.studies.loading import ScenarioSource, resolved
-from corrofleet.studies.run import require_policy, run, run_options, whole
+from corrofleet.studies.run import compare, require_policy, run_options, whole
 
 METRICS = ["cost_per_year", "availability"]
 _SOBOL_INPUTS = 8
@@ -157,7 +157,7 @@ def sensitivity(
 
     def outcome(changes: Changes, count: int = replications, stage: Progress | None = None) -> np.ndarray:
         return (
-            run(alone.with_changes(changes), count, seed, progress=stage, **options)
+            compare(alone.with_changes(changes), count, seed, progress=stage, **options)
             .samples[METRICS]
             .to_numpy()
         )

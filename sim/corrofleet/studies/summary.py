@@ -1,5 +1,7 @@
 """Gathering a finished batch's estimates into a result."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -7,12 +9,14 @@ from corrofleet.execution.batch import Batch, Experiment
 from corrofleet.statistics import rare
 from corrofleet.statistics.cautions import run_warnings
 from corrofleet.statistics.comparison import Comparison
+from corrofleet.statistics.contest import Within
 from corrofleet.statistics.estimates import Estimator
+from corrofleet.statistics.horizon import Horizon
 from corrofleet.statistics.lateness import missed_checks
 from corrofleet.statistics.metrics import HEADLINE, Metrics
 from corrofleet.statistics.requirements import judge
 from corrofleet.statistics.targets import missed_targets
-from corrofleet.statistics.verdict import decide
+from corrofleet.statistics.verdict import decide, open_question
 from corrofleet.statistics.years import by_year
 from corrofleet.studies.check import check_table, interval_table, plan_warnings
 from corrofleet.studies.notes import merge_notes
@@ -20,7 +24,9 @@ from corrofleet.studies.result import Result
 from corrofleet.units import YEAR
 
 
-def summarise(experiment: Experiment[Metrics], batch: Batch) -> Result:
+def summarise(
+    experiment: Experiment[Metrics], batch: Batch, check: Callable[[Within], Horizon] | None = None
+) -> Result:
     estimator = Estimator(experiment, batch)
     names = estimator.names
     estimates, paired = estimator.frame(paired=False), estimator.frame(paired=True)
@@ -30,8 +36,10 @@ def summarise(experiment: Experiment[Metrics], batch: Batch) -> Result:
         plan.policy: [*missed_targets(plan, comparison, totals), *missed_checks(plan, totals)]
         for plan, totals in zip(experiment.plans, batch.totals, strict=True)
     }
-    decision = decide(comparison, requirements, timeline, misses)
-    notes = plan_warnings(experiment.plans) + run_warnings(experiment, batch)
+    question = open_question(comparison, requirements, batch.values.count) if check else None
+    beyond = check(question) if check and question else Horizon()
+    decision = decide(comparison, requirements, timeline, misses, beyond)
+    notes = [*plan_warnings(experiment.plans), *run_warnings(experiment, batch), *beyond.notes]
     notes += [f"Policy {policy} {miss.what} {miss.why}" for policy, own in misses.items() for miss in own]
     return Result(
         scenario=experiment.scenario,
@@ -52,6 +60,9 @@ def summarise(experiment: Experiment[Metrics], batch: Batch) -> Result:
         cautions=decision.cautions,
         by_year=by_year(experiment, batch),
         checks=check_table(experiment.plans),
+        horizon_decides=decision.horizon_decides,
+        long_run=beyond.contest.table(decision.leader) if beyond.contest else pd.DataFrame(),
+        long_run_leader=decision.leader if beyond.contest and decision.horizon_decides else None,
     )
 
 

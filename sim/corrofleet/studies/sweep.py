@@ -55,7 +55,7 @@ class Sweep(Answer):
     points : pandas.DataFrame
         A row for each `point`, with its `label`, the policy that is `best` there, whether that lead is
         `clear`, whether it is `cautioned`, and its `verdict`. Where no policy clearly meets the
-        requirements, `best` is missing.
+        requirements, `best` is missing. `horizon_decides` is as in `Result`.
     estimates : pandas.DataFrame
         The whole fleet's figures by `point`, `policy` and `metric`, with `mean`, `se`, `low` and `high`.
     differences : pandas.DataFrame
@@ -216,7 +216,9 @@ class _Points:
         point = {"label": label, "best": standing.leader, "clear": case.clear, "verdict": result.verdict}
         self._tables.append(
             {
-                "points": pd.DataFrame([point | {"cautioned": bool(case.cautions)}]),
+                "points": pd.DataFrame(
+                    [point | {"cautioned": bool(case.cautions), "horizon_decides": result.horizon_decides}]
+                ),
                 "estimates": result.summary.reset_index(),
                 "differences": result.differences.reset_index(),
                 "changes": case.changes,
@@ -244,6 +246,7 @@ def _as_case(label: str, result: Result, first: Result) -> Case:
         result.summary["mean"].xs("cost_per_year", level="metric").to_dict(),
         paired_changes(result, first),
         unlike(result.scenario, first.scenario),
+        result.long_run_leader is not None,
     )
 
 

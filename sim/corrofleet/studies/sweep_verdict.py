@@ -27,12 +27,15 @@ class Case(NamedTuple):
     costs: dict[str, float]
     changes: pd.DataFrame  # from the first point
     unlike: str  # why it is not like for like with the first point
+    by_long_run: bool = False  # whether the long run changed the verdict
 
 
 def sweep_verdict(cases: Sequence[Case], switches: pd.DataFrame, key: str | None, currency: str) -> str:
     """`key` names what was varied, and is None for a sweep of variants."""
     alone = len({policy for case in cases for policy in case.costs}) == 1
-    opening = " ".join([*(_met(cases, switches) if alone else _winners(cases, switches)), *_unmet(cases)])
+    opening = " ".join(
+        [*(_met(cases, switches) if alone else _winners(cases, switches)), *_unmet(cases), *_long_run(cases)]
+    )
     lines = [opening, *_changes(cases, key, currency), *_cautions(cases)]
     return "\n".join(filter(None, lines)) or "With one policy and one point, there is nothing to compare."
 
@@ -94,11 +97,23 @@ def _unmet(cases: Sequence[Case]) -> list[str]:
     }
     found = []
     for meets, words in wordings.items():
-        if own := [
-            f"({case.label})" if "," in case.label else case.label for case in cases if case.meets is meets
-        ]:
+        if own := [_label(case) for case in cases if case.meets is meets]:
             found.append(words.format("any point" if len(own) == len(cases) else listed(own, _MOST_CASES)))
     return found
+
+
+def _label(case: Case) -> str:
+    return f"({case.label})" if "," in case.label else case.label
+
+
+def _long_run(cases: Sequence[Case]) -> list[str]:
+    if not (own := [_label(case) for case in cases if case.by_long_run]):
+        return []
+    where = "every point" if len(own) == len(cases) else listed(own, _MOST_CASES)
+    return [
+        f"At {where}, costs within the horizon would give another answer, so this goes by the long run. If the "
+        "fleet does leave service at the horizon, set `retires: true`."
+    ]
 
 
 def _changes(cases: Sequence[Case], key: str | None, currency: str) -> list[str]:

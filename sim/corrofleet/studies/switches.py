@@ -23,12 +23,16 @@ class Standing(NamedTuple):
     leader: str | None
     costs: dict[str, float]
     meets: dict[str, bool | None]
+    long_run: dict[str, float]  # the costs of those that could win, if they were simulated
+    by_long_run: bool
 
     @classmethod
     def of(cls, result: Result) -> "Standing":
         costs = result.summary["mean"].xs("cost_per_year", level="metric").to_dict()
         meets = standings(result.requirements, list(costs))
-        return cls(result.leader if any(meets.values()) else None, costs, meets)
+        long_run = {row.policy: row.cost_per_year for row in result.long_run.itertuples()}
+        leader = result.leader if any(meets.values()) else None
+        return cls(leader, costs, meets, long_run, result.long_run_leader is not None)
 
 
 class _Trial(NamedTuple):
@@ -133,8 +137,11 @@ class _Search:
             return None
         if left.number is None or right.number is None or not self._halfway(left, right):
             return None
-        lead = left.standing.costs[after] - left.standing.costs[before]
-        lag = right.standing.costs[before] - right.standing.costs[after]
+        sides = left.standing, right.standing
+        by_long_run = any(side.by_long_run for side in sides)
+        low, high = (side.long_run if by_long_run and side.long_run else side.costs for side in sides)
+        # A leader keeps its place against a slight saving, so the costs may have crossed just outside.
+        lead, lag = max(low[after] - low[before], 0), max(high[before] - high[after], 0)
         if not lead + lag > 0:
             return None
         return self._written(left.number + (right.number - left.number) * lead / (lead + lag), 3)

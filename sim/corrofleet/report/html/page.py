@@ -15,6 +15,7 @@ from corrofleet.report.plots.figures import Figure, figures
 from corrofleet.report.text import causes, details, runs, years
 from corrofleet.report.text.columns import column_sheets
 from corrofleet.report.text.describe import findings
+from corrofleet.report.text.long_run import long_run_costs
 from corrofleet.report.text.policies import policy_sheets
 from corrofleet.report.text.printable import printable
 from corrofleet.report.text.sheets import Block, Sheet, notes
@@ -82,6 +83,7 @@ def _run_sections(result: Result) -> list[Section]:
             "of the simulation." + _CASH * bool(causes.cause_means(result, ["cash_per_year"]).any(axis=None)),
             *named("cost-availability"),
             *runs.comparisons(result),
+            long_run_costs(result),
             runs.spread(result),
             *policy_sheets(result.scenario, result.intervals, result.checks),
         ],

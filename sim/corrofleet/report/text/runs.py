@@ -4,6 +4,7 @@ import pandas as pd
 
 from corrofleet.report.text.causes import cause_means, cost_split, down_split
 from corrofleet.report.text.details import checks_done, failures_by_usage, fleet_details
+from corrofleet.report.text.long_run import long_run_costs
 from corrofleet.report.text.policies import policy_sheets
 from corrofleet.report.text.sheets import Block, Code, Sheet, in_currency, notes, plus_minus
 from corrofleet.report.text.years import brief_years
@@ -22,6 +23,7 @@ def describe_run(result: Result) -> list[Block]:
     return [
         heading,
         *comparisons(result, brief=True),
+        long_run_costs(result),
         requirements_met(result.requirements),
         spread(result),
         cost_split(result),

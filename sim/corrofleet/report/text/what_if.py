@@ -102,16 +102,18 @@ def _marks(sweep: Sweep, point: Any, policies: list[str]) -> dict[str, str]:
     if len(policies) > 1 and meets.get(point.best):
         # Sweeps saved by release 0.1.0 have no word on cautions.
         marks[point.best] = ("best" if point.clear else "leads") + "*" * getattr(point, "cautioned", False)
+        marks[point.best] += "†" * getattr(point, "horizon_decides", False)
     return marks
 
 
 def _key(rows: list[list[str]]) -> list[str]:
     meanings = {
         "*": "* marks a leader that comes with cautions.",
+        "†": "† marks a point where the horizon decides; the costs shown are those within it.",
         "misses": "A policy that misses a requirement cannot be best.",
         "unclear": "Unclear means that the run cannot tell whether it meets the requirements.",
     }
-    used = [words for mark, words in meanings.items() if any(row[-1].endswith(mark) for row in rows)]
+    used = [words for mark, words in meanings.items() if any(mark in row[-1] for row in rows)]
     return [" ".join(used)] if used else []
 
 
