@@ -2,13 +2,14 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 import corrofleet
 from corrofleet.engine.build import encode
 from corrofleet.intervals import renewal
-from support import case, exponential, lasting, mean, single
+from support import FAULTS, case, exponential, lasting, mean, single
 
 
 def test_the_built_in_checks_agree(cli):
@@ -117,3 +118,56 @@ def test_a_part_with_no_interval_has_no_formula(cli, policy, failure, means, lea
     assert corrofleet.load_results("out").to_dict()["checks"] == [cost, uptime]
     page = corrofleet.write_report("out").read_text("utf-8")
     assert "no formula" in page and ">NO<" not in page
+
+
+SHARED = FAULTS / "answers" / "shared-visit.yaml"
+
+
+@pytest.mark.slow
+def test_intervals_that_share_a_visit_are_stretched_together(cli):
+    data = cli("validate", SHARED, "--json", "--out", "out")
+    assert data["verdict"].startswith("Stretching the intervals of lock and latch on x together by 2.8 saves")
+    costs = {row["multiple"]: row["mean"] for row in data["together"]}
+    assert [costs[1], costs[2.8]] == pytest.approx([333_000, 185_600], rel=0.01)
+    assert "For lock or latch changed alone" in data["verdict"]
+    assert {row["component"] for row in data["curves"]} == {"lock", "latch"}
+    assert Path("out/together.png").exists()
+
+
+def test_intervals_that_differ_are_tried_on_one_and_other_assets_are_left_alone():
+    changes = {
+        "horizon": "5 y",
+        "assets.x.count": 5,
+        "assets.y": {"components": {"lock": 1}, "environment": "a"},
+        "policies.monthly": {"inspect_every": "150 d", "components": {"latch": {"inspect_every": "181 d"}}},
+    }
+    answer = corrofleet.validate(corrofleet.load(SHARED, changes), "monthly", replications=30)
+    assert answer.verdict.startswith("Inspecting lock and latch on x together every")
+    assert set(answer.together.asset) == {"x"} and set(answer.together.how) == {"stretched", "common"}
+    given = answer.together.query("how == 'stretched' and multiple == 1").iloc[0]
+    assert given["mean"] == answer.checks.simulated[0]
+    changes["policies.monthly"]["assets"] = {"x": {"inspect_every": "165 d"}}
+    changes["policies.monthly"]["components"]["latch"]["inspect_every"] = "165 d"
+    common = answer.together.query("how == 'common' and multiple == 1").iloc[0]
+    assert common["mean"] == mean(
+        corrofleet.run(corrofleet.load(SHARED, changes), 30), "cost_per_year", "monthly"
+    )
+
+
+@pytest.mark.parametrize("retires", [False, True])
+def test_a_visit_at_the_horizon_makes_no_finding(retires):
+    """Every 2 y is the best in the long run. But 2.8 y has one visit in 4 y, where it has two."""
+    part = {"inspection": {"cost": 1000}}
+    asset = {"count": 200, "downtime_cost": "5700/y"}
+    scenario = single(
+        exponential(0.1, "y"),
+        {"inspect_every": "2 y"},
+        part=part,
+        asset=asset,
+        horizon="4 y",
+        retires=retires,
+    )
+    answer = corrofleet.validate(scenario, "plan", replications=100)
+    assert answer.curves.set_index("multiple").change_high[1.4] < 0
+    assert "is cheaper within the horizon, but not clearly so" in answer.verdict
+    assert "following" not in answer.verdict

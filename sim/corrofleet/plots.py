@@ -8,6 +8,7 @@ from corrofleet.report.plots.formulas import (
     cost_against_interval,
     formula_against_simulation,
     interval_against_factor,
+    intervals_together,
 )
 from corrofleet.report.plots.histories import sample_paths
 from corrofleet.report.plots.runs import (
@@ -38,6 +39,7 @@ __all__ = [
     "forecast_against_readings",
     "formula_against_simulation",
     "interval_against_factor",
+    "intervals_together",
     "load_by_year",
     "monthly_factors",
     "residuals",

@@ -16,8 +16,10 @@ from corrofleet.engine._numba.handle import handle
 from corrofleet.engine.build.layout import Layout
 from corrofleet.engine.build.plan import Plan
 from corrofleet.engine.rules import jobs
+from corrofleet.studies.long_run import LongRun
+from corrofleet.studies.run import compute_with
 from strategies import scenarios
-from support import WIENER, exponential, single
+from support import WIENER, exponential, lasting, single
 
 COMPILED = """
 import pickle, sys, corrofleet
@@ -118,6 +120,17 @@ def test_plain_python_gives_what_compiled_code_gives(cases, engine):
         result = corrofleet.run(scenario, 2, engine=engine, workers=1)
         pd.testing.assert_frame_equal(result.estimates, estimates, rtol=1e-9, atol=1e-6)
         pd.testing.assert_frame_equal(corrofleet.trace(scenario, engine=engine), trace, rtol=1e-12, atol=0)
+
+
+@pytest.mark.parametrize("engine", ["compiled", "simpy"])
+def test_long_run_weights_add_up_to_the_horizon(fleet, engine):
+    """A fleet that starts new is weighted in and out, and one that starts used only out."""
+    costs = {"part": {"failure": "evident", "preventive": {"cost": 100}}, "horizon": "2 y"}
+    costs["crews"] = {"team": {"count": 1, "cost": "1000/y"}}
+    policy = {"replace_after": "0.1 y"}
+    for ages in (None, {"A": 0}):
+        scenario = fleet(lasting(400), ages=ages, policy=policy, **costs)
+        assert LongRun(scenario, 1, engine).costs(compute_with(1), range(1)) == pytest.approx(2000, rel=1e-4)
 
 
 @pytest.mark.parametrize("part", [-1, 1])

@@ -129,9 +129,11 @@ class Contest:
         return low > 0 or (low > -slight and not self.flattered(policy))
 
     def _is_level_after_all(self, rival: str) -> bool:
-        if rival in self._dearer or rival in self.within.lead.tied + self.within.lead.doubtful:
+        if rival in self.within.lead.tied + self.within.lead.doubtful:
             return False
-        return self.flattered(rival) and self.gap(rival, self._holder, wary=False).low <= 0
+        gap = self.gap(rival, self._holder, wary=False)
+        dearer = (rival in self._dearer or gap.low > 0) and gap.mean > self.within.slight
+        return self.flattered(rival) and not dearer
 
     def _is_behind(self, policy: str, leader: str) -> bool:
         dropped = policy in self._dearer and self.gap(policy, leader).mean > self.within.slight

@@ -52,11 +52,12 @@ def opening(contest: Contest, lead: Lead, claim: str, horizon: float, currency: 
 
 def _against(contest: Contest, leader: str, rival: str, currency: str) -> str:
     cost, saving = contest.cost(leader), contest.gap(rival, leader)
+    theirs = cost + saving.mean
     if not saving.low > 0:
         return f", at {money(cost, currency, _DIGITS)} a year"
     return (
-        f": it costs about {money(cost, currency, _DIGITS)} a year against {show_number(cost + saving.mean, _DIGITS)} for "
-        f"{rival}, which is {percent(saving.mean / (cost + saving.mean), 2)} less ({_interval(saving)} a year)"
+        f": it costs about {money(cost, currency, _DIGITS)} a year against {show_number(theirs, _DIGITS)} for "
+        f"{rival}, which is {percent(saving.mean / theirs, 2)} less ({_interval(saving)} a year)"
     )
 
 

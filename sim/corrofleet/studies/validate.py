@@ -2,9 +2,9 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,16 +25,16 @@ from corrofleet.scenario.programme import planned_checks, without_checks
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.rules import with_rule, written
 from corrofleet.scenario.spec import Scenario
-from corrofleet.scenario.timing import Dates
 from corrofleet.statistics.wording import listed, money
 from corrofleet.studies.assumptions import broken_assumptions, without_formula
 from corrofleet.studies.formula_checks import formula_checks
 from corrofleet.studies.loading import ScenarioSource, resolved
-from corrofleet.studies.run import require_policy, run, whole
+from corrofleet.studies.run import compare, require_policy, whole
+from corrofleet.studies.shared_visits import Together, sharing, stretchable, try_together
+from corrofleet.studies.stretches import AS_GIVEN, MULTIPLES, Stretches, range_end, stretched
 from corrofleet.units import YEAR, show_number
 
 FALSE_ALARMS = 0.001  # the chance that a correct program fails any of the checks
-MULTIPLES = (1.0, 0.25, 0.35, 0.5, 0.7, 1.4, 2.0, 2.8, 4.0)
 _MOST_BIAS = 0.02
 
 
@@ -63,8 +63,14 @@ class Validation(Answer):
         `shortest_interval_hours`. The fleet's cost a year is given by `formula`, and by simulation as `mean`,
         `se`, `low` and `high`; `change_mean`, `change_low` and `change_high` are against the multiple 1. The
         component's availability is in `formula_availability`, `availability` and `availability_se`.
+        `long_run_change_mean`, `long_run_change_low` and `long_run_change_high` are the change in the long run,
+        on which the verdict rests. For a fleet that retires, they leave out only the work of the last instant.
     assumptions : list of str
         The formulas' assumptions that the scenario breaks.
+    together : pandas.DataFrame
+        The same costs when all the intervals of one `asset` type change at once. `how` is `stretched` if each is
+        multiplied by `multiple`, or `common` if all become that multiple of their geometric mean. It has rows
+        only for types with two or more components that are inspected at intervals.
     columns : list of dict
         How each column of the user's tables was read: its `file`, `heading`, `role`, `unit`, `note` and
         `table`.
@@ -77,6 +83,7 @@ class Validation(Answer):
     checks: pd.DataFrame
     curves: pd.DataFrame
     assumptions: list[str]
+    together: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def agrees(self) -> bool:
@@ -91,6 +98,7 @@ class Validation(Answer):
             "agrees": self.agrees,
             "checks": records(self.checks),
             "curves": records(self.curves),
+            "together": records(self.together),
             "broken_assumptions": self.assumptions,
         }
 
@@ -150,7 +158,7 @@ def validate(
         )
     rows = []
     for check in formula_checks():
-        estimate = run(check.scenario, **options).summary.loc["plan", check.metric] * check.scale
+        estimate = compare(check.scenario, **options).summary.loc["plan", check.metric] * check.scale
         rows.append((check.name, check.formula, estimate["mean"], estimate["se"], check.bias))
     checks = _judge(rows, replications)
     wrong = list(checks.name[~checks.agrees])
@@ -204,11 +212,7 @@ def _plan(scenario: ResolvedScenario, rules: dict[str, Any]) -> Plan:
 
 def _periodic(plan: Plan) -> list[str]:
     """The components that have an interval to stretch."""
-    names = [
-        each.component_name
-        for each, rule, hours in zip(plan.installations, plan.rules, plan.intervals, strict=True)
-        if min(hours) < math.inf and not (rule.risk or isinstance(rule.inspect_every, Dates))
-    ]
+    names = [plan.installations[index].component_name for index in stretchable(plan)]
     if not names:
         checks = " There is no formula for checks; to try other intervals for them, use `sweep`."
         raise InputError(
@@ -224,19 +228,15 @@ def _own_fleet(scenario: ResolvedScenario, policy: str | None, options: dict[str
     start, chosen = require_policy(scenario, policy), set() if policy else _with_an_optimum(scenario)
     rules, left_out = _rules_to_try(scenario, scenario.policies[start], chosen)
     plan = _plan(scenario, rules)
-    curves, sentences, warnings = [], [], []
-    for name in _periodic(plan):
-        curve, result = _curve(scenario, rules, name, options)
-        curves.append(curve)
-        sentences.append(
-            _finding(name, curve, "the formula's" if name in chosen else "the policy's", scenario.currency)
-        )
-        warnings += [
-            warning.split(" Likewise for polic")[0]
-            for warning in result.warnings
-            if warning.startswith("Policy ×1:")
-        ]
-    curves_table = pd.concat(curves, ignore_index=True)
+    singles = {
+        name: _alone(scenario, rules, name, _whose([name], chosen), options) for name in _periodic(plan)
+    }
+    joint = [
+        try_together(scenario, plan, rules, asset, _whose(names, chosen), _fleet_by_formula, options)
+        for asset, names in sharing(plan).items()
+    ]
+    warnings = [warning for single in singles.values() for warning in single.warnings]
+    curves_table = pd.concat([single.curve for single in singles.values()], ignore_index=True)
     checks = _judge(_comparisons(plan, curves_table), options["replications"])
     lacking, assumptions = without_formula(plan), broken_assumptions(plan)
     if checks.formula.iloc[1 if lacking else 0 :].isna().any():
@@ -251,7 +251,7 @@ def _own_fleet(scenario: ResolvedScenario, policy: str | None, options: dict[str
         opening.append(
             f"These figures leave out the checks of {start} ({listed(left_out)}), so they are not its cost."
         )
-    verdict = " ".join([*opening, *sentences])
+    verdict = " ".join(_in_order(opening, singles, joint))
     warnings = [warning.replace("Policy ×1: t", "T") for warning in dict.fromkeys(warnings)]
     return Validation(
         verdict,
@@ -262,7 +262,33 @@ def _own_fleet(scenario: ResolvedScenario, policy: str | None, options: dict[str
         checks,
         curves_table,
         assumptions,
+        pd.concat([each.curve for each in joint], ignore_index=True) if joint else pd.DataFrame(),
     )
+
+
+def _whose(names: list[str], chosen: set[str]) -> str:
+    owners = {"the formula's" if name in chosen else "the policy's" for name in names}
+    return owners.pop() if len(owners) == 1 else "the formula's and the policy's"
+
+
+def _in_order(opening: list[str], singles: dict[str, "_Alone"], joint: list[Together]) -> list[str]:
+    """A saving that changing one interval at a time would miss comes first, lest the rest endorse the formula."""
+    joint = sorted(joint, key=lambda each: -each.saving)
+    first = [each for each in joint if each.saving > max(singles[name].saving for name in each.components)]
+    quiet = [name for name, single in singles.items() if not single.finding]
+    found = (
+        [each.finding for each in first]
+        + opening
+        + [each.finding for each in singles.values() if each.finding]
+    )
+    if quiet:
+        alone = " changed alone" * bool(joint)
+        whose = {singles[name].whose for name in quiet}
+        found.append(
+            f"For {listed(quiet, 8, 'or')}{alone}, no interval tried is clearly cheaper than "
+            f"{whose.pop() if len(whose) == 1 else 'its own'}."
+        )
+    return found + [each.finding for each in joint if not any(each is other for other in first)]
 
 
 def _comparisons(plan: Plan, curves: pd.DataFrame) -> list[tuple[str, float, float, float, float]]:
@@ -298,50 +324,51 @@ def _with_an_optimum(scenario: ResolvedScenario) -> set[str]:
     }
 
 
-def _curve(
-    scenario: ResolvedScenario, rules: dict[str, Any], name: str, options: dict[str, Any]
-) -> tuple[pd.DataFrame, Any]:
-    """Stretch one component's intervals, and leave the others'."""
-    policies = {f"×{m:g}": with_rule(rules, name, partial(_stretched, m)) for m in MULTIPLES}
-    varied = scenario.with_changes({"policies": policies})
-    result = run(varied, **options)
-    uptimes = result.estimates.query(
-        "scope == 'component' and name == @name and metric == 'availability'"
-    ).set_index("policy")
-    rows = []
-    for multiple, policy in zip(MULTIPLES, policies, strict=True):
-        plan = Plan(varied, policy)
-        cost, availability = _by_formula(plan, name)
-        gap = (
-            result.differences.loc[policy, "cost_per_year"]
-            if multiple != 1
-            else {"mean": 0, "low": 0, "high": 0}
-        )
-        rows.append(
-            {
-                "component": name,
-                "multiple": multiple,
-                "shortest_interval_hours": min(
-                    min(t)
-                    for s, t in zip(plan.installations, plan.intervals, strict=True)
-                    if s.component_name == name
-                ),
-                "formula": cost,
-                **result.summary.loc[policy, "cost_per_year"],
-                **{f"change_{key}": gap[key] for key in ("mean", "low", "high")},
-                "formula_availability": availability,
-                "availability": uptimes["mean"][policy],
-                "availability_se": uptimes.se[policy],
-            }
-        )
-    return pd.DataFrame(rows).sort_values("multiple"), result
+class _Alone(NamedTuple):
+    """What was found by stretching one component's intervals, and leaving the others'."""
+
+    curve: pd.DataFrame
+    whose: str
+    saving: float
+    finding: str  # empty if there is nothing to tell
+    warnings: list[str]
 
 
-def _stretched(multiple: float, rule: dict[str, Any]) -> dict[str, Any]:
-    every = rule.get("inspect_every")
-    if every is None or (isinstance(every, dict) and {"risk", "months"} & every.keys()):
-        return rule
-    return rule | {"interval_multiple": rule.get("interval_multiple", 1) * multiple}
+def _alone(
+    scenario: ResolvedScenario, rules: dict[str, Any], name: str, whose: str, options: dict[str, Any]
+) -> _Alone:
+    multiples = {f"×{m:g}": m for m in MULTIPLES}
+    policies = {label: with_rule(rules, name, partial(stretched, m)) for label, m in multiples.items()}
+    tried = Stretches(scenario, policies, "component", name, options)
+    curve = pd.DataFrame(_row(tried, label, name, m) for label, m in multiples.items()).sort_values(
+        "multiple"
+    )
+    warnings = [
+        warning.split(" Likewise for polic")[0]
+        for warning in tried.result.warnings
+        if warning.startswith(f"Policy {AS_GIVEN}:")
+    ]
+    return _Alone(curve, whose, tried.saving.mean, _finding(name, tried, multiples, whose), warnings)
+
+
+def _row(tried: Stretches, policy: str, name: str, multiple: float) -> dict[str, Any]:
+    plan, uptime = tried.plans[policy], tried.own.loc[policy, "availability"]
+    cost, availability = _by_formula(plan, name)
+    own = zip(plan.installations, plan.intervals, strict=True)
+    return {
+        "component": name,
+        "multiple": multiple,
+        "shortest_interval_hours": min(min(hours) for each, hours in own if each.component_name == name),
+        "formula": cost,
+        **tried.figures(policy),
+        "formula_availability": availability,
+        "availability": uptime["mean"],
+        "availability_se": uptime.se,
+    }
+
+
+def _fleet_by_formula(plan: Plan) -> float:
+    return _by_formula(plan, plan.installations[0].component_name)[0]
 
 
 def _by_formula(plan: Plan, name: str) -> tuple[float, float]:
@@ -389,12 +416,16 @@ def _headline(checks: pd.DataFrame, currency: str) -> str:
     return f"{found}; the formula predicts {show_number(check.formula)}."
 
 
-def _finding(name: str, curve: pd.DataFrame, whose: str, currency: str) -> str:
-    best = curve.loc[curve["mean"].idxmin()]
-    if not best.change_high < 0:
-        return f"For {name}, no interval tried is clearly cheaper than {whose}."
-    edge = ", the end of the range tried" if best.multiple in (min(MULTIPLES), max(MULTIPLES)) else ""
+def _finding(name: str, tried: Stretches, multiples: dict[str, float], whose: str) -> str:
+    if tried.best != AS_GIVEN:
+        best = multiples[tried.best]
+        return (
+            f"For {name}, following {whose} interval costs {tried.saving_in_words(' more')} than {best:g} times "
+            f"it{range_end(best)}.{tried.caveat()}"
+        )
+    if tried.apparent == AS_GIVEN:
+        return ""
     return (
-        f"For {name}, following {whose} interval costs {money(-best.change_mean, currency)} a year more (95% interval "
-        f"{show_number(-best.change_high)} to {show_number(-best.change_low)}) than {best.multiple:g} times it{edge}."
+        f"For {name}, {multiples[tried.apparent]:g} times {whose} interval is cheaper within the horizon, but not "
+        f"clearly so {tried.measure}."
     )

@@ -133,9 +133,13 @@ def _intervals(answer: Intervals) -> list[Figure]:
 def _validation(answer: Validation) -> list[Figure]:
     if answer.scenario is None:
         return [Figure("checks", partial(formulas.check_gaps, answer), (7.2, 5.4))]
-    return _each(
-        "validation", formulas.formula_against_simulation, answer, "component", answer.curves.component
-    )
+    assets = answer.together.asset if len(answer.together) else []
+    return [
+        *_each("together", formulas.intervals_together, answer, "asset", assets),
+        *_each(
+            "validation", formulas.formula_against_simulation, answer, "component", answer.curves.component
+        ),
+    ]
 
 
 @figures.register

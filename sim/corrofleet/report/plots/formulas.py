@@ -5,9 +5,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from corrofleet.errors import InputError
 from corrofleet.report.plots import style
 from corrofleet.report.text.formulas import NO_FORMULA
 from corrofleet.studies.interval import Intervals
+from corrofleet.studies.shared_visits import COMMON, STRETCHED
 from corrofleet.studies.validate import Validation
 from corrofleet.units import DAY, show_duration
 
@@ -92,6 +94,37 @@ def formula_against_simulation(answer: Validation, ax: Axes, component: str | No
     style.legend(
         ax, [(band, simulated), formula], ["simulated, 95% band", "formula" if known else NO_FORMULA]
     )
+
+
+@style.plot
+def intervals_together(answer: Validation, ax: Axes, asset: str | None = None) -> None:
+    """The fleet's cost as all of one asset type's intervals change at once, by formula and by simulation."""
+    if answer.together.empty:
+        raise InputError(
+            "no asset type has two components that are inspected at intervals, so there is no such plot"
+        )
+    asset = asset or answer.together.asset.iloc[0]
+    own = answer.together[answer.together.asset == asset]
+    unit, unit_name = _unit(own.shortest_interval_hours)
+    entries: dict[str, Any] = {}
+    for index, how, name in ((0, STRETCHED, "all stretched"), (2, COMMON, "all on one interval")):
+        if len(rows := own[own.how == how]):
+            x = rows.shortest_interval_hours / unit
+            band = ax.fill_between(x, rows.low, rows.high, color=style.colour(index), alpha=0.25, lw=0)
+            entries[name] = band, *ax.plot(x, rows["mean"], marker="o", ms=4, **style.line_style(index))
+    rows = own[own.how == STRETCHED]
+    if rows.formula.notna().any():
+        x = rows.shortest_interval_hours / unit
+        (entries["formula, all stretched"],) = ax.plot(x, rows.formula, **style.line_style(1))
+    ax.axvline(rows.shortest_interval_hours[rows.multiple == 1].iloc[0] / unit, color=style.INK, lw=0.8)
+    style.log_axis(ax, "x")
+    ax.yaxis.set_major_formatter(style.Amounts())
+    ax.set(
+        xlabel=f"Shortest interval ({unit_name}); the upright line is ×1",
+        ylabel=style.cost_label(answer.scenario.currency if answer.scenario else "", "Fleet cost a year"),
+    )
+    ax.set_title(f"Intervals changed together: {style.wrap(asset, 40)}")
+    style.legend(ax, entries.values(), entries)
 
 
 @style.plot

@@ -2,8 +2,12 @@
 
 import math
 
+import pandas as pd
+
 from corrofleet.report.text.sheets import Block, Sheet, in_currency, notes, plus_minus
+from corrofleet.scenario.spec import Scenario
 from corrofleet.studies.interval import PART, Intervals
+from corrofleet.studies.shared_visits import COMMON
 from corrofleet.studies.validate import Validation
 from corrofleet.units import show_duration, show_number
 
@@ -64,6 +68,27 @@ def _by_formula(figure: float, digits: int) -> str:
     return NO_FORMULA if math.isnan(figure) else show_number(figure, digits)
 
 
+def _curve(scenario: Scenario, change: str, curve: pd.DataFrame) -> Sheet:
+    header = ["Multiple", "Shortest interval", "Formula", "Simulated"]
+    rows = [
+        [
+            "all alike" if row.get("how") == COMMON else f"×{row.multiple:g}",
+            show_duration(row.shortest_interval_hours),
+            _by_formula(row.formula, 4),
+            plus_minus(row),
+        ]
+        for _, row in curve.iterrows()
+    ]
+    # Results saved by 0.1.0 have no long run.
+    if "long_run_change_mean" in curve and curve.long_run_change_mean.notna().all():
+        header.append("Change" if scenario.retires else "Long-run change")
+        for cells, (_, row) in zip(rows, curve.iterrows(), strict=True):
+            cells.append(
+                plus_minus({end: row[f"long_run_change_{end}"] for end in ("mean", "low", "high")}, 1, "+")
+            )
+    return Sheet(in_currency(f"Fleet cost a year as {change}", scenario.currency), header, rows)
+
+
 def describe_validation(answer: Validation) -> list[Block]:
     rows = [
         [
@@ -82,20 +107,10 @@ def describe_validation(answer: Validation) -> list[Block]:
         Sheet("Formula against simulation", ["Check", "Formula", "Simulated", "Within", "Agree"], rows)
     ]
     if answer.scenario:
+        for asset, curve in answer.together.groupby("asset", sort=False) if len(answer.together) else ():
+            blocks.append(_curve(answer.scenario, f"all the intervals on {asset} change together", curve))
         for name, curve in answer.curves.groupby("component", sort=False):
-            rows = [
-                [
-                    f"×{row.multiple:g}",
-                    show_duration(row.shortest_interval_hours),
-                    _by_formula(row.formula, 4),
-                    plus_minus(row),
-                ]
-                for _, row in curve.iterrows()
-            ]
-            title = in_currency(
-                f"Fleet cost a year as the interval for {name} changes", answer.scenario.currency
-            )
-            blocks.append(Sheet(title, ["Multiple", "Shortest interval", "Formula", "Simulated"], rows))
+            blocks.append(_curve(answer.scenario, f"the interval for {name} changes", curve))
         broken = [
             "Assumptions of the formula that this scenario breaks:",
             *(f"- {words}" for words in answer.assumptions),
