@@ -21,14 +21,27 @@ class Fleet:
             return np.exp(rng.uniform(math.log(low), math.log(high), size)).round(6)
 
         self.rates, self.readings = between(1e-4, 3e-3, components), between(30, 3000, components)
-        self.setup, self.down, self.start = between(300, 5000), between(200, 2000), between(3, 1500, components)
+        self.setup, self.down, self.start = (
+            between(300, 5000),
+            between(200, 2000),
+            between(3, 1500, components),
+        )
 
     def scenario(self, **top):
         parts = {
-            f"c{n}": {"model": exponential(float(rate)), "inspection": {"cost": float(cost), "duration": "0.1 min"}, "corrective": {"cost": 2000}}
+            f"c{n}": {
+                "model": exponential(float(rate)),
+                "inspection": {"cost": float(cost), "duration": "0.1 min"},
+                "corrective": {"cost": 2000},
+            }
             for n, (rate, cost) in enumerate(zip(self.rates, self.readings, strict=True))
         }
-        asset = {"count": 10, "environment": "site", "setup_cost": float(self.setup), "downtime_cost": f"{self.down}/d"}
+        asset = {
+            "count": 10,
+            "environment": "site",
+            "setup_cost": float(self.setup),
+            "downtime_cost": f"{self.down}/d",
+        }
         rules = {name: {"inspect_every": f"{days} d"} for name, days in zip(parts, self.start, strict=True)}
         return corrofleet.load(
             {
@@ -46,18 +59,26 @@ class Fleet:
         days = np.array(days, float)
         visits = np.unique(np.concatenate([np.arange(0, 120 * days.max(), own) for own in days]).round(6))
         since = (visits[:-1, None] + 1e-5) % days
-        worked = np.exp(-since @ self.rates) * -np.expm1(-self.rates.sum() * np.diff(visits)) / self.rates.sum()
+        worked = (
+            np.exp(-since @ self.rates) * -np.expm1(-self.rates.sum() * np.diff(visits)) / self.rates.sum()
+        )
         uptime = worked.sum() / visits[-1]
         own = (self.readings - 2000 * np.expm1(-self.rates * days)) / days
         return own.sum() + self.setup * (len(visits) - 1) / visits[-1] + self.down * (1 - uptime), uptime
 
     def grid_best(self, least=0.0):
-        multiples = [own for own in itertools.product((1, 2, 3, 4, 6, 9), repeat=len(self.rates)) if math.gcd(*own) == 1]
-        points = (self.figures(base * np.array(own)) for own in multiples for base in np.geomspace(4, 400, 60))
+        multiples = [
+            own
+            for own in itertools.product((1, 2, 3, 4, 6, 9), repeat=len(self.rates))
+            if math.gcd(*own) == 1
+        ]
+        points = (
+            self.figures(base * np.array(own)) for own in multiples for base in np.geomspace(4, 400, 60)
+        )
         return min(cost for cost, uptime in points if uptime >= least)
 
     def found(self, answer):
-        rules = answer.policy.get("components") or {n: answer.policy for n in range(len(self.rates))}
+        rules = answer.policy.get("components") or dict.fromkeys(range(len(self.rates)), answer.policy)
         return self.figures([parse_duration(rule["inspect_every"]) / DAY for rule in rules.values()])
 
 
@@ -101,14 +122,21 @@ def test_many_components_moved_at_once_come_within_a_percent_of_the_best_multipl
 @pytest.mark.parametrize("seed", range(4))
 def test_an_interval_and_a_threshold_are_within_a_percent_of_the_grid(seed):
     rng = np.random.default_rng(seed)
-    model = [WIENER | {"sigma": 0.02}, {"type": "gamma", "time_unit": "d", "shape": 0.02, "scale": 0.1, "limit": 1.5}]
+    model = [
+        WIENER | {"sigma": 0.02},
+        {"type": "gamma", "time_unit": "d", "shape": 0.02, "scale": 0.1, "limit": 1.5},
+    ]
     costs = {"inspection": rng.uniform(50, 500), "preventive": 2000, "corrective": rng.uniform(5e3, 5e4)}
     start = {"inspect_every": f"{rng.choice([10, 700])} d", "replace_at": float(rng.choice([0.1, 0.95]))}
     part = {job: {"cost": float(cost)} for job, cost in costs.items()}
     scenario = single(model[seed % 2], start, horizon="30 y", part=part, asset={"downtime_cost": "300/d"})
 
     def cost(share, every=None):
-        return corrofleet.interval(scenario, replace_at=share, every=every).to_dict()["on_condition"]["cost_per_hour"]
+        return corrofleet.interval(scenario, replace_at=share, every=every).to_dict()["on_condition"][
+            "cost_per_hour"
+        ]
 
     policy = corrofleet.optimize(scenario, replications=20).policy
-    assert cost(policy["replace_at"], policy["inspect_every"]) < 1.01 * min(map(cost, np.arange(0.3, 0.85, 0.05)))
+    assert cost(policy["replace_at"], policy["inspect_every"]) < 1.01 * min(
+        map(cost, np.arange(0.3, 0.85, 0.05))
+    )

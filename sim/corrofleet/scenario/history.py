@@ -29,7 +29,8 @@ class History:
     """Of one asset type. Arrays are in the order of its members, which the past and the present share."""
 
     def __init__(self, scenario: ResolvedScenario, kind: str) -> None:
-        before, self.source = scenario.before or scenario, scenario.before or scenario.assets[kind]
+        self.before = before = scenario.before or scenario
+        self.source = scenario.before or scenario.assets[kind]
         self._start = start_of(scenario)
         self._groups = [group for group in groups(before) if group.type == kind]
         self._ranks = [group.rank for group in self._groups]
@@ -105,7 +106,8 @@ class History:
 
     def _own_opening(self, check: PlannedCheck, group: Group | None) -> Opening:
         """Policies often share a check, above all in a search, so the latest few are kept."""
-        kept = self._openings[name] = self._openings.pop(name := repr(check), {})
+        name = repr(check)
+        kept = self._openings[name] = self._openings.pop(name, {})
         if len(self._openings) > _CHECKS_KEPT:
             del self._openings[next(iter(self._openings))]
         if (members := (group.rank, len(group.names)) if group else (0, len(self.names))) not in kept:

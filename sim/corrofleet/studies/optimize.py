@@ -24,10 +24,10 @@ from corrofleet.studies.notes import merge_notes
 from corrofleet.studies.optimize_verdict import FinalRun, optimize_verdict
 from corrofleet.studies.result import Result
 from corrofleet.studies.run import (
+    compare,
     compute_with,
     prepare,
     require_policy,
-    run,
     run_options,
     stopping_rule,
     whole,
@@ -232,7 +232,7 @@ def optimize(
     def try_out(written: dict[str, Any]) -> Result:
         """The search favours a policy that was lucky with its random numbers, so this uses another seed."""
         with_winner = scenario.with_changes({f"policies.{study.name}": written})
-        return run(with_winner, replications, seed + 1, progress=progress.stage(1, 2), **options)
+        return compare(with_winner, replications, seed + 1, progress=progress.stage(1, 2), **options)
 
     return study.answer(try_out, start, [name for name in starts if name not in (custom or {})], seed)
 
@@ -261,7 +261,9 @@ class _Study:
         binding = self.goal.heeding([design != self.winner for design in lifted])
         others = [as_written(self.scenario, each) for each in (*lifted, *search.front(self.winner, binding))]
         front = final.front(fresh.result, self.name, written, others, self._with_policies, self.compute)
-        adaptive_saving = None
+        adaptive_saving = (
+            None if search.space.freedom.adapts else search.saved_by_tables(self.winner, binding)
+        )
         doubts = list(notes.unverifiable(self.goal.limits, self.scenario.horizon, fresh.result.replications))
         return Optimum(
             verdict=optimize_verdict(fresh, start, feasible, limits, doubts, adaptive_saving),

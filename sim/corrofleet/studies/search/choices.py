@@ -87,6 +87,10 @@ class Choices:
                 yield Choice(self._ending_just_past([key]), slot)
         yield from self._counts((-1, 1))
 
+    def among(self, alternatives: Callable[[Design, Key], list[Design]]) -> Iterator[Choice]:
+        for slot in self.slots:
+            yield Choice(list(map(moves.setting, alternatives(self.design, slot))), slot)
+
     def tidying(self) -> Iterator[Choice]:
         for asset in self.unit.assets:
             keys = self._intervals(asset)
@@ -192,7 +196,7 @@ class Choices:
 
     def _odds(self, slot: Key) -> list[Key]:
         """Its thresholds, if it is read at all, and its risk."""
-        keys = [key for name in SHARES if (key := slot.to(name)) in self.design]
+        keys = [key for name in SHARES if self.space.has_free_share(self.design, key := slot.to(name))]
         keys = keys if keys and self.space.readers(self.design, slot) else []
         visits = slot.to("inspect_every")
         return keys + [visits] * isinstance(self.design.get(visits), RiskTarget)

@@ -82,8 +82,8 @@ def front(
     # One that looks better than the winner on both counts owes that to the horizon, or misses a requirement.
     gains = table[figures] - table[figures].iloc[0]
     differs = gains.availability.abs() > _NOTICEABLE * (1 - table.availability[0])
-    table = table[(differs & (gains.availability * gains.cost_per_year > 0)) | (table.index == 0)].sort_values(
-        "cost_per_year"
-    )
+    table = table[
+        (differs & (gains.availability * gains.cost_per_year > 0)) | (table.index == 0)
+    ].sort_values("cost_per_year")
     table["availability"] = table.availability.clip(0, 1)
     return table[table.availability > table.availability.cummax().shift(fill_value=-1)].reset_index(drop=True)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from scipy.special import expit, logit
 
-from corrofleet.scenario.policy import RiskTarget
+from corrofleet.scenario.policy import ByReading, RiskTarget
 from corrofleet.studies.search.design import CHECKS, Design, Key, changed, names_in
 from corrofleet.studies.search.rounding import (
     MOST_SHARE,
@@ -61,7 +61,7 @@ def stretched(space: Space, keys: Sequence[Key], factor: float, exactly: bool = 
         for key in own:
             if any(leaves(design[key])):
                 after[key] = with_leaves(design[key], scaled)
-            else:  # a formula or a table
+            else:  # a formula
                 multiple = key.to("interval_multiple")
                 after[multiple] = short(design.get(multiple, 1.0) * factor)
         return _settled(space, design, after, own)
@@ -105,18 +105,22 @@ def to_multiple(space: Space, key: Key, company: Sequence[Key], factor: float) -
     return move
 
 
+def nearest_multiple(hours: float, base: float, most: float = math.inf) -> float:
+    """Cost is symmetric in the log of an interval, so one multiple gives way to the next at their geometric mean."""
+    return times(min(math.floor(0.5 + math.sqrt(0.25 + (hours / base) ** 2)), most), base)
+
+
 def tied(space: Space, keys: Sequence[Key], base: float, most: float = math.inf) -> Move:
-    """Each interval made the nearest multiple of this one, up to the multiple `most`."""
+    """Each interval, and each wait in a table, made the nearest multiple of this one, up to the multiple `most`."""
 
     def move(design: Design) -> Design:
-        hours = {key: space.hours(design, key) for key in keys if key in design}
         changes: Design = {}
-        for key, own in hours.items():
-            if own < math.inf:
-                # Cost is symmetric in the log of the interval, so a multiple gives way at the geometric mean.
-                multiple = min(math.floor(0.5 + math.sqrt(0.25 + (own / base) ** 2)), most)
-                changes |= {key: times(multiple, base)} | _without_formula(key)
-        return _settled(space, design, changed(design, changes), list(hours))
+        for key in keys:
+            if isinstance(design.get(key), ByReading) and most > 1:
+                changes[key] = with_leaves(design[key], lambda hours, _: nearest_multiple(hours, base))
+            elif (hours := space.hours(design, key)) < math.inf:
+                changes |= {key: nearest_multiple(hours, base, most)} | _without_formula(key)
+        return _settled(space, design, changed(design, changes), keys)
 
     return move
 
@@ -155,7 +159,7 @@ def _with_margins(space: Space, before: Design, after: Design, slots: Sequence[K
     """A longer wait needs more room between the threshold and the limit. Changed alone, it would always look bad."""
     changes: Design = {}
     for slot in slots:
-        if isinstance(share := after.get(key := slot.to("replace_at")), float) and share < 1:
+        if space.has_free_share(after, key := slot.to("replace_at")) and (share := after[key]) < 1:
             ratio = space.read_every(after, slot) / space.read_every(before, slot)
             if 0 < ratio < math.inf and ratio != 1:
                 changes[key] = short_share(1 - (1 - share) * math.sqrt(ratio))

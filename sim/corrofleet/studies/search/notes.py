@@ -23,7 +23,7 @@ def on_bounds(space: Space, design: Design) -> Iterator[str]:
     for key, value in design.items():
         is_time = key.setting in ("inspect_every", "every", "replace_after", "wash_every")
         too_soon = is_time and space.hours(design, key) < _NEAR_BOUND * space.shortest.get(key.asset, 0.0)
-        if too_soon or (key.setting in SHARES and value <= LEAST_SHARE):
+        if too_soon or (key.setting in SHARES and value == LEAST_SHARE):
             yield (
                 f"{key.setting} for {key.name} lies on a bound of the search, so the true optimum may be beyond it. "
                 "Check that the scenario gives that work a cost."
@@ -46,9 +46,9 @@ def moved_between_checks(space: Space, design: Design, given: list[Design]) -> I
 
 def dropped_checks(space: Space, design: Design, given: list[Design]) -> Iterator[str]:
     def done(own: Design) -> set[str]:
-        return {key.name for slot in space.slots for key in space.readers(own, slot) if key.kind == CHECKS} | {
-            key.name for key in own if key.setting == "replace" and key.to("every") in own
-        }
+        return {
+            key.name for slot in space.slots for key in space.readers(own, slot) if key.kind == CHECKS
+        } | {key.name for key in own if key.setting == "replace" and key.to("every") in own}
 
     if dropped := set.intersection(*map(done, given)) - done(design):
         yield (

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from corrofleet.scenario.policy import ByReading
 from corrofleet.scenario.timing import TIME, Amount, When
 from corrofleet.units import DAY, HOURS, YEAR, parse_duration, write_duration
 
@@ -86,6 +87,8 @@ def leaves(when: When) -> Iterator[tuple[float, str]]:
         yield when, TIME
     elif isinstance(when, Amount):
         yield when.number, when.usage
+    elif isinstance(when, ByReading):
+        yield from leaves(when.by_reading)
     elif isinstance(when, list | dict):
         for item in when.values() if isinstance(when, dict) else when:
             yield from leaves(item)
@@ -96,6 +99,8 @@ def with_leaves(when: When, change: Callable[[float, str], float]) -> When:
         return change(when, TIME)
     if isinstance(when, Amount):
         return Amount(change(when.number, when.usage), when.usage)
+    if isinstance(when, ByReading):
+        return when.model_copy(update={"by_reading": with_leaves(when.by_reading, change)})
     if isinstance(when, dict):
         return {place: with_leaves(item, change) for place, item in when.items()}
     return [with_leaves(item, change) for item in when] if isinstance(when, list) else when

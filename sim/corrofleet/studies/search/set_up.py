@@ -34,7 +34,7 @@ def set_up(
     space.shortest = starts.shortest()
     _require_choices(space, starts, policies)
     trials = Trials(space, limits, seed, compute)
-    costs = [trials.outcome(design, Effort(ROUGH, False)).means[COST] for design in starts.designs()]
+    costs = [trials.outcome(design, Effort(ROUGH, False)).means[COST] for design in starts.designs]
     if not any(costs):
         raise InputError(
             f"{scenario.name}: nothing costs anything, so there is no least cost; give costs to jobs and down time"
@@ -57,7 +57,7 @@ def _require_choices(space: Space, starts: Starts, policies: list[str]) -> None:
     ):
         if asked and not has:
             raise InputError(f"{space.scenario.name} has no {key} to size", key=key)
-    designs = starts.designs()
+    designs = starts.designs
     choices = (Choices(space, unit, designs[0], starts.alternatives).far() for unit in space.units)
     if len(designs) == 1 and not any(choice.moves for own in choices for choice in own):
         raise InputError(

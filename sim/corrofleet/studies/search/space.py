@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from corrofleet.intervals.schedule import interval_in
 from corrofleet.models.durations import mean_time
 from corrofleet.scenario.fleet import Installation, installations
 from corrofleet.scenario.long_run import fade_hours
-from corrofleet.scenario.policy import Rule
+from corrofleet.scenario.policy import ADAPTIVE, OPTIMAL, Rule
 from corrofleet.scenario.programme import included
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.timing import usual_hours
@@ -65,11 +66,10 @@ class Space:
 
     def hours(self, design: Design, key: Key) -> float:
         """How long the interval or age at this key usually is; infinite if there is none."""
-        if key.setting != "inspect_every":
+        if key.setting != "inspect_every" or key not in design:
             return usual_hours(design.get(key), self.slots[self.slots_of(key.asset)[0]].group.legs)
         installation = self.slots[key.to("")]
-        rule = {name: design.get(key.to(name)) for name in Rule.model_fields}
-        return interval_in(installation, Rule.model_construct(**rule), installation.average())
+        return interval_in(installation, self.rule(design, key), installation.average())
 
     def checks_due(self, design: Design, asset: str) -> list[Key]:
         """The keys of the intervals of its checks."""
@@ -87,6 +87,18 @@ class Space:
 
     def read_every(self, design: Design, slot: Key) -> float:
         return min((self.hours(design, key) for key in self.readers(design, slot)), default=math.inf)
+
+    def has_free_share(self, design: Design, key: Key) -> bool:
+        """Whether a threshold is a number that can be changed without working a formula out again."""
+        is_derived = key.setting == "replace_at" and design.get(key.to("inspect_every")) in (
+            ADAPTIVE,
+            OPTIMAL,
+        )
+        return isinstance(design.get(key), float) and not is_derived
+
+    def rule(self, design: Design, slot: Key) -> Rule:
+        settings: dict[str, Any] = {name: design.get(slot.to(name)) for name in Rule.model_fields}
+        return Rule.model_construct(**settings)
 
     def is_checked(self, design: Design, slot: Key) -> bool:
         return any(key.kind == CHECKS for key in self.readers(design, slot))

@@ -63,11 +63,11 @@ class Search:
 
     def cheapest(self) -> Design:
         """Whatever the limits."""
-        return self.settle(self._best(self.starts.designs(), self.goal), self.goal)
+        return self.settle(self._best(self.starts.designs, self.goal), self.goal)
 
     def within_limits(self, cheapest: Design) -> tuple[Design, Goal]:
         """The cheapest design that meets them, or else the nearest; and the goal that led there."""
-        goal, starts = self.goal.heeding([True] * len(self.goal.limits)), self.starts.designs()
+        goal, starts = self.goal.heeding([True] * len(self.goal.limits)), self.starts.designs
         if self.is_met(cheapest):
             return cheapest, goal
         costs = [self.outcome(each, ROUGH).means[COST] for each in starts if self.is_met(each, goal, ROUGH)]
@@ -103,11 +103,13 @@ class Search:
             found.append(self._descend(found[-1], replace(goal, down_price=unit * multiple), _GLANCE))
         return found[1:]
 
-    def with_choices(
-        self, design: Design, goal: Goal, choices: Callable[[Choices], Iterable[Choice]]
-    ) -> Design:
-        """One rough step among some other choices."""
-        return Step(self.trials, goal, design, ROUGH).best(self._choices(design, choices))
+    def saved_by_tables(self, winner: Design, goal: Goal) -> float | None:
+        """Roughly what waits that go by the last reading would save; None if no component could have them."""
+        if not any(self.starts.tables(winner, slot) for slot in self.space.slots):
+            return None
+        choices = self._choices(winner, lambda own: own.among(self.starts.tables))
+        tabled = Step(self.trials, goal, winner, ROUGH).best(choices)
+        return max(self._merit(winner, goal, 1) - self._merit(tabled, goal, 1), 0.0)
 
     def _merit(self, design: Design, goal: Goal, share: float) -> float:
         outcome = self.trials.outcome(design, Effort(share, goal.is_limited))
