@@ -1,7 +1,7 @@
 """The figures in docs/background/performance.md.
 
 Run `python analysis/benchmark.py [engines workers commands scale optimize fit forecast]` on an idle machine.
-It needs Linux or macOS. The parts `engines`, `commands` and `scale` also run release 0.1.0, which they take from the
+It needs Linux or macOS. The parts `engines`, `commands`, `scale` and `optimize` also run release 0.1.0, which they take from the
 repository's history. Named together, they compile each version only once.
 """
 
@@ -21,6 +21,7 @@ import corrofleet
 import true_histories
 import versions
 from engine_speed import BUSY, SPEED, engines
+from search_speed import optimize
 from versions import MIXED_FLEET, command
 
 FORECAST_CELLS = (
@@ -103,11 +104,6 @@ def scale(assets=1000, replications=20_000):
     for count in (replications, 10 * replications):
         seconds, megabytes = this.command("run", SPEED.with_name("wiener.yaml"), "-n", count)
         print(f"20 parts, {count:,} replications, by the clock: {seconds:.1f} s, {megabytes:.0f} MB")
-
-
-def optimize():
-    command("run", SPEED, "-n", 1)
-    print(f"optimize mixed-fleet: {command('optimize', 'mixed-fleet')[0]:.0f} s")
 
 
 def fit():

@@ -36,10 +36,10 @@ def megabytes(usage):
     return usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def command(*words, **environment):
+def command(*words, output=subprocess.DEVNULL, **environment):
     """Wall seconds and peak megabytes."""
     start = time.perf_counter()
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    quiet = {"stdout": output, "stderr": subprocess.DEVNULL}
     process = subprocess.Popen(
         [sys.executable, "-m", "corrofleet", *map(str, words)], env=os.environ | environment, **quiet
     )
@@ -59,9 +59,9 @@ class Version:
         """Wall seconds of the run that compiles. It comes before any other, and serves every part."""
         return command("run", MIXED_FLEET, **self.environment)[0]
 
-    def command(self, *words):
+    def command(self, *words, **options):
         _ = self.first_run
-        return command(*words, **self.environment)
+        return command(*words, **options, **self.environment)
 
     @contextmanager
     def process(self):

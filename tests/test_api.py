@@ -106,7 +106,7 @@ def test_optimize_gives_the_options_of_run_to_its_final_run():
 
 @pytest.mark.parametrize("options", [{"engine": "steam"}, {"precision": "fine"}, {"custom": {"x": Idle()}}])
 def test_optimize_refuses_a_bad_option_before_it_searches(options, monkeypatch):
-    monkeypatch.delattr("corrofleet.studies.optimize.sample")
+    monkeypatch.delattr("corrofleet.studies.optimize.set_up")
     with pytest.raises(corrofleet.InputError):
         corrofleet.optimize(certain(), **options)
 

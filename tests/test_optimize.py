@@ -66,9 +66,9 @@ def test_the_best_age_from_a_poor_start(cli, tmp_path):
 def test_the_best_interval_and_threshold_for_a_wiener_part():
     part = {"inspection": {"cost": 100}, "preventive": {"cost": 1000}, "corrective": {"cost": 8000}}
     scenario = single(
-        WIENER, {"inspect_every": "1 y"}, horizon="300 y", part=part, asset={"downtime_cost": "200/d"}
+        WIENER, {"inspect_every": "1 y", "replace_at": 0.9}, horizon="300 y", part=part, asset={"downtime_cost": "200/d"}
     )
-    policy = corrofleet.optimize(scenario, replications=100).policy
+    policy = corrofleet.optimize(scenario, keep_rules=True, replications=100).policy
 
     def cost(share, every=None):
         return corrofleet.interval(scenario, replace_at=share, every=every).to_dict()["on_condition"][

@@ -1,10 +1,11 @@
 """What the search's verdict says of requirements and of the scenario's own policies, where lives are certain."""
 
+import pandas as pd
 import pytest
 
 import corrofleet
-from corrofleet.studies.optimize import _savings
-from corrofleet.studies.optimize_verdict import optimize_verdict
+from corrofleet.studies.optimize_verdict import FinalRun, optimize_verdict
+from corrofleet.studies.search.final import savings
 from support import exponential, lasting, single
 
 # A part works for 16 days after each visit, so these give 40%, 64% and 80% of the 400 days.
@@ -18,7 +19,8 @@ def verdict(winner, least=None, target=None, feasible=True):
     part = {"inspection": {"cost": 400}}
     result = corrofleet.run(single(lasting(16), horizon="400 d", part=part, policies=POLICIES, **wanted), 30)
     start = "mid" if winner == "often" else "often"
-    return optimize_verdict(result, winner, start, _savings(result, winner), target, feasible)
+    final = FinalRun(result, winner, target, savings(result, winner), None, pd.DataFrame())
+    return optimize_verdict(final, start, feasible, pd.DataFrame())
 
 
 @pytest.mark.parametrize(
@@ -48,17 +50,11 @@ def test_a_policy_that_meets_a_target_that_the_search_missed_is_named():
     assert "often meets the target" in verdict("mid", target=0.7, feasible=False)
 
 
-def test_the_search_reports_a_cheaper_check_and_a_requirement_in_doubt():
-    """The search keeps the dear check. No failure is seen, which cannot prove that there are none."""
-    policies = {name: {"checks": {name: {"every": "1 y", "inspect": ["part"]}}} for name in ("dear", "cheap")}
-    policies["dear"]["inspect_every"] = "5 y"
-    scenario = single(
-        exponential(1e-12),
-        part={"inspection": {"cost": 1}},
-        checks={"dear": {"cost": 1000}, "cheap": {"cost": 100}},
-        policies=policies,
-        requirements={"failures_per_year": 0},
-    )
-    words = corrofleet.optimize(scenario, keep_rules=True, replications=10).verdict
-    assert "may miss the scenario's requirements" in words
-    assert "cheap costs 900 a year less" in words and "cannot tell whether it meets" in words
+def test_a_limit_that_no_run_could_verify_is_said_to_be():
+    """No failure is seen, which cannot prove that there are none."""
+    part, policy = {"inspection": {"cost": 1}, "corrective": {"cost": 10}}, {"inspect_every": "5 y"}
+    for limit, words in ((0, "and no number could"), (1e-4, "that needs about 20,000")):
+        scenario = single(exponential(1e-12), policy, part=part, requirements={"failures_per_year": limit})
+        verdict = corrofleet.optimize(scenario, replications=10).verdict
+        assert "may miss the scenario's requirements" in verdict
+        assert "too small for 10 replications of 10 y to verify" in verdict and words in verdict

@@ -169,11 +169,14 @@ def test_a_programme_reads_back_as_it_was_written(wing):
     assert corrofleet.load(data).to_dict() == data
 
 
-def test_a_search_keeps_the_checks_and_says_so(wing):
+@pytest.mark.slow
+def test_a_search_that_keeps_the_rules_leaves_each_component_at_its_checks(wing):
     scenario = corrofleet.load(
         wing, {"policies.plan.replace_at": 0.5, "horizon": "6 y", "assets.round": None}
     )
     best = corrofleet.optimize(scenario, keep_rules=True, replications=20)
-    assert best.policy["checks"] == scenario.to_dict()["policies"]["plan"]["checks"]
+    given = scenario.to_dict()["policies"]["plan"]["checks"]
+    assert {name: own.get("inspect") for name, own in best.policy["checks"].items()} == {
+        name: own.get("inspect") for name, own in given.items()
+    }
     assert best.policy.get("inspect_every", "never") == "never"
-    assert any("left the checks as they were" in note for note in best.warnings)

@@ -2,12 +2,18 @@
 
 import itertools
 import math
+from unittest.mock import patch
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import corrofleet
+from corrofleet.execution.batch import Experiment
+from corrofleet.studies.search import trials
 from corrofleet.units import DAY, parse_duration
+from strategies import scenarios
 from support import WIENER, exponential, single
 
 
@@ -140,3 +146,103 @@ def test_an_interval_and_a_threshold_are_within_a_percent_of_the_grid(seed):
     assert cost(policy["replace_at"], policy["inspect_every"]) < 1.01 * min(
         map(cost, np.arange(0.3, 0.85, 0.05))
     )
+
+
+def programme():
+    """A skin that fails often and a spar that seldom does, with a small check and a large one that includes it."""
+    parts = {"skin": (2e-3, 50), "spar": (5e-5, 3000)}
+    checks = {
+        "small": {"every": "20 d", "inspect": ["skin", "spar"]},
+        "large": {"every": "400 d", "inspect": ["skin"]},
+    }
+    return corrofleet.load(
+        {
+            "horizon": "20 y",
+            "environments": {"site": {"factor": 1}},
+            "checks": {"small": {"cost": 1000}, "large": {"cost": 2000, "includes": ["small"]}},
+            "components": {
+                name: {"model": exponential(rate), "inspection": {"cost": cost}, "corrective": {"cost": 2000}}
+                for name, (rate, cost) in parts.items()
+            },
+            "assets": {
+                "unit": {
+                    "count": 10,
+                    "environment": "site",
+                    "components": dict.fromkeys(parts, 1),
+                    "downtime_cost": "500/d",
+                }
+            },
+            "policies": {"plan": {"checks": checks}},
+        }
+    )
+
+
+@pytest.mark.slow
+def test_checks_are_tuned_and_each_component_is_read_at_the_right_one():
+    answer = corrofleet.optimize(programme(), replications=20)
+    checks = answer.policy["checks"]
+    assert checks["small"]["inspect"] == ["skin"] and "spar" in checks["large"]["inspect"]
+    # A large check costs 1,000 more than the small one that it stands for.
+    fleet = Fleet(0, 2)
+    fleet.rates, fleet.readings, fleet.setup, fleet.down = (
+        np.array([2e-3, 5e-5]),
+        np.array([50, 4000]),
+        1000,
+        500,
+    )
+    small, large = (parse_duration(checks[name]["every"]) / DAY for name in ("small", "large"))
+    grid = [fleet.figures([base, base * n])[0] for base in np.geomspace(30, 80, 20) for n in range(5, 25)]
+    assert fleet.figures([small, small * round(large / small)])[0] < 1.01 * min(grid)
+
+
+@pytest.mark.slow
+def test_a_limit_on_failures_is_met_by_the_latest_age_that_allows_it():
+    part = {"failure": "evident", "preventive": {"cost": 1000}, "corrective": {"cost": 1500}}
+    model, wanted = (
+        {"type": "weibull", "time_unit": "d", "scale": 300, "shape": 3},
+        {"failures_per_year": {"part": 1}},
+    )
+    scenario = single(model, {}, horizon="100 y", part=part, asset={"count": 5}, requirements=wanted)
+    answer = corrofleet.optimize(scenario)
+    ages = np.arange(0.05, 400, 0.1)
+    alive = np.exp(-((ages / 300) ** 3))
+    latest = ages[5 * 365.25 * (1 - alive) / np.cumsum(0.1 * alive) <= 1].max()
+    assert 0.985 * latest < parse_duration(answer.policy["replace_after"]) / DAY < 1.005 * latest
+    assert answer.comparison.requirements.query("policy == 'optimised'").met.all()
+    assert "The requirement failures_per_year.part binds" in answer.verdict
+
+
+def test_asset_types_that_share_nothing_get_their_own_settings_and_are_simulated_apart():
+    """Each has the square-root interval for its own down time, as near as a small failure rate makes that exact."""
+    assets = {
+        name: {"components": {"part": 1}, "environment": "site", "count": 5, "downtime_cost": f"{cost}/d"}
+        for name, cost in (("cheap", 1000), ("dear", 16_000))
+    }
+    scenario = single(
+        exponential(1e-3), {"inspect_every": "1 y"}, part={"inspection": {"cost": 200}}, assets=assets
+    )
+    simulated = []
+    with patch.object(
+        trials, "Experiment", side_effect=lambda *given: simulated.append(given[0]) or Experiment(*given)
+    ):
+        own = corrofleet.optimize(scenario, replications=20).policy["assets"]
+    days = [parse_duration(own[name]["components"]["part"]["inspect_every"]) / DAY for name in assets]
+    assert days == pytest.approx([20, 5], rel=0.12)
+    assert {len(each.assets) for each in simulated} == {1}
+
+
+@pytest.mark.slow
+@settings(max_examples=12)
+@given(scenarios(), st.booleans(), st.booleans())
+def test_any_search_gives_a_valid_policy_no_worse_than_the_files_and_a_true_front(
+    scenario, adaptive, retires
+):
+    with patch.object(trials, "_EVENTS_A_TRIAL", 2e3):
+        answer = corrofleet.optimize(
+            scenario.with_changes({"retires": retires}), replications=8, adaptive=adaptive
+        )
+    costs = answer.savings.query("metric == 'cost_per_year'") if retires else answer.long_run_savings
+    assert (costs.high >= -1e-6).all()
+    front, best = answer.front, answer.to_dict()["best"]
+    assert (front[["availability", "cost_per_year"]].diff().dropna() > 0).all(axis=None)
+    assert best["cost_per_year"] in list(front.cost_per_year)

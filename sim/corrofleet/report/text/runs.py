@@ -11,6 +11,7 @@ from corrofleet.report.text.years import brief_years
 from corrofleet.statistics.requirements import is_share
 from corrofleet.studies.optimize import Optimum
 from corrofleet.studies.result import Result
+from corrofleet.studies.search.final import LONG_RUN
 from corrofleet.units import show_duration, show_number
 
 
@@ -38,17 +39,24 @@ def describe_run(result: Result) -> list[Block]:
     ]
 
 
-def describe_optimum(optimum: Optimum) -> list[Block]:
-    result, currency = optimum.comparison, optimum.scenario.currency
-    savings = optimum.savings.set_index(["against", "metric"])
+def _gains(optimum: Optimum) -> tuple[list[str], list[list[str]]]:
+    currency, tables = optimum.scenario.currency, [optimum.savings]
+    columns = {"cost_per_year": (in_currency("Saving a year", currency), 1)}
+    if len(optimum.long_run_savings):
+        tables.append(optimum.long_run_savings)
+        columns[LONG_RUN] = (in_currency("In the long run", currency), 1)
+    columns["availability"] = ("Availability, points", 100)
+    savings = pd.concat(tables).set_index(["against", "metric"])
     rows = [
-        [
-            name,
-            plus_minus(savings.loc[name, "cost_per_year"], 1, "+"),
-            plus_minus(savings.loc[name, "availability"], 100, "+"),
-        ]
+        [name, *(plus_minus(savings.loc[name, metric], scale, "+") for metric, (_, scale) in columns.items())]
         for name in savings.index.unique("against")
     ]
+    return ["Against", *(heading for heading, _ in columns.values())], rows
+
+
+def describe_optimum(optimum: Optimum) -> list[Block]:
+    result, currency = optimum.comparison, optimum.scenario.currency
+    headings, rows = _gains(optimum)
     front = [
         [f"{100 * row.availability:.3f}", show_number(row.cost_per_year, 4)]
         for row in optimum.front.itertuples()
@@ -58,7 +66,7 @@ def describe_optimum(optimum: Optimum) -> list[Block]:
         Code(optimum.yaml.rstrip()),
         Sheet(
             f"What it gains, in {result.replications:,} replications that the search never saw",
-            ["Against", in_currency("Saving a year", currency), "Availability, points"],
+            headings,
             rows,
         ),
         Sheet(

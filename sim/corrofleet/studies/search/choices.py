@@ -19,6 +19,7 @@ _FAR_FACTORS = (1 / 2.5, 2, 5)
 _FAR_SHIFTS = (-1.0, 1.0)
 _SHIFT_A_STEP = 1.3  # in log odds, which matters about as much as a step in the log of a time
 _BASES = (0.5, 0.7, 1, 1.4, 2, 3)  # times the shortest interval
+_MANY_MULTIPLES = 7  # from here on, the next multiple is too near to be told from this one
 _JUST_OVER = 1.001
 
 
@@ -75,17 +76,23 @@ class Choices:
             yield Choice(self._ties(asset, (math.exp(-step), math.exp(step)))[:-1])
             for key in self._checks(asset):
                 yield _dial(partial(self._stretch, [key]), step)
-                yield Choice(self._multiples(key, (1,)))
+                yield Choice(self._multiples(key, (math.exp(-step), math.exp(step))))
         for slot in self.slots:
             if self._moves_freely(visits := slot.to("inspect_every")):
                 yield _dial(partial(self._stretch, [visits]), step, slot)
-            yield Choice(self._multiples(visits, (1,)), slot)
+            yield Choice(self._multiples(visits, (math.exp(-step), math.exp(step))), slot)
             for key in self._odds(slot):
                 yield _dial(partial(moves.shifted, key), step * _SHIFT_A_STEP, slot)
             for key in self._times(slot):
                 yield _dial(partial(self._stretch, [key]), step, slot)
                 yield Choice(self._ending_just_past([key]), slot)
         yield from self._counts((-1, 1))
+
+    def tyings(self) -> Iterator[list[Move]]:
+        """For each rung of the ladder, a move for each asset type."""
+        ladders = [own for asset in self.unit.assets if (own := self._ties(asset, _BASES))]
+        for rung in range(max(map(len, ladders), default=0)):
+            yield [own[min(rung, len(own) - 1)] for own in ladders]
 
     def among(self, alternatives: Callable[[Design, Key], list[Design]]) -> Iterator[Choice]:
         for slot in self.slots:
@@ -144,8 +151,8 @@ class Choices:
         if not (base := self._shared_base(key)):
             return []
         now = self.design[key] / base
-        step = max(round(now / 5), 1)
-        wanted = {round(now * factor) for factor in factors} | {round(now) - step, round(now) + step}
+        wanted = {round(now * factor) for factor in factors}
+        wanted |= {round(now) - 1, round(now) + 1} if now < _MANY_MULTIPLES else set()
         company, others = self._company(key), [each for each in sorted(wanted) if 1 <= each != now]
         return [moves.to_multiple(self.space, key, company, multiple / now) for multiple in others]
 

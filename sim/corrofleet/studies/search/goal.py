@@ -16,7 +16,7 @@ COST, DOWN, FIRST_LIMIT = range(3)
 TARGET = "min_availability"
 _PENALTY = 30.0  # times the usual cost, for each log by which a limit is missed
 _SOFTENING = 0.02  # of a limit; it lets a figure of zero have a log
-_Z_FINAL, _Z_LUCK, _WIDEST_MARGIN = 1.96, 1.5, 0.5
+_Z_FINAL, _Z_LUCK, _WIDEST_MARGIN = 1.96, 1.0, 0.5
 
 
 class Limit(NamedTuple):
@@ -83,9 +83,9 @@ class Goal:
         variances, errors = outcome.variances[FIRST_LIMIT:], outcome.errors[FIRST_LIMIT:]
         # Far from a limit, the scatter is scaled to what it would be there.
         nearness = np.minimum(mosts / np.maximum(outcome.means[FIRST_LIMIT:], 1e-300), 1)
-        final = variances * nearness / self.final_replications
-        must_be_clear = np.array([limit.name != TARGET for limit in self.limits])
-        margins = _Z_FINAL * np.sqrt(final) * must_be_clear + _Z_LUCK * np.sqrt(final + errors * nearness)
+        must_be_shown = np.array([limit.name != TARGET for limit in self.limits])
+        final = must_be_shown * variances * nearness / self.final_replications
+        margins = _Z_FINAL * np.sqrt(final) + _Z_LUCK * np.sqrt(final + errors * nearness)
         aims = mosts - np.minimum(margins, _WIDEST_MARGIN * mosts)
         return replace(self, aims=aims)
 

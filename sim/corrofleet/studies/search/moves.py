@@ -1,7 +1,7 @@
 """Single changes to a design."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from scipy.special import expit, logit
 
@@ -23,6 +23,12 @@ Move = Callable[[Design], Design]
 SHARES = ("replace_at", "repair_at", "opportunistic_at")
 _MOST_RISK, _LEAST_RISK = 0.9, 1e-6
 _FINEST_DIVISOR = 4  # a common interval is looked for down to this share of the shortest
+
+
+def applied(moves: Iterable[Move], design: Design) -> Design:
+    for move in moves:
+        design = move(design)
+    return design
 
 
 def setting(changes: Design) -> Move:

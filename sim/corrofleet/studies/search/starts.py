@@ -88,8 +88,12 @@ class Starts:
             self._with_each(self.given[0], partial(self._by_formula, rank)) for rank in range(_MOST_KINDS)
         ]
         if self.space.freedom.adapts:
-            found.append(self._with_each(found[-_MOST_KINDS], lambda *at: next(iter(self.tables(*at)), {})))
+            found.append(self._with_each(self.by_formula, lambda *at: next(iter(self.tables(*at)), {})))
         return [design for number, design in enumerate(found) if design not in found[:number]]
+
+    @cached_property
+    def by_formula(self) -> Design:
+        return self._with_each(self.given[0], partial(self._by_formula, 0))
 
     def _spelt_out(self, design: Design, slot: Key) -> Design:
         """Numbers in place of a rule's optimum for acting on readings, which is slow to work out for each trial."""

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corrofleet.statistics.requirements import is_share
 from corrofleet.studies.search.choices import Choice, Choices
 from corrofleet.studies.search.design import Design
 from corrofleet.studies.search.goal import COST, DOWN, Goal, Outcome
+from corrofleet.studies.search.moves import applied
 from corrofleet.studies.search.space import Unit
 from corrofleet.studies.search.starts import Starts
 from corrofleet.studies.search.step import Step
@@ -25,10 +27,11 @@ class _Stage(NamedTuple):
 
 
 _RACE = (_Stage(0.45, ROUGH, 2, 0.03),)
-_EXPLORE = (_Stage(None, ROUGH, 6, 0.03), _Stage(0.35, ROUGH, 3, 0.02))
-_REFINE = (_Stage(0.2, 1, 4, 0.005),)
-_GLANCE = (_Stage(0.5, ROUGH, 1, 0),)
-_SETTLE = (_Stage(0.07, 1, 1, 0.003),)
+_EXPLORE = (_Stage(None, ROUGH, 6, 0.03), _Stage(0.3, ROUGH, 10, 0.004))
+_REFINE = (_Stage(0.2, 1, 3, 0.005),)
+_GLANCE = _Stage(0.5, ROUGH, 1, 0)
+_CAREFUL = 12  # times the replications, where each percent of doubt about a limit costs as much
+_SETTLE = (_Stage(0.07, _CAREFUL, 1, 0.02),)
 _MORE_STEPS_FOR_LIMITS = 2
 _RUNNERS, _HOPELESS = (
     3,
@@ -56,7 +59,7 @@ class Search:
     def outcome(self, design: Design, share: float = 1) -> Outcome:
         return self.trials.outcome(design, Effort(share, bool(self.goal.limits)))
 
-    def is_met(self, design: Design, goal: Goal | None = None, share: float = 1) -> bool:
+    def is_met(self, design: Design, goal: Goal | None = None, share: float = _CAREFUL) -> bool:
         """Whether it meets the limits that this goal heeds, or else all of them."""
         met = (goal or self.goal).is_met(self.outcome(design, share))
         return bool((met[goal.heeded] if goal else met).all())
@@ -82,8 +85,12 @@ class Search:
     def settle(self, design: Design, goal: Goal) -> Design:
         """Brought up close to the limits, and given round numbers where that costs next to nothing."""
         if goal.is_limited:
-            design = self._descend(design, goal, _SETTLE if self.is_met(design, goal) else _REFINE + _SETTLE)
-        return Step(self.trials, goal, design, 1, _TIDINESS).best(self._choices(design, Choices.tidying))
+            design = self._descend(
+                design, goal, _SETTLE if self.is_met(design, goal, 1) else _REFINE + _SETTLE
+            )
+        return Step(self.trials, goal, design, _CAREFUL, _TIDINESS).best(
+            self._choices(design, Choices.tidying)
+        )
 
     def without(self, limit: int, winner: Design, cheapest: Design, goal: Goal) -> Design:
         """The best design if this limit were lifted. That is the winner, unless the limit binds."""
@@ -91,16 +98,17 @@ class Search:
         is_close = goal.near(outcome).misses(outcome.means)[limit] > -_CLOSE_TO_LIMIT
         if winner == cheapest or (goal.is_met(self.outcome(cheapest))[limit] and not is_close):
             return winner
-        found = cheapest if self.is_met(cheapest, others) else self._descend(winner, others, _EXPLORE)
+        found = cheapest if self.is_met(cheapest, others, 1) else self._descend(winner, others, _EXPLORE)
         gains = self.outcome(found).means[COST] < outcome.means[COST]
         return found if gains and not goal.is_met(self.outcome(found))[limit] else winner
 
     def front(self, winner: Design, goal: Goal) -> list[Design]:
-        """The best designs as down time is made dearer and dearer."""
+        """The best designs as down time is made dearer and dearer. That cannot break a least availability."""
         means = self.trials.outcome(winner, Effort(ROUGH, False)).means
         unit, found = (means[COST] or goal.usual_cost) / max(means[DOWN], 1e-6), [winner]
+        goal = goal.heeding(goal.heeded & np.array([not is_share(limit.measure.metric) for limit in goal.limits], bool))
         for multiple in _FRONT_PRICES:
-            found.append(self._descend(found[-1], replace(goal, down_price=unit * multiple), _GLANCE))
+            found.append(self._step(found[-1], replace(goal, down_price=unit * multiple), _GLANCE, self.space.units))
         return found[1:]
 
     def saved_by_tables(self, winner: Design, goal: Goal) -> float | None:
@@ -117,6 +125,7 @@ class Search:
 
     def _race(self, designs: Sequence[Design], goal: Goal) -> Design:
         """A kind of rule may look poor only for want of tuning, so the best start of each kind gets a few steps."""
+        designs = [*designs, *self._tied(self.starts.by_formula)]
         best = self._best_parts(designs, goal)
         self.trials.size_for(best, goal.is_limited)
         ranked = {unit: self._kinds(unit, best, designs, goal) for unit in self.space.units}
@@ -128,6 +137,14 @@ class Search:
                 runner = unit.swapped(runner, ranked[unit][place])
             runners.append(self._descend(runner, goal, _RACE, units))
         return self._best_parts(runners, goal)
+
+    def _tied(self, design: Design) -> list[Design]:
+        """The formulas give each component its own best interval, which is the one to round to a multiple."""
+        return [
+            applied(moves, design)
+            for unit in self.space.units
+            for moves in Choices(self.space, unit, design, self.starts.alternatives).tyings()
+        ]
 
     def _merits(self, unit: Unit, rest: Design, designs: Sequence[Design], goal: Goal) -> list[float]:
         """Of each design's part for this unit, beside the rest."""

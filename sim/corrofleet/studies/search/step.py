@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from corrofleet.studies.search.accounts import own_scales
 from corrofleet.studies.search.choices import Choice
 from corrofleet.studies.search.design import CREWS, STOCK, Design, Key
 from corrofleet.studies.search.goal import COST, Goal
-from corrofleet.studies.search.moves import Move
+from corrofleet.studies.search.moves import Move, applied
 from corrofleet.studies.search.rounding import untidiness
 from corrofleet.studies.search.space import Unit
 from corrofleet.studies.search.trials import FEW_SLOTS, Effort, Trials
@@ -58,7 +57,7 @@ class Step:
         designs = {unit: self._lesser_sets(unit, options, picks) for unit in choices}
         # A limit leaves no room for the error in adding effects up, so measure that error and pick again.
         for _ in range(1 + _CORRECTIONS * self.goal.is_limited):
-            whole = _apply([own.moves[pick] for own, pick in zip(options, picks, strict=True)], self.design)
+            whole = applied([own.moves[pick] for own, pick in zip(options, picks, strict=True)], self.design)
             for unit, own in designs.items():
                 own.append(unit.swapped(self.design, whole))
             if self.goal.is_limited:
@@ -119,7 +118,7 @@ class Step:
             turns += [(turn, rows[choice.slot], move) for turn, move in enumerate(choice.moves, len(queue))]
             queue += choice.moves
         designs = [
-            _apply([queue[turn] for queue in queues.values() if turn < len(queue)], self.design)
+            applied([queue[turn] for queue in queues.values() if turn < len(queue)], self.design)
             for turn in range(max(map(len, queues.values()), default=0))
         ]
         now, *trials = self.trials.of_unit(unit, [self.design, *designs], self.effort)
@@ -172,12 +171,8 @@ class Step:
             for number in range(own.tried_alone)
         ]
         sets += [[min(singles, key=lambda each: each[0])[1]]] if singles else []
-        return [_apply(own, self.design) for own in sets]
+        return [applied(own, self.design) for own in sets]
 
 
 def _stay(design: Design) -> Design:
     return design
-
-
-def _apply(moves: Iterable[Move], design: Design) -> Design:
-    return reduce(lambda so_far, move: move(so_far), moves, design)

@@ -24,8 +24,8 @@ ROUGH = 0.25  # the share of the replications that is enough while steps are lar
 FEW_SLOTS = 4  # a unit with more tries a change to each of its components at once
 _IMPOSSIBLE = 1e100  # every figure of a design that is too much work to simulate
 _PILOT, _FEWEST, _MOST = 12, 4, 20_000  # replications
-_COST_PRECISION, _LIMIT_PRECISION = 0.004, 0.015  # standard errors at full effort, as shares
-_EVENTS_A_TRIAL, _LEAST_OF_BUDGET, _MORE_FOR_LIMITS = 6e5, 0.4, 3
+_COST_PRECISION, _LIMIT_PRECISION = 0.004, 0.02  # standard errors at full effort, as shares
+_EVENTS_A_TRIAL, _LEAST_OF_BUDGET, _MORE_FOR_LIMITS = 6e5, 0.4, 1.5
 _EVENTS_A_REPLICATION, _EVENTS_A_BELIEF = (
     50,
     100,
@@ -59,6 +59,7 @@ class Trials:
     def of_unit(self, unit: Unit, designs: Sequence[Design], effort: Effort) -> list[Trial]:
         """Requirements hold over the horizon, as a run judges them, so they need a simulation of their own."""
         counts = [max(math.ceil(count * effort.share), _FEWEST) for count in self.counts[unit]]
+        counts[0] = min(counts[0], self.counts[unit][0])  # only limits need more than the full number
         if self.space.scenario.retires:
             counts = [max(counts) if effort.with_limits else counts[0]] * 2
         costs = self._simulated(unit, designs, counts[0], False)
