@@ -1,6 +1,7 @@
 # A stockpile of 120 missiles in sealed canisters, delivered one a month over ten years.
 # Nobody knows how damp the magazine is, and a corroded round looks like a good one until it is opened.
 # Question: must every round be opened, or is a sample enough?
+# The stockpile serves on after these 20 years. As its rounds age, sampling saves less, and the verdict says so.
 #
 # Every number here and in the register is made up.
 format: 1

@@ -17,7 +17,7 @@ import pytest
 import corrofleet
 from corrofleet.execution import cluster
 from corrofleet.execution.batch import Experiment
-from support import CASES, ROOT, case
+from support import CASES, FAULTS, ROOT, case
 
 LONG = ["run", CASES / "speed.yaml", "-n", 1500, "--workers", 1]
 
@@ -143,6 +143,16 @@ def scheduler(tmp_path_factory, monkeypatch):
         client = cluster.connect(address).client
         yield address, folder, client
         client.close()
+
+
+@pytest.mark.slow
+def test_a_cluster_gives_the_local_long_run(scheduler):
+    address, folder, client = scheduler
+    scenario = corrofleet.load(FAULTS / "answers" / "horizon.yaml", {"policies.often.replace_after": "2 y"})
+    with worker(address, folder):
+        client.wait_for_workers(1, 60)
+        remote = corrofleet.run(scenario, scheduler=address)
+    assert remote.horizon_decides and remote.to_dict() == corrofleet.run(scenario).to_dict()
 
 
 @pytest.mark.slow

@@ -35,7 +35,8 @@ def test_doing_nothing_to_stored_missiles_does_not_simply_win():
     assert late == pytest.approx(100 * sound[-100:].mean(), abs=2)
     price = figure("only because down time has no price: above about # an hour", result.verdict)
     for factor, leader in ((0.98, "none"), (1.02, "shelf-life")):
-        priced = corrofleet.load(ANSWERS / "lot.yaml", {"assets.round.downtime_cost": f"{price * factor}/h"})
+        changes = {"assets.round.downtime_cost": f"{price * factor}/h", "retires": True}
+        priced = corrofleet.load(ANSWERS / "lot.yaml", changes)
         again = corrofleet.run(priced, 30)
         assert again.leader == leader and "no price" not in again.verdict
 

@@ -1,11 +1,11 @@
 """What a policy gives up for its low cost. Each drawback is one short sentence about "it"."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 
 import pandas as pd
 
-from corrofleet.statistics.comparison import AVAILABILITY, FAILURES, Comparison, Estimate, Measure
+from corrofleet.statistics.comparison import AVAILABILITY, COST, FAILURES, Comparison, Estimate, Measure
 from corrofleet.statistics.requirements import limits
 from corrofleet.statistics.wording import digits_apart, listed, money, percent
 from corrofleet.units import YEAR, show_number
@@ -143,9 +143,9 @@ def _late_decline(timeline: pd.DataFrame) -> str:
 
 
 def free_down_time(
-    comparison: Comparison, policy: str, rivals: Mapping[str, float], cheapest: bool
+    comparison: Comparison, policy: str, rivals: list[str], cheapest: bool, by_long_run: bool
 ) -> list[str]:
-    """The least price on down time that has none at which a rival would cost less. Each has its extra cost."""
+    """The least price on down time that has none at which a rival would cost less within the horizon."""
     free = [name for name, asset in comparison.scenario.assets.items() if not asset.downtime_cost]
     choices = [free, *([name] for name in free if len(free) > 1)] if free and comparison.priced else []
     found = [each for types in choices for each in _break_even(comparison, policy, rivals, types)]
@@ -157,22 +157,28 @@ def free_down_time(
         "down time has no price" if everything else f"down time of {listed(types, _MOST_NAMES)} has no price"
     )
     opening = f"It is the cheapest only because {cause}" if cheapest else f"Its {cause}"
+    if by_long_run:  # the long run has only costs, and so cannot give the price
+        return [f"{opening}: at some price, {rival} may be cheaper."]
     if price <= 0:
         return [f"{opening}: at any price, {rival} would be cheaper."]
     amount = money(price, comparison.scenario.currency)
-    return [f"{opening}: above about {amount} an hour for each asset that is down, {rival} would be cheaper."]
+    when = "" if comparison.scenario.retires else " within the horizon"
+    return [
+        f"{opening}: above about {amount} an hour for each asset that is down, {rival} would be cheaper{when}."
+    ]
 
 
 def _break_even(
-    comparison: Comparison, policy: str, rivals: Mapping[str, float], types: list[str]
+    comparison: Comparison, policy: str, rivals: list[str], types: list[str]
 ) -> Iterator[tuple[float, str, list[str]]]:
     assets = comparison.scenario.assets
     counts = {Measure("availability", "asset", name): assets[name].count for name in types}
     if len(types) == len(assets):
         counts = {AVAILABILITY: sum(counts.values())}
-    for rival, extra in rivals.items():
+    for rival in rivals:
         if any(_loss(comparison, policy, rival, measure) for measure in counts):
             gaps = [(count, comparison.gap(rival, policy, measure)) for measure, count in counts.items()]
             if sum(count * gap.low for count, gap in gaps) > 0:
                 hours = YEAR * sum(count * gap.mean for count, gap in gaps)
+                extra = comparison.of(rival, COST).mean - comparison.of(policy, COST).mean
                 yield extra / hours, rival, types

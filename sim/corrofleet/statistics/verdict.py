@@ -109,8 +109,9 @@ class _Cautions:
         if field.meets[policy] is False:  # it is not on offer, so what it gives up is beside the point
             return found
         found += self._worse(policy, rivals)
-        extras = {rival: field.extra(rival).mean for rival in field.eligible}
-        return found + drawbacks.free_down_time(self.comparison, policy, extras, bool(field.best))
+        return found + drawbacks.free_down_time(
+            self.comparison, policy, field.eligible, bool(field.best), bool(field.long_run)
+        )
 
     def of_tied(self, policy: str) -> list[str]:
         """Only what sets it apart from the leader, since a planner may take the two to be as good."""
