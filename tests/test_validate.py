@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -171,3 +172,16 @@ def test_a_visit_at_the_horizon_makes_no_finding(retires):
     assert answer.curves.set_index("multiple").change_high[1.4] < 0
     assert "is cheaper within the horizon, but not clearly so" in answer.verdict
     assert "following" not in answer.verdict
+
+
+def test_a_large_fleet_tries_only_its_costliest_components_alone(monkeypatch):
+    monkeypatch.setattr(import_module("corrofleet.studies.validate"), "_EVENTS_ALONE", 1)
+    prices = {"a": 10, "b": 500, "c": 20, "d": 400, "e": 300}
+    parts = {
+        name: {"model": exponential(1e-5), "inspection": {"cost": cost}} for name, cost in prices.items()
+    }
+    asset = {"components": dict.fromkeys(parts, 1)}
+    scenario = single(None, {"inspect_every": "1 y"}, asset=asset, components=parts)
+    answer = corrofleet.validate(scenario, "plan", replications=10)
+    assert list(answer.curves.component.unique()) == ["b", "d", "e"] and len(answer.together)
+    assert "only the 3 costliest of the 5 components were tried alone" in answer.verdict

@@ -66,11 +66,14 @@ class Stretches:
         slight = SLIGHT * self.own["mean"][AS_GIVEN, COST.metric]
         close = [policy for policy in self._names[1:] if not self._gap(policy, AS_GIVEN).low > 0]
         within = Within(Lead(AS_GIVEN, close, []), dict.fromkeys(policies, True), self._gap, count, slight)
-        self.contest = HorizonCheck(experiment, batch, compute).contest(within, least=True)
         cheapest = min(policies, key=self.cost)
         self.apparent = (
             cheapest if self._gap(AS_GIVEN, cheapest).low > slight else AS_GIVEN
         )  # within the horizon
+        # An apparent saving is always put to the test, however small the run.
+        self.contest = HorizonCheck(experiment, batch, compute).contest(
+            within, least=self.apparent != AS_GIVEN
+        )
         self.best = self._mildest(self.contest) if self.contest else self.apparent
         self.measure = "without the work of the last instant" if scenario.retires else "in the long run"
 

@@ -36,6 +36,7 @@ from corrofleet.units import YEAR, show_number
 
 FALSE_ALARMS = 0.001  # the chance that a correct program fails any of the checks
 _MOST_BIAS = 0.02
+_EVENTS_ALONE, _FEWEST_ALONE = 2e9, 3  # a few minutes' work on components one at a time, and the least number
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -228,9 +229,9 @@ def _own_fleet(scenario: ResolvedScenario, policy: str | None, options: dict[str
     start, chosen = require_policy(scenario, policy), set() if policy else _with_an_optimum(scenario)
     rules, left_out = _rules_to_try(scenario, scenario.policies[start], chosen)
     plan = _plan(scenario, rules)
-    singles = {
-        name: _alone(scenario, rules, name, _whose([name], chosen), options) for name in _periodic(plan)
-    }
+    periodic = _periodic(plan)
+    alone = _affordable(plan, periodic, options)
+    singles = {name: _alone(scenario, rules, name, _whose([name], chosen), options) for name in alone}
     joint = [
         try_together(scenario, plan, rules, asset, _whose(names, chosen), _fleet_by_formula, options)
         for asset, names in sharing(plan).items()
@@ -252,6 +253,11 @@ def _own_fleet(scenario: ResolvedScenario, policy: str | None, options: dict[str
             f"These figures leave out the checks of {start} ({listed(left_out)}), so they are not its cost."
         )
     verdict = " ".join(_in_order(opening, singles, joint))
+    if len(alone) < len(periodic):
+        verdict += (
+            f" To save time, only the {len(alone)} costliest of the {len(periodic)} components were tried alone; "
+            "fewer replications would leave room for more."
+        )
     warnings = [warning.replace("Policy ×1: t", "T") for warning in dict.fromkeys(warnings)]
     return Validation(
         verdict,
@@ -266,6 +272,16 @@ def _own_fleet(scenario: ResolvedScenario, policy: str | None, options: dict[str
     )
 
 
+def _affordable(plan: Plan, names: list[str], options: dict[str, Any]) -> list[str]:
+    """The components to try alone. Each takes nine runs of the whole fleet, so a large one gets only its costliest."""
+    each = plan.events * len(MULTIPLES) * options["replications"]
+    if (most := max(int(_EVENTS_ALONE / each), _FEWEST_ALONE)) >= len(names):
+        return names
+    rows = compare(plan.scenario, 2, options["seed"], workers=options["workers"]).estimates
+    costs = rows[(rows.scope == "component") & (rows.metric == "cost_per_year")].set_index("name")["mean"]
+    return [name for name in names if name in costs[names].nlargest(most)]
+
+
 def _whose(names: list[str], chosen: set[str]) -> str:
     owners = {"the formula's" if name in chosen else "the policy's" for name in names}
     return owners.pop() if len(owners) == 1 else "the formula's and the policy's"
@@ -274,7 +290,11 @@ def _whose(names: list[str], chosen: set[str]) -> str:
 def _in_order(opening: list[str], singles: dict[str, "_Alone"], joint: list[Together]) -> list[str]:
     """A saving that changing one interval at a time would miss comes first, lest the rest endorse the formula."""
     joint = sorted(joint, key=lambda each: -each.saving)
-    first = [each for each in joint if each.saving > max(singles[name].saving for name in each.components)]
+    first = [
+        each
+        for each in joint
+        if each.saving > max((singles[name].saving for name in each.components if name in singles), default=0)
+    ]
     quiet = [name for name, single in singles.items() if not single.finding]
     found = (
         [each.finding for each in first]
