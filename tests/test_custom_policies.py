@@ -29,8 +29,8 @@ class Fixed(CustomPolicy):
 
 
 def test_a_python_policy_equals_the_built_in_one_it_copies():
-    # With errors every reading is drawn. With exact ones, a built-in rule skips some and so follows another path.
-    changes = {"assets.unit.count": 3, "components.part.inspection.error": 0.01}
+    # With errors this large every reading is drawn. Otherwise a built-in rule skips some, and so follows another path.
+    changes = {"assets.unit.count": 3, "components.part.inspection.error": 0.35}
     scenario = case("wiener", changes | {"policies.own": {"inspect_every": "90 d"}})
     samples = corrofleet.run(scenario, 3, custom={"own": Threshold()}, workers=1).samples
     pd.testing.assert_frame_equal(samples.loc["own"], samples.loc["plan"])

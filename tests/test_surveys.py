@@ -18,9 +18,10 @@ from support import WIENER, single
 def test_the_file_that_fit_accepts_serves_as_records(tmp_path, shape):
     table = survey(np.random.default_rng(1), factors=(1, 1.5))
     result = corrofleet.fit(shape(table), "wiener", group="base")
-    parts = corrofleet.forecast(
-        fleet(tmp_path, shape(table), result.block, result.environments)
-    ).parts.set_index(["asset", "position"])
+    # The closed form below is for factors that are known.
+    places = {name: {"factor": own["factor"]} for name, own in result.environments.items()}
+    forecast = corrofleet.forecast(fleet(tmp_path, shape(table), result.block, places))
+    parts = forecast.parts.set_index(["asset", "position"])
     model = result.block["model"]
     for row in table[table.Year == 2026].to_numpy():
         gap, factor = row[6] - row[5], result.environments[row[1]]["factor"]
