@@ -97,7 +97,7 @@ policies:                  # the first is the baseline; all have the same checks
     checks: &checks
       overhaul: {every: [1800 flight_hours, 6 y], inspect: [skin, spar], grace: 8 mo, stagger: true}
       recertify: {every: {site: 4 mo, default: never}, inspect: [bracket]}    # after each tour at the site
-  formula:                 # look often, but change only the spar before it fails
+  formula:                 # the papers' formula: look often, but change only the spar before it fails
     inspect_every: cost-optimal
     stagger: true
     checks: *checks
@@ -107,5 +107,11 @@ policies:                  # the first is the baseline; all have the same checks
     inspect_every: {deck: 3 mo, site: 3 mo, range: 8 mo, default: 1 y}
     stagger: true
     replace_at: 0.8
+    checks: *checks
+    components: {spar: *spar}
+  cost-optimal:            # the interval and the threshold that are cheapest together
+    inspect_every: cost-optimal
+    stagger: true
+    replace_at: cost-optimal
     checks: *checks
     components: {spar: *spar}

@@ -137,7 +137,21 @@ def rules(draw, part, checked):
         tables = st.fixed_dictionaries({0: PERIODS, 0.25: PERIODS}, optional={0.5: PERIODS})
         intervals = one_of([intervals, intervals, block({"by_reading": tables})]).flatmap(lambda own: own)
     timed = block({"inspect_every": intervals}, stagger=st.booleans(), first_inspection=ONCE)
-    return draw(timed | block({"inspect_every": DATES})) | draw(block(**optional))
+    rule = draw(timed | block({"inspect_every": DATES})) | draw(block(**optional))
+    return rule | draw(derived(part, rule))
+
+
+def derived(part, rule):
+    """Plans for acting on readings. They are slow to work out for a noisy part whose age matters."""
+    model = part["model"]
+    if not has_level(part) or rule["inspect_every"] == {"risk": 0.1}:
+        return st.just({})
+    if model["type"] in ("wiener", "gamma") and model.get("exponent", 1) != 1:
+        return st.just(
+            {"inspect_every": "cost-optimal-first-order"} if rule["inspect_every"] == "cost-optimal" else {}
+        )
+    joint = {"inspect_every": "cost-optimal", "replace_at": "cost-optimal"}
+    return one_of([*[{}] * 6, {"inspect_every": "adaptive"}, {"replace_at": "cost-optimal"}, joint])
 
 
 @st.composite

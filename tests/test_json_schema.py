@@ -163,7 +163,7 @@ def test_every_way_of_writing_a_value_is_valid(change):
         "assets.unit.downtime_cost=500 h",
         "policies.plan.inspect_every=90",
         "policies.plan.replace_at=70",
-        "policies.plan.replace_at=cost-optimal",
+        "policies.plan.replace_at=optimal",
     ],
 )
 def test_mistakes_are_refused_by_both_the_schema_and_the_loader(change):

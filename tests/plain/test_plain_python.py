@@ -59,9 +59,23 @@ def with_records(folder):
         ),
         single(WIENER, {"inspect_every": {"risk": 0.05}}, part=coated, **tables),
         single(weibull, visits, **tables),
+        *by_reading({"records": str(records), **tables}),
         *by_risk({"records": str(records), **tables}),
         single(weibull, visits, part=coated, **tables),
     ]
+
+
+def by_reading(tables):
+    """Waits that a visit, a check, a repair and a replacement between visits each restart."""
+    rule = {
+        "inspect_every": {"by_reading": {0: "200 d", 0.3: "90 d", 0.6: "30 d"}},
+        "replace_at": 0.9,
+        "repair_at": 0.7,
+        "replace_after": "500 d",
+        "checks": {"look": {"every": "170 d", "inspect": ["part"]}},
+    }
+    part = {"repair": {"removes": 0.5, "duration": "2 d"}, "inspection": {"duration": "1 d"}}
+    return [single(WIENER, rule, part=part, asset={"components": {"part": 2}}, checks={"look": {}}, **tables)]
 
 
 def by_risk(tables):

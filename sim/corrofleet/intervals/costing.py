@@ -1,5 +1,6 @@
 """The long-run cost of acting on one position's readings."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from corrofleet.intervals import noisy, smooth
 from corrofleet.intervals.part import Part, Table
 from corrofleet.models.lives import Array
+
+_STRAY = 1e-5
 
 
 class Outcomes(NamedTuple):
@@ -37,15 +40,20 @@ def idle_cost(part: Part) -> float:
 
 
 def _life(part: Part, visits: Table | float, shares: Array, fine: bool) -> Array:
-    if isinstance(visits, dict):
-        return _totals(part, visits, shares, 0.0, fine)
-    at_visit = _totals(part, {0: visits}, shares, 0.0, fine)
+    """A part that follows a failure starts at another point between visits than one that follows a reading."""
+    table = visits if isinstance(visits, dict) else {0.0: visits}
+    usual = _totals(part, table, shares, 0.0, fine)
+    if not part.evident and abs(part.overrun) <= part.blur * part.life / 5:
+        return usual
     if not part.evident:
-        return at_visit
-    # Fixed visits keep to their calendar, so a part that follows a failure starts anywhere between two.
-    between = _totals(part, {0: visits}, shares, visits, fine) - [0, visits / 2, 0, 0]
-    after_failure = at_visit[:, 2] / np.maximum(1 - between[:, 2] + at_visit[:, 2], 1e-300)
-    return at_visit + after_failure.clip(0, 1)[:, None] * (between - at_visit)
+        delay, scatter = part.delay + part.overrun, 0.0
+    else:  # a table's wait starts afresh, but fixed visits keep to their calendar
+        delay, scatter = 0.0, 0.0 if isinstance(visits, dict) else visits
+    other = _totals(replace(part, delay=delay), table, shares, scatter, fine)
+    other[:, 1] += part.delay - delay - scatter / 2  # `overrun` is added for each failure
+    # One stray failure must not lock a plan into failing for ever.
+    failing = usual[:, 2] + _STRAY
+    return usual + (failing / (failing + (1 - other[:, 2]).clip(0)))[:, None] * (other - usual)
 
 
 def _totals(part: Part, table: Table, shares: Array, scatter: float, fine: bool) -> Array:

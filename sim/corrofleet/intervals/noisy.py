@@ -16,7 +16,7 @@ from corrofleet.intervals.condition import TooFine
 from corrofleet.intervals.part import Part, Table
 from corrofleet.models.lives import Array
 
-_MOST_CELLS, _MOST_AGES = 420, 600
+_MOST_CELLS, _MOST_STEPS = 260, 1000
 _AGES_A_LIFE = 24
 _COATINGS = (np.arange(256) + 0.5) / 256
 _SCATTER = np.arange(256) * math.sqrt(2) % 1
@@ -36,16 +36,24 @@ def cells_for(part: Part, fine: bool = False) -> Cells:
     else:
         wanted = 40 if path.noise > 0.12 else 100
     for above in (200, 100, 40, 20):
-        if (
-            above <= wanted
-            and (cells := Cells.of(path, above)).count <= _MOST_CELLS / (1 + (above > 40)) + 40
-        ):
+        if above <= wanted and (cells := Cells.of(path, above)).count <= _MOST_CELLS:
             return cells
     raise TooFine
 
 
+def steps_needed(part: Part, table: Table) -> float:
+    """Roughly how many waits must be worked out, one at a time, to follow all but the slowest parts."""
+    path = part.path
+    if part.model.power == 1:
+        return len(table)
+    slow = float(part.hours_to(np.array((1 + path.noise) * math.exp(1.5 * path.spread) / path.rate)))
+    return len(table) * slow / min(table.values())
+
+
 def totals(part: Part, table: Table, shares: Array, scatter: float, fine: bool) -> Array:
     """A row for each threshold: the mean visits, hours, failures and hours failed in one life."""
+    if steps_needed(part, table) > _MOST_STEPS:
+        raise TooFine
     cells = cells_for(part, fine)
     places = (shares * cells.above).round(9) + cells.below
     edges = np.union1d(np.floor(places), np.ceil(places)).astype(int)
@@ -61,6 +69,7 @@ class _Lives:
         starts = np.minimum([0, *np.searchsorted(cells.levels, list(table)[1:]), cells.count], edges[-1])
         rows = zip(starts[:-1], starts[1:], table.values(), strict=True)
         self.rows = [(slice(first, last), wait) for first, last, wait in rows if last > first]
+        self._latest: dict[int, tuple[float, tuple[Array, Array]]] = {}
         path = part.path
         count = min(max(math.ceil(6.5 * path.spread / path.noise) + 1, 9), 31) if path.spread else 1
         scores = np.linspace(-4.2, 4.2, count) if path.spread else np.zeros(1)
@@ -100,6 +109,15 @@ class _Lives:
         )
         return moves, effects
 
+    def _step_near(self, age: float, wait: float, start: slice) -> tuple[Array, Array]:
+        """Late in a life, one step serves all the ages at which the pace is within 1% of its own."""
+        if age > 6 * wait:
+            quantum = min(0.02 / abs(self.part.model.power - 1), 0.2)
+            age = math.exp(round(math.log(age) / quantum) * quantum)
+        if self._latest.get(start.start, (None,))[0] != age:
+            self._latest[start.start] = age, self._step(age, wait, start)
+        return self._latest[start.start][1]
+
     def _to_the_end(self, age: float, mass: Array) -> Array:
         """The sum over all later visits, if each is like the next.
 
@@ -131,13 +149,13 @@ class _Lives:
         for age, mass in arrivals:
             add((age - origin) / rung, mass)
         found = np.zeros((len(self.edges), 4))
-        for _ in range(_MOST_AGES):
+        for _ in range(2 * _MOST_STEPS // len(self.rows)):
             if (left := sum(mass[:, -1].sum() for mass in waiting.values())) < spent:
                 break
             mass = waiting.pop(index := min(waiting))
             for start, wait in self.rows:
                 if mass[:, -1, start].sum() > spent / 1e4:
-                    moves, effects = self._step(origin + index * rung, wait, start)
+                    moves, effects = self._step_near(origin + index * rung, wait, start)
                     found += (mass[..., start] @ effects).sum(axis=0)
                     add(index + wait / rung, mass[..., start] @ moves)
         if left > _NEARLY_SPENT:

@@ -71,6 +71,11 @@ class Part:
             hours = float(self.hours_to(np.array(1 / self.path.rate)))
         return hours if hours < _FOR_EVER else math.inf
 
+    @property
+    def blur(self) -> float:
+        """Roughly the standard deviation of its life, as a share of that life."""
+        return math.hypot(self.path.noise, self.path.spread) / self.model.power
+
     def coated_hours(self, shares: Array) -> Array:
         """Quantiles of the time for which its coating holds."""
         life = self.coating

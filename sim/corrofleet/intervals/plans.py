@@ -34,6 +34,11 @@ class AdaptivePlan(NamedTuple):
     cost_per_hour: float
 
 
+class Threshold(NamedTuple):
+    cost_per_hour: float
+    share: float
+
+
 def best_fixed(installation: Installation, stay: Stay, share: float | None = None) -> FixedPlan | None:
     """The cheapest interval and threshold, or the cheapest interval for the threshold given.
 
@@ -99,12 +104,12 @@ def _tabled(part: Part, share: float | None) -> AdaptivePlan | None:
 
 
 @lru_cache(maxsize=4096)
-def best_share(part: Part, rows: tuple[tuple[float, float], ...] | float) -> float | None:
+def best_share(part: Part, rows: tuple[tuple[float, float], ...] | float) -> Threshold | None:
     """The cheapest threshold for the rows of a table or for a fixed interval; None if it is out of reach."""
     if part.life == math.inf or rows == math.inf:
-        return 1.0
+        return Threshold(0.0 if part.life == math.inf else part.downtime, 1.0)
     try:
-        return cheapest_share(part, dict(rows) if isinstance(rows, tuple) else rows)[1]
+        return Threshold(*cheapest_share(part, dict(rows) if isinstance(rows, tuple) else rows))
     except TooFine:
         return None
 

@@ -15,7 +15,7 @@ from corrofleet.intervals.part import Part, Table, part_of
 from corrofleet.intervals.renewal import Costs
 from corrofleet.models.life import Life
 from corrofleet.scenario.fleet import Installation, Stay
-from corrofleet.scenario.policy import ADAPTIVE, OPTIMAL, AvailabilityTarget, ByReading, Rule
+from corrofleet.scenario.policy import ADAPTIVE, OPTIMAL, AvailabilityTarget, ByReading, RiskTarget, Rule
 from corrofleet.scenario.programme import PlannedCheck
 from corrofleet.scenario.timing import usual_hours
 
@@ -52,22 +52,15 @@ def planned_part(installation: Installation, rule: Rule, stay: Stay | None = Non
 
 def interval_in(installation: Installation, rule: Rule, stay: Stay) -> float:
     """Hours between visits; infinite for none. Under a table or the risk rule, the wait for a new part's first."""
-    if rule.risk:
-        bare = replace(installation, component=installation.component.model_copy(update={"coating": None}))
-        # With no level to read, the rule never learns whether a coating holds, and takes no credit for one.
-        life = planned_life(installation if installation.component.model.has_level else bare, rule, stay)
-        return (
-            math.inf
-            if life.endless
-            else max(float(life.time_at(np.array(1 - rule.risk.risk))), rule.risk.shortest)
-        )
     return table_in(installation, rule, stay)[0]
 
 
 def table_in(installation: Installation, rule: Rule, stay: Stay) -> Table:
-    """The waits by reading, of any rule but the risk rule. A fixed interval has one row."""
+    """The waits by reading. Any rule but a table has one row."""
     if isinstance(rule.inspect_every, ByReading):
         table = rule.inspect_every.by_reading
+    elif rule.risk:
+        table = {0.0: _first_by_risk(installation, rule, rule.risk, stay)}
     elif plan := best_plan(installation, rule, stay):
         table = plan.table
     elif rule.derived and isinstance(how := rule.inspect_every, str | AvailabilityTarget):
@@ -77,14 +70,19 @@ def table_in(installation: Installation, rule: Rule, stay: Stay) -> Table:
     return {share: hours * (rule.interval_multiple or 1.0) for share, hours in table.items()}
 
 
-def waits_of(installation: Installation, rule: Rule) -> Waits:
-    """The tables of all the stays as one. It is empty if visits do not go by readings."""
-    if not (rule.tabled and installation.component.model.has_level):
-        return {}
-    tables = [table_in(installation, rule, stay) for stay in installation.stays]
+def _first_by_risk(installation: Installation, rule: Rule, target: RiskTarget, stay: Stay) -> float:
+    bare = replace(installation, component=installation.component.model_copy(update={"coating": None}))
+    # With no level to read, the rule never learns whether a coating holds, and takes no credit for one.
+    life = planned_life(installation if installation.component.model.has_level else bare, rule, stay)
+    return math.inf if life.endless else max(float(life.time_at(np.array(1 - target.risk))), target.shortest)
+
+
+def merged(visits: Sequence[Table | float]) -> Waits:
+    """The tables of all the stays as one. It is empty if there are none."""
+    tables = [own if isinstance(own, dict) else {0.0: own} for own in visits]
     return {
         share: [table[max(row for row in table if row <= share)] for table in tables]
-        for share in sorted(set().union(*tables))
+        for share in sorted({share for own in visits if isinstance(own, dict) for share in own})
     }
 
 
@@ -113,26 +111,48 @@ def derived_threshold(installation: Installation, rule: Rule, checks: Sequence[P
         return plan.share if plan else None
     part = planned_part(installation, rule)
     if isinstance(rule.inspect_every, ByReading):
-        return plans.best_share(part, tuple(table_in(installation, rule, installation.stays[0]).items()))
-    return plans.best_share(part, float(f"{_read_every(installation, rule, checks):.11g}"))
+        best = plans.best_share(part, tuple(table_in(installation, rule, installation.stays[0]).items()))
+    else:
+        best = plans.best_share(part, _read_every(installation, rule, checks))
+    return best.share if best else None
 
 
 def settled(installation: Installation, rule: Rule, checks: Sequence[PlannedCheck]) -> Rule:
-    """The rule with a number in place of a threshold that was left to be chosen."""
+    """The rule with a number for a derived threshold, and without derived visits if checks do their work."""
     if not (rule.chooses_threshold and installation.component.model.has_level):
         return rule
+    if _checks_suffice(installation, rule, _checked_every(installation, checks)):
+        rule = rule.model_copy(update={"inspect_every": None, "interval_multiple": None})
     return rule.model_copy(update={"replace_at": derived_threshold(installation, rule, checks)})
 
 
-def _read_every(installation: Installation, rule: Rule, checks: Sequence[PlannedCheck]) -> float:
-    """The shortest usual interval of those at which it is read. A single reading counts only if there is no other."""
+def _checks_suffice(installation: Installation, rule: Rule, hours: float) -> bool:
+    """A threshold that suits rare visits would waste life if checks read the part more often."""
+    if hours == math.inf or (plan := best_plan(installation, rule)) is None:
+        return False
+    part = planned_part(installation, rule)
+    if (alone := plans.best_share(part, hours)) is None:
+        return False
+    is_cheaper = len(plan.table) == 1 and alone.cost_per_hour <= plan.cost_per_hour + part.visit.cost / hours
+    return is_cheaper or min(plan.table.values()) >= hours
+
+
+def _checked_every(installation: Installation, checks: Sequence[PlannedCheck]) -> float:
+    """The usual hours between the readings of the most frequent check. A sample comes to each member in turn."""
     legs, count = installation.group.legs, installation.asset.count
     readers = [check.rule for check in checks if installation.component_name in check.inspects]
+    hours = (usual_hours(own.every, legs) * max(count / (own.sample or count), 1) for own in readers)
+    return float(f"{min(hours, default=math.inf):.11g}")
+
+
+def _read_every(installation: Installation, rule: Rule, checks: Sequence[PlannedCheck]) -> float:
+    """The shortest usual interval at which it is read. A single reading counts only if there is no other."""
     visits = sum(stay.hours / max(interval_in(installation, rule, stay), 1e-9) for stay in installation.stays)
-    repeats = [usual_hours(own.every, legs) * max(count / (own.sample or count), 1) for own in readers]
-    if (hours := min([installation.cycle / visits if visits else math.inf, *repeats])) < math.inf:
+    own = float(f"{installation.cycle / visits:.11g}") if visits else math.inf
+    if (hours := min(own, _checked_every(installation, checks))) < math.inf:
         return hours
-    return min(usual_hours(first, legs) for first in (rule.first_inspection, *(own.first for own in readers)))
+    firsts = [check.rule.first for check in checks if installation.component_name in check.inspects]
+    return min(usual_hours(first, installation.group.legs) for first in (rule.first_inspection, *firsts))
 
 
 @lru_cache(maxsize=1024)

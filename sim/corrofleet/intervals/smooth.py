@@ -23,7 +23,8 @@ def totals(part: Part, table: Table, shares: Array, scatter: float, fine: bool) 
     weights, _, _ = _sample(part, fine)
     late = scatter * (np.arange(len(weights)) * math.sqrt(2) % 1)
     condemned = _reached(part, tuple(shares), fine) + late
-    row_ends = _reached(part, (*list(table)[1:], 1.0), fine) + late
+    limit = 1.0 if fine else 1 - 2 * part.path.noise  # a search keeps a margin for the noise that is left out
+    row_ends = _reached(part, tuple(min(end, limit) for end in (*list(table)[1:], 1.0)), fine) + late
     visits, hours = np.zeros((2, *condemned.shape))
     for end, wait in zip(row_ends, table.values(), strict=True):
         more = np.maximum(np.ceil((np.minimum(condemned, end) - hours) / wait - 1e-12), 0)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise, product
 
@@ -10,12 +11,14 @@ from scipy.optimize import minimize_scalar
 
 from corrofleet.intervals.condition import TooFine
 from corrofleet.intervals.costing import outcomes
+from corrofleet.intervals.noisy import steps_needed
 from corrofleet.intervals.part import Part, Table
 from corrofleet.intervals.smooth import is_smooth
 from corrofleet.models.lives import Array
 from corrofleet.units import DAY, YEAR
 
-SHARES = np.arange(1, 101) / 100
+SHARES = np.arange(5, 101) / 100
+_SLOW = 400  # steps in one trial
 _MOST_VISITS = 3000  # in one life
 _FOR_ROUNDNESS = 0.001  # the share of the cost that a rounder wait, or one row fewer, may add
 
@@ -30,6 +33,8 @@ def rounded(hours: float, digits: int, direction: int = 0) -> float:
 def cheapest_share(part: Part, visits: Table | float, shares: Array = SHARES) -> tuple[float, float]:
     """The cost an hour and the threshold. Of thresholds that cost the same, the middle one is the safest."""
     costs = outcomes(part, visits, shares).cost_per_hour
+    if part.delay > part.blur * part.life / 2:  # the plan must not rest on a job's making the part younger
+        costs = np.maximum(costs, outcomes(replace(part, delay=0.0), visits, shares).cost_per_hour)
     if not np.isfinite(costs).all():
         raise TooFine
     tied = np.flatnonzero(costs <= costs.min() * (1 + 1e-6))
@@ -47,7 +52,12 @@ def cheapest_interval(part: Part, shares: Array, near: float | None = None) -> f
     for hours in (1.1 * near, near, near / 1.1) if near else _intervals_to_try(part, shares):
         if tried and part.visit.cost / hours > min(tried.values()):
             break
-        cost(hours)
+        try:
+            cost(hours)
+        except TooFine:
+            if not tried or min(tried, key=cost) == min(tried):  # the cost was still falling
+                raise
+            break
     grid, values = np.array(sorted(tried.items())).T
     padded = np.pad(values, 1, constant_values=np.inf)
     dips = np.flatnonzero((values <= padded[:-2]) & (values <= padded[2:]) & (values <= 1.05 * values.min()))
@@ -70,12 +80,13 @@ def with_a_round_share(part: Part, hours: float) -> tuple[float, float]:
 def _intervals_to_try(part: Part, shares: Array) -> list[float]:
     """Longest first. A narrow life makes a dip in the cost just short of each whole fraction of itself."""
     path, coated = part.path, float(part.coated_hours(np.array([0.5]))[0])
-    blur = math.hypot(path.noise, path.spread) / part.model.power
     levels = np.array([min(shares[-1], 0.98), 1.0])
     life = part.delay + float(part.hours_to(levels / path.rate, coated).mean())
-    ratio = 1 + min(max(blur, 0.04), 0.3)
-    steps = ratio ** np.arange(math.log(3 * _MOST_VISITS * life / part.life) / math.log(ratio))
-    return sorted({*(3 * life / steps), *(life / np.arange(1, 9) if blur < 0.1 else ())}, reverse=True)
+    ratio = 1 + min(max(part.blur, 0.04), 0.3)
+    # Visits that are rarer than evident failures would only chase the rhythm of those failures.
+    longest = life if part.evident else min((1 + 5 * part.blur) * life + coated, 3 * life)
+    steps = ratio ** np.arange(math.log(_MOST_VISITS * longest / part.life) / math.log(ratio))
+    return sorted({*(longest / steps), *(life / np.arange(1, 9) if part.blur < 0.1 else ())}, reverse=True)
 
 
 class Polisher:
@@ -98,6 +109,8 @@ class Polisher:
 
     def improve(self) -> None:
         """Step while it helps. With much noise, the table's shape is near enough, and each trial is slow."""
+        if not is_smooth(self.part) and steps_needed(self.part, self.table) > _SLOW:
+            return
         if self._is_blurred:
             for starts in ([*self.table], [0.0], [*self.table][1:]):
                 self._stretch(starts, 1.1)

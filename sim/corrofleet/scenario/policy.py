@@ -230,11 +230,6 @@ class Rule(Section):
         return formula and self.inspect_every != "never"
 
     @property
-    def tabled(self) -> bool:
-        """Whether a table of waits by reading times the visits."""
-        return self.inspect_every == ADAPTIVE or isinstance(self.inspect_every, ByReading)
-
-    @property
     def chooses_threshold(self) -> bool:
         return self.replace_at == OPTIMAL or (self.replace_at is None and self.inspect_every == ADAPTIVE)
 

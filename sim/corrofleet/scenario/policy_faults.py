@@ -170,6 +170,8 @@ def _check_places(scenario: ResolvedScenario, uses: list[Setting]) -> None:
     keys, when = uses[0].keys, uses[0].when
     if not isinstance(when, dict):
         return
+    if "0" in when and "0" not in scenario.environments:
+        raise fault(scenario, keys, "a table of waits goes under its own key, as in {by_reading: {0: 250 d}}")
     for place in when:
         require(scenario, (*keys, place), place, [*scenario.environments, DEFAULT], "environment")
     if DEFAULT not in when and not any(leg.is_in(when) for use in uses for leg in use.legs):

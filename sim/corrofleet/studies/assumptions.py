@@ -52,9 +52,8 @@ def _tests(installation: Installation, rule: Rule, horizon: float, used: bool) -
     forgets = component.model.type == "exponential" and not component.coating
     others = any(getattr(rule, key) for key in Rule.model_fields.keys() - _PLAIN_KEYS)
     return {
-        "durations: jobs take time, and the asset is down meanwhile": any(
-            mean_time(job.duration) for job in jobs
-        ),
+        "durations: jobs take time, and the asset is down meanwhile": rule.number("replace_at") >= 1
+        and any(mean_time(job.duration) for job in jobs),
         "places: work may wait for a place": any(job.where for job in jobs),
         "usage: it stops while the asset is down": not asset.usage_when_down
         and (component.usage or counts_usage(rule.inspect_every))
@@ -73,6 +72,5 @@ def _tests(installation: Installation, rule: Rule, horizon: float, used: bool) -
         "set-up costs: an outage has a cost of its own": asset.setup_cost,
         "short horizon: it holds under 20 lives, so the start matters": not forgets
         and horizon < 20 * installation.life(installation.average()).mean,
-        "coating: the formula for replace_at leaves it out": component.coating and rule.replace_at,
         "other rules: the policy does more than inspect and replace": others or rule.risk,
     }

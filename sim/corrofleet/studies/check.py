@@ -10,18 +10,21 @@ import pandas as pd
 
 from corrofleet.engine.build.plan import Plan
 from corrofleet.errors import InputError, reworded
+from corrofleet.intervals.part import Table
 from corrofleet.jsonable import records
 from corrofleet.prognosis.known import known_parts
 from corrofleet.prognosis.slips import doubtful_parts, sharp_falls, too_old
 from corrofleet.scenario.consistency import scenario_warnings
 from corrofleet.scenario.fleet import Installation, Stay
-from corrofleet.scenario.policy import ByReading, Rule
+from corrofleet.scenario.policy import Rule
 from corrofleet.scenario.policy_notes import policy_notes
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import fault
 from corrofleet.scenario.timing import Leg, as_met, in_words
+from corrofleet.studies.derived_notes import derived_notes
 from corrofleet.studies.loading import ScenarioSource, resolved
 from corrofleet.studies.notes import merge_notes
+from corrofleet.units import show_duration
 
 _SHARES = ("replace_at", "repair_at", "opportunistic_at")
 _TIMES = ("replace_after", "opportunistic_after", "wash_every")
@@ -40,7 +43,7 @@ class Check:
         A row for each `asset`, `component` and `environment`, with its `factor` and `mean_life_hours`.
     intervals : pandas.DataFrame
         A row for each `policy`, `asset`, `component` and `environment`, with the rule in force there:
-        `interval_hours`, `risk`, `stagger`, `replace_at`, `repair_at`, `opportunistic_at`,
+        `interval_hours`, `by_reading`, `risk`, `stagger`, `replace_at`, `repair_at`, `opportunistic_at`,
         `replace_after_hours`, `opportunistic_after_hours` and `wash_every_hours`, as in `Result`.
     warnings : list of str
         What is allowed but may be a slip.
@@ -134,17 +137,19 @@ def interval_table(plans: Sequence[Plan]) -> pd.DataFrame:
         for kind in plans[0].scenario.assets
     }
     cases = {
-        (plan.policy, key): (plan.policy, installation, rule, stay, hours, legs[installation.asset_name])
+        (plan.policy, key, rule.replace_at): (plan.policy, installation, rule, stay, visits)
         for plan in plans
-        for installation, rule, intervals in zip(plan.installations, plan.rules, plan.intervals, strict=True)
-        for key, stay, hours in zip(installation.circumstances(), installation.stays, intervals, strict=True)
+        for installation, rule, own in zip(plan.installations, plan.rules, plan.visits, strict=True)
+        for key, stay, visits in zip(installation.circumstances(), installation.stays, own, strict=True)
     }
-    return pd.DataFrame([_interval_row(*case) for case in cases.values()]).drop_duplicates(ignore_index=True)
+    rows = [_interval_row(*case, legs[case[1].asset_name]) for case in cases.values()]
+    return pd.DataFrame(rows).drop_duplicates(ignore_index=True)
 
 
 def _interval_row(
-    policy: str, installation: Installation, rule: Rule, stay: Stay, hours: float, legs: list[Leg]
+    policy: str, installation: Installation, rule: Rule, stay: Stay, visits: Table | float, legs: list[Leg]
 ) -> dict[str, Any]:
+    hours, table = (visits[0], visits) if isinstance(visits, dict) else (visits, {})
     words = {key: in_words(as_met(getattr(rule, key), legs)) for key in _IN_WORDS}
     return {
         "policy": policy,
@@ -156,10 +161,9 @@ def _interval_row(
         "stagger": bool(rule.stagger),
         **{key: getattr(rule, key) or math.nan for key in _SHARES},
         **{f"{key}_hours": _finite(installation.hours_in(stay, getattr(rule, key))) for key in _TIMES},
-        **(
-            words | {"inspect_every": ""}
-            if rule.derived or isinstance(rule.inspect_every, ByReading)
-            else words
+        **(words | {"inspect_every": ""} if rule.derived or table else words),
+        "by_reading": ", ".join(
+            f"from {100 * share:g}%: {show_duration(own)}" for share, own in table.items()
         ),
     }
 
@@ -249,7 +253,7 @@ def plan_warnings(plans: Sequence[Plan]) -> list[str]:
 
 
 def _policy_warnings(plan: Plan) -> list[str]:
-    found = policy_notes(plan.scenario, plan.policy)
+    found = derived_notes(plan) + policy_notes(plan.scenario, plan.policy)
     for installation, rule, hours, used in zip(
         plan.installations, plan.rules, plan.intervals, plan.conditions, strict=True
     ):

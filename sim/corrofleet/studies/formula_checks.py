@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from corrofleet.intervals import age, renewal
+from corrofleet.intervals.plans import best_adaptive, best_fixed
 from corrofleet.intervals.predict import predict
 from corrofleet.intervals.schedule import costs_of
 from corrofleet.models.lives import passage_survival
@@ -26,7 +27,15 @@ _CARRIER = {
 _COSTS = {"inspection": {"cost": 100}, "preventive": {"cost": 1000}, "corrective": {"cost": 8000}}
 _WIENER = {"type": "wiener", "time_unit": "d", "drift": 0.002, "sigma": 0.012, "limit": 1.5}
 _GAMMA = {"type": "gamma", "time_unit": "d", "shape": 0.02, "scale": 0.1, "limit": 1.5}
+_POWER = {
+    "type": "power-law",
+    "time_unit": "d",
+    "coefficient": 0.015,
+    "coefficient_cv": 0.25,
+    "exponent": 0.7,
+}
 _LIVES = 2000  # in the horizon of a long-run check
+_CELLS = 1e-3  # the share by which following a level on cells may put a cost out
 
 
 @dataclass(frozen=True)
@@ -42,7 +51,7 @@ class FormulaCheck:
 
 
 def formula_checks() -> list[FormulaCheck]:
-    return [*_carrier(), *_passage(), *_renewals(), *_acceleration(), *_fatigue()]
+    return [*_carrier(), *_passage(), *_renewals(), *_best_plans(), *_acceleration(), *_fatigue()]
 
 
 def _scenario(
@@ -142,6 +151,23 @@ def _renewals() -> Iterator[FormulaCheck]:
     yield FormulaCheck(
         "cost an hour at the best age, Weibull", rate, scenario, "cost_per_year", 1 / YEAR, rate / _LIVES
     )
+
+
+def _best_plans() -> Iterator[FormulaCheck]:
+    """The policies derive their own plans, which must cost what the search for them said."""
+    fixed = {"inspect_every": "cost-optimal", "replace_at": "cost-optimal"}
+    for name, model in (("Wiener", _WIENER), ("gamma", _GAMMA), ("power law", _POWER | {"limit": 1.5})):
+        for words, policy, best in (
+            ("best threshold", fixed, best_fixed),
+            ("adaptive", {"inspect_every": "adaptive"}, best_adaptive),
+        ):
+            scenario = _scenario(
+                {"model": model, **_COSTS}, _LIVES * 750 * DAY, policy, downtime_cost="200/d"
+            )
+            plan = best(installation := _installation(scenario), installation.stays[0])
+            cost = plan.cost_per_hour * YEAR if plan else math.nan
+            bias = cost * (1 / _LIVES + _CELLS)
+            yield FormulaCheck(f"cost a year, {name}, {words}", cost, scenario, "cost_per_year", bias=bias)
 
 
 def _acceleration() -> Iterator[FormulaCheck]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,20 +12,30 @@ from corrofleet.answer import Answer
 from corrofleet.errors import InputError, quote, within
 from corrofleet.intervals import age, renewal
 from corrofleet.intervals.condition import TooFine
-from corrofleet.intervals.predict import best_on_condition, predict, renewal_of
+from corrofleet.intervals.predict import best_on_condition, predict_plainly, renewal_of
 from corrofleet.intervals.schedule import costs_of
 from corrofleet.jsonable import nested, records
 from corrofleet.scenario.document import Document
 from corrofleet.scenario.fleet import Installation, Stay, installations
 from corrofleet.scenario.spec import Scenario
+from corrofleet.studies.interval_plans import (
+    PLAN_FIGURES,
+    WAIT_FIGURES,
+    as_json,
+    plans_for,
+    plans_verdict,
+    rows_for,
+)
 from corrofleet.studies.loading import ScenarioSource, build, resolved
 from corrofleet.units import parse_duration, show_duration
 
 PART = ["asset", "component", "environment"]
+CASE = [*PART, "mean_life_hours"]  # one environment may be met at more than one usage
 FIGURES = ["interval_hours", "cost_per_hour", "availability", "excess", "note"]
 Row = dict[str, Any]
 _CAVEAT = (
-    "Figures are for one position, in the long run, with perfect and instant inspections. "
+    "Figures are for one position, in the long run, with perfect inspections. Only the plans that act on "
+    "readings count the time that inspections take. "
     "`corrofleet validate SCENARIO` tests them on a fleet."
 )
 
@@ -52,6 +62,13 @@ class Intervals(Answer):
         How the intervals of each `asset` and `component` vary with the environment's `factor`:
         `cost_optimal_hours`, `first_order_hours`, and the `availability_hours` that give the stated
         `availability`.
+    plans : pandas.DataFrame
+        For each part that has a level and a preventive cost, a row for each `plan`: `to_failure`, `best_fixed`
+        and `adaptive`. Each has its first `interval_hours`, `replace_at`, `cost_per_hour`, `availability`, its
+        `saving` as a share of the plan before it, a `note`, and what is `left_out`.
+    waits : pandas.DataFrame
+        The rows of each adaptive plan: the `wait_hours` after a reading from `from_share` up to `to_share` of the
+        limit, which is from `from_level` up to `to_level`.
     columns : list of dict
         How each column of the user's tables was read: its `file`, `heading`, `role`, `unit`, `note` and
         `table`.
@@ -62,11 +79,20 @@ class Intervals(Answer):
     intervals: pd.DataFrame
     costs: pd.DataFrame
     factors: pd.DataFrame
+    plans: pd.DataFrame = field(default_factory=pd.DataFrame)
+    waits: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def plans_of(self, case: tuple[Any, ...]) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The rows of `plans` and `waits` for one asset, component, environment and mean life."""
+        part = dict(zip(CASE, case, strict=True))
+        return rows_for(self.plans, part), rows_for(self.waits, part)
 
     def to_dict(self) -> dict[str, Any]:
         parts = [
-            records(rows[[*PART, "factor", "mean_life_hours"]])[0] | nested(rows, ["rule"], FIGURES)
-            for _, rows in self.intervals.groupby([*PART, "mean_life_hours"], sort=False)
+            records(rows[[*PART, "factor", "mean_life_hours"]])[0]
+            | nested(rows, ["rule"], FIGURES)
+            | as_json(*self.plans_of(case))
+            for case, rows in self.intervals.groupby(CASE, sort=False)
         ]
         return super().to_dict() | parts[0] | {"parts": parts}
 
@@ -91,6 +117,8 @@ def interval(
 
     It gives the interval with the least cost, the published shortcut to it and, where it applies, the best
     age to replace at. Figures are for one position in the long run, with perfect and instant inspections.
+    A part that has a level and a preventive cost also gets the best fixed plan and the best table of waits for
+    acting on its readings, which count the time that jobs take.
 
     Parameters
     ----------
@@ -102,7 +130,8 @@ def interval(
     reliability
         A share such as 0.9. The age that a new part reaches with this probability is added.
     replace_at
-        A share of the limit, such as 0.8. The outcome of replacing any part found past it is added.
+        A share of the limit, such as 0.8. The outcome of replacing any part found past it is added, and
+        the plans keep to it.
     every
         A duration such as `"90 d"`. The outcome of inspecting this often is added.
 
@@ -133,7 +162,7 @@ def interval(
         )
     if request.every is not None and request.every <= 0:
         raise InputError(f"every must be more than zero, got {quote(every)}", key="every")
-    rows, costs, factors = [], [], []
+    rows, costs, factors, plans, waits = [], [], [], [], []
     for installation in installations(scenario, rotated=False):
         for stay in {(stay.environment, stay.speed, stay.load): stay for stay in installation.stays}.values():
             part = dict(
@@ -149,12 +178,29 @@ def interval(
                 for row in found
             ]
             costs += [part | row for row in _cost_curve(installation, stay, found[0]["interval_hours"])]
+            case = part | {"mean_life_hours": installation.life(stay).mean}
+            own_plans, own_waits = plans_for(installation, stay, request.replace_at)
+            plans += [case | row for row in own_plans]
+            waits += [case | row for row in own_waits]
         factors += _factor_curve(installation, availability or 0.99)
     table = pd.DataFrame(
         [{"note": "", **row} for row in rows], columns=[*PART, "factor", "mean_life_hours", "rule", *FIGURES]
     )
     curve = pd.DataFrame(costs, columns=[*PART, "interval_hours", "cost_per_hour"])
-    return Intervals(_verdict(table), [_CAVEAT], scenario, table, curve, pd.DataFrame(factors))
+    planned = pd.DataFrame(plans, columns=[*CASE, "plan", *PLAN_FIGURES, "left_out"])
+    verdict = _verdict(table)
+    if better := plans_verdict(planned, len(table[CASE].drop_duplicates())):
+        verdict = f"If parts run to failure, {verdict[0].lower()}{verdict[1:]} {better}"
+    return Intervals(
+        verdict,
+        [_CAVEAT],
+        scenario,
+        table,
+        curve,
+        pd.DataFrame(factors),
+        planned,
+        pd.DataFrame(waits, columns=[*CASE, *WAIT_FIGURES]),
+    )
 
 
 def single_part(
@@ -257,7 +303,7 @@ def _periodic(
         return _none(rule, "inspecting never pays")
     if hours == 0:
         return _none(rule, "no finite optimum: inspections are free, so more often is always better")
-    outcome = predict(installation, stay, hours, replace_at)
+    outcome = predict_plainly(installation, stay, hours, replace_at)
     return {
         "rule": rule,
         "interval_hours": hours,

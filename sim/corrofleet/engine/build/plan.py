@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -11,11 +12,12 @@ from corrofleet.engine.custom import CustomPolicy
 from corrofleet.engine.records import Array
 from corrofleet.engine.rules.clock import TICK, snap
 from corrofleet.errors import InputError
-from corrofleet.intervals.schedule import interval_in, settled, waits_of
+from corrofleet.intervals.part import Table
+from corrofleet.intervals.schedule import merged, settled, table_in
 from corrofleet.prognosis.known import parts_of
 from corrofleet.scenario.document import Keys
 from corrofleet.scenario.fleet import Installation, installations, start_of
-from corrofleet.scenario.policy import Rule
+from corrofleet.scenario.policy import ByReading, Rule
 from corrofleet.scenario.programme import planned_checks
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.rules import as_resourced, resolve, where_set
@@ -51,12 +53,16 @@ class Plan:
         in_force = {asset: resolve(scenario, written, asset) for asset in scenario.assets}
         self.asked = [in_force[each.asset_name][each.component_name][0] for each in self.installations]
         self.year_ends = self._year_ends()
-        known: dict[Hashable, float] = {}
+        self._known: dict[Hashable, Any] = {}
         pairs = list(zip(self.installations, self.asked, strict=True))
-        self.intervals = [self._intervals(installation, rule, known) for installation, rule in pairs]
-        self.waits = [waits_of(installation, rule) for installation, rule in pairs]
-        # These are the rules that were asked for, with each derived threshold as a number.
-        self.rules = [settled(each, rule, self.checks[each.asset_name]) for each, rule in pairs]
+        self.rules = [self._settled(*pair) for pair in pairs]  # with a number for each derived threshold
+        # For each stay, an interval or a table of waits.
+        self.visits = [
+            self._visits(installation, asked if rule.inspect_every else rule)
+            for (installation, asked), rule in zip(pairs, self.rules, strict=True)
+        ]
+        self.intervals = [[own[0] if isinstance(own, dict) else own for own in each] for each in self.visits]
+        self.waits = [merged(each) for each in self.visits]
         self._check_phases()
         self.events = self._count_events()
         self.asset_names = [name for group in self.groups for name in group.names]
@@ -112,19 +118,30 @@ class Plan:
             key,
         )
 
-    def _intervals(self, installation: Installation, rule: Rule, known: dict[Hashable, float]) -> list[float]:
-        hours = []
+    def _settled(self, installation: Installation, rule: Rule) -> Rule:
+        if not rule.chooses_threshold:
+            return rule
+        if (key := _schedule_of(installation)) not in self._known:
+            self._known[key] = settled(installation, rule, self.checks[installation.asset_name])
+        return self._known[key]
+
+    def _visits(self, installation: Installation, rule: Rule) -> list[Table | float]:
+        """A derived table with one row is a fixed interval, and keeps to its calendar as one does."""
+        tables, whole = [], rule.chooses_threshold and _schedule_of(installation)
         for key, stay in zip(installation.circumstances(), installation.stays, strict=True):
-            if key not in known:
-                known[key] = interval_in(installation, rule, stay)
-            hours.append(known[key])
-        if min(hours) == 0:
+            if (key, whole) not in self._known:
+                self._known[key, whole] = table_in(installation, rule, stay)
+            tables.append(self._known[key, whole])
+        if min(table[0] for table in tables) == 0:
             message = (
                 f"{rule.inspect_every} cannot apply to {installation.component_name}: its inspections cost nothing, so "
                 "more often is always better; give it an inspection cost, or a fixed interval"
             )
             raise fault(self.scenario, self._key(installation, "inspect_every"), message)
-        return hours
+        return [
+            table if len(table) > 1 or isinstance(rule.inspect_every, ByReading) else table[0]
+            for table in tables
+        ]
 
     def _check_phases(self) -> None:
         rates: dict[Keys, float] = defaultdict(float)
@@ -176,3 +193,8 @@ class Plan:
             message = f"leads to about {total:.2g} {what}, over the limit of {most:.0e}; check the units"
             raise TooMuchWork(fault(self.scenario, max(counts, key=lambda keys: counts[keys]), message))
         return total
+
+
+def _schedule_of(installation: Installation) -> Hashable:
+    """All that a derived threshold depends on. Cohorts share it, but the members at another base do not."""
+    return frozenset(installation.circumstances()), f"{installation.average().speed:.9g}"

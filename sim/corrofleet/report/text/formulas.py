@@ -2,8 +2,9 @@
 
 import math
 
+from corrofleet.report.text.plans import describe_plans
 from corrofleet.report.text.sheets import Block, Sheet, in_currency, notes, plus_minus
-from corrofleet.studies.interval import PART, Intervals
+from corrofleet.studies.interval import CASE, Intervals
 from corrofleet.studies.validate import Validation
 from corrofleet.units import show_duration, show_number
 
@@ -38,9 +39,8 @@ def describe_intervals(answer: Intervals) -> list[Block]:
         "Extra, %",
         "Availability, %",
     ]
-    for (asset, component, place, life), own in answer.intervals.groupby(
-        [*PART, "mean_life_hours"], sort=False
-    ):
+    for case, own in answer.intervals.groupby(CASE, sort=False):
+        asset, component, place, life = case
         rows = [
             [
                 _RULES[row.rule],
@@ -57,6 +57,9 @@ def describe_intervals(answer: Intervals) -> list[Block]:
         )
         remarks = [f"{_RULES[row.rule]}: {row.note}" for row in own.itertuples() if row.note]
         blocks += ["\n".join(remarks)] if remarks else []
+        blocks += describe_plans(
+            *answer.plans_of(case), answer.scenario.components[component], answer.scenario.currency
+        )
     return [*blocks, *notes(answer.warnings), answer.verdict]
 
 

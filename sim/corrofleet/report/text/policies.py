@@ -12,7 +12,7 @@ from corrofleet.scenario.spec import Scenario
 from corrofleet.statistics.wording import listed
 from corrofleet.units import show_duration, show_number
 
-_IN_WORDS = ("inspect_every", "first_inspection", "replace_after", "wash_every")
+_IN_WORDS = ("inspect_every", "first_inspection", "replace_after", "wash_every", "by_reading")
 _ACTIONS = {
     "repair_at": "repair at {}",
     "replace_at": "replace at {}",
@@ -50,7 +50,7 @@ def _components(scenario: Scenario, intervals: pd.DataFrame) -> Sheet:
     rows = []
     for (policy, component), by_asset in rules.items():
         cells: dict[str, tuple[str, ...]] = {
-            asset: (_readings(scenario, own, checks[policy, asset]), _actions(own[0], checks[policy, asset]))
+            asset: (_readings(scenario, own, checks[policy, asset]), _actions(own, checks[policy, asset]))
             for asset, own in by_asset.items()
         }
         rows += [[policy, *row] for row in _by_asset(component, cells)]
@@ -68,7 +68,8 @@ def _readings(scenario: Scenario, places: list[Any], checks: list[PlannedCheck])
 def _visits(every: str, first: str, stagger: bool) -> str:
     if every in ("", "never"):
         every, first = f"once, at {first}" if first else "", ""
-    return every and _in_lines(every + f"\nfirst at {first}" * bool(first) + ", staggered" * bool(stagger))
+    spread = "\nstaggered" if every.startswith("by reading") else ", staggered"
+    return every and _in_lines(every + f"\nfirst at {first}" * bool(first) + spread * bool(stagger))
 
 
 def _in_lines(words: str) -> str:
@@ -80,6 +81,8 @@ def _every(scenario: Scenario, places: list[Any]) -> str:
     rule = places[0]
     if rule.risk > 0:
         return f"by risk of {show_number(100 * rule.risk)}%"
+    if any(place.by_reading for place in places):
+        return _tables(places)
     if rule.inspect_every:
         written = resolve(scenario, scenario.policies[rule.policy], rule.asset)[rule.component][0]
         # Hours cannot tell of usage, dates or lists, but the words leave out any multiple.
@@ -94,13 +97,26 @@ def _every(scenario: Scenario, places: list[Any]) -> str:
     )
 
 
+def _tables(places: list[Any]) -> str:
+    """Waits by reading, under the name of each place if they differ."""
+    texts = [place.by_reading.replace(", ", "\n") or show_duration(place.interval_hours) for place in places]
+    if len(set(texts)) == 1:
+        return f"by reading\n{texts[0]}"
+    blocks = (f"by reading ({place.environment})\n{text}" for text, place in zip(texts, places, strict=True))
+    return "\n".join(dict.fromkeys(blocks))
+
+
 def _named(checks: Iterable[PlannedCheck]) -> str:
     names = [check.name for check in checks]
     return f"{listed(names)} check" + "s" * (len(names) > 1) if names else ""
 
 
-def _actions(rule: Any, checks: list[PlannedCheck]) -> str:
-    actions = [words.format(value) for key, words in _ACTIONS.items() if (value := _setting(rule, key))]
+def _actions(places: list[Any], checks: list[PlannedCheck]) -> str:
+    rule = places[0]
+    values = {key: _setting(rule, key) for key in _ACTIONS}
+    if len(shares := sorted({place.replace_at for place in places if place.replace_at > 0})) > 1:
+        values["replace_at"] = f"{shares[0]:.0%} to {shares[-1]:.0%}, by base"
+    actions = [words.format(values[key]) for key, words in _ACTIONS.items() if values[key]]
     if renewing := _named(check for check in checks if rule.component in check.replaces):
         actions.append(f"replace at {renewing}")
     return _in_lines("\n".join(actions)) or "replace if failed"
