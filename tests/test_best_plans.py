@@ -183,9 +183,9 @@ def test_adaptive_keeps_a_threshold_that_is_given(given, share):
 def test_a_wait_accrues_at_the_pace_of_each_place():
     schedule = [{"environment": "sea", "duration": "50 d"}, {"environment": "land", "duration": "2 y"}]
     places = {"sea": {"factor": 3}, "land": {"factor": 1}}
-    scenario = fleet(GAMMA, ADAPTIVE, asset={"schedule": schedule}, horizon="2 y", environments=places)
+    scenario = fleet(POWER, ADAPTIVE | {"replace_at": 0.95}, asset={"schedule": schedule}, horizon="2 y", environments=places)
     sea, land = Plan(scenario, "plan").visits[0]
-    trace = corrofleet.trace(scenario)
+    trace = corrofleet.trace(scenario, engine="compiled")
     first, second = days(trace, "started", "inspection")[:2]
     assert first == pytest.approx(50 + (1 - 1200 / sea[0]) * land[0] / 24)
     reading = trace[trace.event == "read"].level.iloc[0] / 1.5

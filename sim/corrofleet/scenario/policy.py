@@ -83,8 +83,8 @@ class ByReading(Section):
         WrapSerializer(_as_written, when_used="json"),
     ] = Field(
         description="The wait until the next visit, by the worst position's last reading as a share of its "
-        "limit, such as `{0: 250 d, 0.3: 150 d, 0.55: 70 d}`. Each row holds from its share up to the next, "
-        "and a new part reads 0."
+        "limit, such as `{0: 250 d, 0.3: 150 d, 0.55: 70 d}`; each row holds up to the next, and a new part "
+        "reads 0."
     )
 
 
