@@ -158,6 +158,19 @@ def test_derived_plans_cost_what_they_say(name):
     assert result.best == "adaptive"
 
 
+@pytest.mark.parametrize(("model", "positions", "least"), [(WIENER, 4, 0.03), (POWER, 2, 0), (POWER, 12, 0)])
+def test_a_table_allows_for_the_worst_of_several_positions_setting_each_visit(model, positions, least):
+    """One position's table would cost more than the fixed plan."""
+    asset, policies = {"components": {"part": positions}}, {"fixed": JOINT, "adaptive": ADAPTIVE}
+    scenario = fleet(model, asset=asset, horizon="600 y", policies=policies)
+    result, own = corrofleet.run(scenario, 100), position(scenario)
+    saving = 1 - mean(result, "cost_per_year", "adaptive") / mean(result, "cost_per_year", "fixed")
+    assert saving >= least
+    assert 1 - best_adaptive(*own).cost_per_hour / best_fixed(*own).cost_per_hour == pytest.approx(
+        saving, abs=0.03
+    )
+
+
 def test_the_best_threshold_for_an_interval_is_the_same_at_visits_and_at_checks():
     part = position(fleet(WIENER))
     best = min(range(40, 70), key=lambda n: predict_plainly(*part, 24 * 180.0, n / 100).cost_per_hour) / 100
@@ -183,7 +196,13 @@ def test_adaptive_keeps_a_threshold_that_is_given(given, share):
 def test_a_wait_accrues_at_the_pace_of_each_place():
     schedule = [{"environment": "sea", "duration": "50 d"}, {"environment": "land", "duration": "2 y"}]
     places = {"sea": {"factor": 3}, "land": {"factor": 1}}
-    scenario = fleet(POWER, ADAPTIVE | {"replace_at": 0.95}, asset={"schedule": schedule}, horizon="2 y", environments=places)
+    scenario = fleet(
+        POWER,
+        ADAPTIVE | {"replace_at": 0.95},
+        asset={"schedule": schedule},
+        horizon="2 y",
+        environments=places,
+    )
     sea, land = Plan(scenario, "plan").visits[0]
     trace = corrofleet.trace(scenario, engine="compiled")
     first, second = days(trace, "started", "inspection")[:2]

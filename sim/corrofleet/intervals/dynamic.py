@@ -1,6 +1,6 @@
 """The cheapest wait at each level, by dynamic programming, and the short table that is nearest to it.
 
-It is exact where the level is all that matters: a bare Wiener or gamma part with one rate and an exponent of 1.
+It is exact where the level is all that matters: one bare Wiener or gamma part, with one rate and an exponent of 1.
 Otherwise a part is taken to have the usual age for its level, and to draw its rate afresh for each wait.
 """
 
@@ -23,12 +23,14 @@ _NEAR_ENOUGH = 0.005  # the share of the cost that is given up for fewer rows
 
 def is_exact(part: Part) -> bool:
     """Whether the level is all that matters, so that no rule at all beats the best wait for each level."""
-    return not (is_smooth(part) or part.path.spread or part.coating) and part.model.power == 1
+    return (
+        not (is_smooth(part) or part.path.spread or part.coating) and part.model.power == part.positions == 1
+    )
 
 
 def short_table(part: Part, share: float | None) -> Table:
     """With no threshold given, a part is replaced wherever that is cheaper than any wait."""
-    chain = _Chain(part)
+    chain = _Chain(part, share)
     values, visits, cost = chain.solve(share)
     waits = np.geomspace(chain.hours[:, -1].min() / 30, chain.hours.max(), 160)
     regrets = np.array(
@@ -62,7 +64,7 @@ def _rows(regrets: Array, allowed: float) -> list[tuple[int, int]]:
 class _Chain:
     """Arrays are by wait and state. The states are the cells, and last a new part."""
 
-    def __init__(self, part: Part) -> None:
+    def __init__(self, part: Part, share: float | None) -> None:
         self.part, path = part, part.path
         self.cells = cells = Cells(100, 1, False) if is_smooth(part) else cells_for(part)
         variances = path.noise**2 * _RISES + math.expm1(max(path.spread, 0.002) ** 2) * _RISES**2
@@ -75,7 +77,11 @@ class _Chain:
         self.hours = part.hours_to((levels + _RISES[:, None]) / rate) - part.hours_to(levels / rate)
         earlier = np.vstack([0 * failing[0], failing[:-1]])
         failed_hours = np.cumsum(np.diff(self.hours, axis=0, prepend=0) * (failing + earlier) / 2, axis=0)
-        self.costs = part.visit.cost * (1 - part.evident * failing) + part.corrective.cost * failing
+        # The higher a position reads, the likelier it is the worst, for whose sake all the others are read.
+        sharing = np.maximum(
+            part.positions * np.minimum(levels / (share or 0.75), 1) ** (part.positions - 1), 1
+        )
+        self.costs = part.visit.cost * sharing * (1 - part.evident * failing) + part.corrective.cost * failing
         self.costs += part.downtime * failed_hours * (not part.evident)
         self.lengths = self.hours + part.overrun * failing - part.evident * failed_hours
         idle = part.delay + min(part.coated_hours((np.arange(32) + 0.5) / 32).mean(), 100 * part.life)

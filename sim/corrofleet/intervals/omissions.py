@@ -16,7 +16,7 @@ def left_out(installation: Installation) -> list[str]:
     )
     takes_time = any(mean_time(job.duration) for job in jobs)
     found = {
-        "the asset's other positions": installation.positions > 1,
+        "down time shared with other positions": installation.positions > 1 and asset.downtime_cost,
         "visits shared with other components": len(asset.components) > 1 and takes_time,
         "set-up costs": asset.setup_cost,
         "redundancy": 0 < asset.needed.get(name, 0) < installation.positions,

@@ -50,6 +50,7 @@ class Part:
     speed: float
     load: float
     coating: Time
+    positions: int  # that share its visits
     evident: bool
     downtime: float  # an hour, while it is failed
     visit: Renewal  # these three: the cost with its down time, and this position's share of that time
@@ -113,6 +114,7 @@ def part_of(installation: Installation, speed: float, load: float) -> Part:
         float(f"{speed:.11g}"),  # the cohorts of one schedule differ by rounding
         float(f"{load:.11g}"),
         component.coating.life if component.coating else 0.0,
+        installation.positions,
         evident,
         asset.downtime_cost * is_needed,
         visit,

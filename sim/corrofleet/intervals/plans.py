@@ -19,6 +19,7 @@ from corrofleet.intervals.tuning import (
 )
 from corrofleet.scenario.fleet import Installation, Stay
 
+_DOUBT = 0.02  # of a table's cost where several positions share it, which is only an estimate
 _PAYS = 1 - 1e-3  # of the cost with no visits; a smaller saving is within the integral's error
 
 
@@ -81,7 +82,8 @@ def adaptive_plan(part: Part, share: float | None) -> AdaptivePlan | None:
     plan = _tabled(part, share) if applies else None
     if plan and _needs_no_polish(part):
         return plan
-    if (fixed := fixed_plan(part, share)) is None or (plan and plan.cost_per_hour < fixed.cost_per_hour):
+    fixed, doubt = fixed_plan(part, share), 1 + _DOUBT * (part.positions > 1)
+    if fixed is None or (plan and doubt * plan.cost_per_hour < fixed.cost_per_hour):
         return plan
     return AdaptivePlan({0.0: fixed.hours}, fixed.share, fixed.cost_per_hour)
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise, product
+from itertools import accumulate, pairwise, product
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -94,6 +94,8 @@ class Polisher:
 
     def __init__(self, part: Part, table: Table, share: float | None) -> None:
         self.part, self.table, self.shares = part, table, np.array([share]) if share else SHARES
+        if part.positions > 1:
+            self.table = dict(zip(table, accumulate(table.values(), min), strict=True))
         self._cost = cache(lambda rows: cheapest_share(part, dict(rows), self._likely)[0])
         self._likely, self._is_blurred = self.shares, part.path.noise > 0.1
         if share is None and (is_smooth(part) or part.model.power != 1):  # each then takes time of its own
@@ -116,7 +118,9 @@ class Polisher:
                 self._stretch(starts, 1.1)
             return
         if is_smooth(self.part):
-            self.table = min(self._rescaled(), key=lambda table: self._cost(tuple(table.items())))
+            self.table = min(
+                filter(self._is_sound, self._rescaled()), key=lambda table: self._cost(tuple(table.items()))
+            )
         for ratio in (1.2, 1.06, 1.015) if is_smooth(self.part) else (1.15, 1.04):
             for _ in range(5):
                 before = self.cost
@@ -166,9 +170,13 @@ class Polisher:
                 if moved not in self.table and moved < 1:
                     yield {moved if key == start else key: hours for key, hours in self.table.items()}
 
+    def _is_sound(self, table: Table) -> bool:
+        """Among several positions, the cost holds only if a worse one never puts a visit off."""
+        return self.part.positions == 1 or all(later <= wait for wait, later in pairwise(table.values()))
+
     def _take_any(self, tables: Iterator[Table] | list[Table], slack: float = -1e-5) -> bool:
         for table in tables:
-            if self._cost(tuple(table.items())) < self.cost * (1 + slack):
+            if self._is_sound(table) and self._cost(tuple(table.items())) < self.cost * (1 + slack):
                 self.table = table
                 return True
         return False

@@ -74,7 +74,7 @@ def _omissions(plan: Plan, indices: list[int]) -> Iterator[str]:
     if names:
         yield (
             f"Policy {plan.policy}: what is derived for {listed(list(names), _MOST_NAMED)} is the best for one "
-            f"position by itself, and leaves out {listed(list(missing), len(missing))}. The simulation counts "
+            f"position, and leaves out {listed(list(missing), len(missing))}. The simulation counts "
             "all that, so `corrofleet optimize` may do better."
         )
 
@@ -98,7 +98,7 @@ def _surprises(plan: Plan, index: int) -> Iterator[str]:
             "the interval for running to failure, which may be far from the best; try `corrofleet optimize`."
         )
     if rule.inspect_every == ADAPTIVE and not plan.waits[index] and min(plan.intervals[index]) < math.inf:
-        yield f"{opening} no table of waits was found for {name} that costs less than a fixed interval."
+        yield f"{opening} no table of waits was found for {name} that costs clearly less than a fixed interval."
     if asked.chooses_threshold and share >= 1 and min(plan.intervals[index]) < math.inf:
         why = "none is within the integral's reach" if share == math.inf else "none would pay"
         yield f"{opening} {name} gets no threshold below its limit, since {why}."

@@ -27,9 +27,8 @@ Row = dict[str, Any]
 PLAN_FIGURES = ["interval_hours", "replace_at", "cost_per_hour", "availability", "saving", "note"]
 WAIT_FIGURES = ["from_share", "to_share", "from_level", "to_level", "wait_hours"]
 _NOT_THE_BEST_OF_ALL = "a rule that also used the part's age and earlier readings could cost less"
-_WORST_SETS_IT = (
-    "its saving is for one position, and shrinks or vanishes where the worst of several sets each visit"
-)
+_WORST_SETS_IT = "its cost is an estimate, since the worst of several positions sets each visit"
+_NO_TABLE = "no table was found that costs clearly less than the fixed plan"
 
 
 def plans_for(installation: Installation, stay: Stay, share: float | None) -> tuple[list[Row], list[Row]]:
@@ -51,10 +50,9 @@ def plans_for(installation: Installation, stay: Stay, share: float | None) -> tu
         row["saving"] = 1 - cost / before if before > 0 else math.nan
     waits = []
     if adaptive and "cost_per_hour" in rows[-1]:
-        doubts = [_NOT_THE_BEST_OF_ALL] * (not is_exact(part)) + [_WORST_SETS_IT] * (
-            installation.positions > 1
-        )
-        rows[-1]["note"], waits = "; ".join(doubts), _waits(adaptive, component.model.failure_level)
+        doubt = _WORST_SETS_IT if part.positions > 1 else _NOT_THE_BEST_OF_ALL * (not is_exact(part))
+        rows[-1]["note"] = doubt if len(adaptive.table) > 1 else _NO_TABLE
+        waits = _waits(adaptive, component.model.failure_level)
     missing = "; ".join(left_out(installation))
     return [{"note": "", "left_out": missing} | row for row in rows], waits
 
