@@ -38,9 +38,16 @@ def report(path, options, replications, pair, folder):
     found = {version.name: search(version, path, options, folder) for version in pair}
     scenario = corrofleet.load(path, {"policies": {name: policy for name, (_, policy) in found.items()}})
     within = corrofleet.run(scenario, replications, UNSEEN).summary["mean"]
-    lasting = LongRun(resolved(scenario), UNSEEN).costs(Compute(cores(), Progress()), range(replications)).mean(axis=0)
+    lasting = (
+        LongRun(resolved(scenario), UNSEEN)
+        .costs(Compute(cores(), Progress()), range(replications))
+        .mean(axis=0)
+    )
     for (name, (seconds, _)), long_run in zip(found.items(), lasting, strict=True):
-        print(f"{path.stem:14}{name:12}{seconds:10.1f}{within[name, 'cost_per_year']:16,.0f}{long_run:16,.0f}", flush=True)
+        print(
+            f"{path.stem:14}{name:12}{seconds:10.1f}{within[name, 'cost_per_year']:16,.0f}{long_run:16,.0f}",
+            flush=True,
+        )
 
 
 def optimize():

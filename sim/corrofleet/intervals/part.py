@@ -50,6 +50,7 @@ class Part:
     speed: float
     load: float
     coating: Time
+    positions: int  # that share its visits
     evident: bool
     downtime: float  # an hour, while it is failed
     visit: Renewal  # these three: the cost with its down time, and this position's share of that time
@@ -70,6 +71,11 @@ class Part:
         with np.errstate(over="ignore"):
             hours = float(self.hours_to(np.array(1 / self.path.rate)))
         return hours if hours < _FOR_EVER else math.inf
+
+    @property
+    def blur(self) -> float:
+        """Roughly the standard deviation of its life, as a share of that life."""
+        return math.hypot(self.path.noise, self.path.spread) / self.model.power
 
     def coated_hours(self, shares: Array) -> Array:
         """Quantiles of the time for which its coating holds."""
@@ -108,6 +114,7 @@ def part_of(installation: Installation, speed: float, load: float) -> Part:
         float(f"{speed:.11g}"),  # the cohorts of one schedule differ by rounding
         float(f"{load:.11g}"),
         component.coating.life if component.coating else 0.0,
+        installation.positions,
         evident,
         asset.downtime_cost * is_needed,
         visit,

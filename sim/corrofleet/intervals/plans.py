@@ -19,6 +19,7 @@ from corrofleet.intervals.tuning import (
 )
 from corrofleet.scenario.fleet import Installation, Stay
 
+_DOUBT = 0.02  # of a table's cost where several positions share it, which is only an estimate
 _PAYS = 1 - 1e-3  # of the cost with no visits; a smaller saving is within the integral's error
 
 
@@ -32,6 +33,11 @@ class AdaptivePlan(NamedTuple):
     table: Table
     share: float
     cost_per_hour: float
+
+
+class Threshold(NamedTuple):
+    cost_per_hour: float
+    share: float
 
 
 def best_fixed(installation: Installation, stay: Stay, share: float | None = None) -> FixedPlan | None:
@@ -76,7 +82,8 @@ def adaptive_plan(part: Part, share: float | None) -> AdaptivePlan | None:
     plan = _tabled(part, share) if applies else None
     if plan and _needs_no_polish(part):
         return plan
-    if (fixed := fixed_plan(part, share)) is None or (plan and plan.cost_per_hour < fixed.cost_per_hour):
+    fixed, doubt = fixed_plan(part, share), 1 + _DOUBT * (part.positions > 1)
+    if fixed is None or (plan and doubt * plan.cost_per_hour < fixed.cost_per_hour):
         return plan
     return AdaptivePlan({0.0: fixed.hours}, fixed.share, fixed.cost_per_hour)
 
@@ -99,12 +106,12 @@ def _tabled(part: Part, share: float | None) -> AdaptivePlan | None:
 
 
 @lru_cache(maxsize=4096)
-def best_share(part: Part, rows: tuple[tuple[float, float], ...] | float) -> float | None:
+def best_share(part: Part, rows: tuple[tuple[float, float], ...] | float) -> Threshold | None:
     """The cheapest threshold for the rows of a table or for a fixed interval; None if it is out of reach."""
     if part.life == math.inf or rows == math.inf:
-        return 1.0
+        return Threshold(0.0 if part.life == math.inf else part.downtime, 1.0)
     try:
-        return cheapest_share(part, dict(rows) if isinstance(rows, tuple) else rows)[1]
+        return Threshold(*cheapest_share(part, dict(rows) if isinstance(rows, tuple) else rows))
     except TooFine:
         return None
 

@@ -2,20 +2,23 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
-from itertools import pairwise, product
+from itertools import accumulate, pairwise, product
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
 from corrofleet.intervals.condition import TooFine
 from corrofleet.intervals.costing import outcomes
+from corrofleet.intervals.noisy import steps_needed
 from corrofleet.intervals.part import Part, Table
 from corrofleet.intervals.smooth import is_smooth
 from corrofleet.models.lives import Array
 from corrofleet.units import DAY, YEAR
 
-SHARES = np.arange(1, 101) / 100
+SHARES = np.arange(5, 101) / 100
+_SLOW = 400  # steps in one trial
 _MOST_VISITS = 3000  # in one life
 _FOR_ROUNDNESS = 0.001  # the share of the cost that a rounder wait, or one row fewer, may add
 
@@ -30,6 +33,8 @@ def rounded(hours: float, digits: int, direction: int = 0) -> float:
 def cheapest_share(part: Part, visits: Table | float, shares: Array = SHARES) -> tuple[float, float]:
     """The cost an hour and the threshold. Of thresholds that cost the same, the middle one is the safest."""
     costs = outcomes(part, visits, shares).cost_per_hour
+    if part.delay > part.blur * part.life / 2:  # the plan must not rest on a job's making the part younger
+        costs = np.maximum(costs, outcomes(replace(part, delay=0.0), visits, shares).cost_per_hour)
     if not np.isfinite(costs).all():
         raise TooFine
     tied = np.flatnonzero(costs <= costs.min() * (1 + 1e-6))
@@ -47,7 +52,12 @@ def cheapest_interval(part: Part, shares: Array, near: float | None = None) -> f
     for hours in (1.1 * near, near, near / 1.1) if near else _intervals_to_try(part, shares):
         if tried and part.visit.cost / hours > min(tried.values()):
             break
-        cost(hours)
+        try:
+            cost(hours)
+        except TooFine:
+            if not tried or min(tried, key=cost) == min(tried):  # the cost was still falling
+                raise
+            break
     grid, values = np.array(sorted(tried.items())).T
     padded = np.pad(values, 1, constant_values=np.inf)
     dips = np.flatnonzero((values <= padded[:-2]) & (values <= padded[2:]) & (values <= 1.05 * values.min()))
@@ -70,12 +80,13 @@ def with_a_round_share(part: Part, hours: float) -> tuple[float, float]:
 def _intervals_to_try(part: Part, shares: Array) -> list[float]:
     """Longest first. A narrow life makes a dip in the cost just short of each whole fraction of itself."""
     path, coated = part.path, float(part.coated_hours(np.array([0.5]))[0])
-    blur = math.hypot(path.noise, path.spread) / part.model.power
     levels = np.array([min(shares[-1], 0.98), 1.0])
     life = part.delay + float(part.hours_to(levels / path.rate, coated).mean())
-    ratio = 1 + min(max(blur, 0.04), 0.3)
-    steps = ratio ** np.arange(math.log(3 * _MOST_VISITS * life / part.life) / math.log(ratio))
-    return sorted({*(3 * life / steps), *(life / np.arange(1, 9) if blur < 0.1 else ())}, reverse=True)
+    ratio = 1 + min(max(part.blur, 0.04), 0.3)
+    # Visits that are rarer than evident failures would only chase the rhythm of those failures.
+    longest = life if part.evident else min((1 + 5 * part.blur) * life + coated, 3 * life)
+    steps = ratio ** np.arange(math.log(_MOST_VISITS * longest / part.life) / math.log(ratio))
+    return sorted({*(longest / steps), *(life / np.arange(1, 9) if part.blur < 0.1 else ())}, reverse=True)
 
 
 class Polisher:
@@ -83,6 +94,8 @@ class Polisher:
 
     def __init__(self, part: Part, table: Table, share: float | None) -> None:
         self.part, self.table, self.shares = part, table, np.array([share]) if share else SHARES
+        if part.positions > 1:
+            self.table = dict(zip(table, accumulate(table.values(), min), strict=True))
         self._cost = cache(lambda rows: cheapest_share(part, dict(rows), self._likely)[0])
         self._likely, self._is_blurred = self.shares, part.path.noise > 0.1
         if share is None and (is_smooth(part) or part.model.power != 1):  # each then takes time of its own
@@ -98,12 +111,16 @@ class Polisher:
 
     def improve(self) -> None:
         """Step while it helps. With much noise, the table's shape is near enough, and each trial is slow."""
+        if not is_smooth(self.part) and steps_needed(self.part, self.table) > _SLOW:
+            return
         if self._is_blurred:
             for starts in ([*self.table], [0.0], [*self.table][1:]):
                 self._stretch(starts, 1.1)
             return
         if is_smooth(self.part):
-            self.table = min(self._rescaled(), key=lambda table: self._cost(tuple(table.items())))
+            self.table = min(
+                filter(self._is_sound, self._rescaled()), key=lambda table: self._cost(tuple(table.items()))
+            )
         for ratio in (1.2, 1.06, 1.015) if is_smooth(self.part) else (1.15, 1.04):
             for _ in range(5):
                 before = self.cost
@@ -153,9 +170,13 @@ class Polisher:
                 if moved not in self.table and moved < 1:
                     yield {moved if key == start else key: hours for key, hours in self.table.items()}
 
+    def _is_sound(self, table: Table) -> bool:
+        """Among several positions, the cost holds only if a worse one never puts a visit off."""
+        return self.part.positions == 1 or all(later <= wait for wait, later in pairwise(table.values()))
+
     def _take_any(self, tables: Iterator[Table] | list[Table], slack: float = -1e-5) -> bool:
         for table in tables:
-            if self._cost(tuple(table.items())) < self.cost * (1 + slack):
+            if self._is_sound(table) and self._cost(tuple(table.items())) < self.cost * (1 + slack):
                 self.table = table
                 return True
         return False

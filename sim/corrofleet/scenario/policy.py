@@ -83,8 +83,8 @@ class ByReading(Section):
         WrapSerializer(_as_written, when_used="json"),
     ] = Field(
         description="The wait until the next visit, by the worst position's last reading as a share of its "
-        "limit, such as `{0: 250 d, 0.3: 150 d, 0.55: 70 d}`. Each row holds from its share up to the next, "
-        "and a new part reads 0."
+        "limit, such as `{0: 250 d, 0.3: 150 d, 0.55: 70 d}`; each row holds up to the next, and a new part "
+        "reads 0."
     )
 
 
@@ -228,11 +228,6 @@ class Rule(Section):
         """Whether a formula gives the interval."""
         formula = isinstance(self.inspect_every, str | AvailabilityTarget | RiskTarget)
         return formula and self.inspect_every != "never"
-
-    @property
-    def tabled(self) -> bool:
-        """Whether a table of waits by reading times the visits."""
-        return self.inspect_every == ADAPTIVE or isinstance(self.inspect_every, ByReading)
 
     @property
     def chooses_threshold(self) -> bool:

@@ -106,9 +106,13 @@ class Search:
         """The best designs as down time is made dearer and dearer. That cannot break a least availability."""
         means = self.trials.outcome(winner, Effort(ROUGH, False)).means
         unit, found = (means[COST] or goal.usual_cost) / max(means[DOWN], 1e-6), [winner]
-        goal = goal.heeding(goal.heeded & np.array([not is_share(limit.measure.metric) for limit in goal.limits], bool))
+        goal = goal.heeding(
+            goal.heeded & np.array([not is_share(limit.measure.metric) for limit in goal.limits], bool)
+        )
         for multiple in _FRONT_PRICES:
-            found.append(self._step(found[-1], replace(goal, down_price=unit * multiple), _GLANCE, self.space.units))
+            found.append(
+                self._step(found[-1], replace(goal, down_price=unit * multiple), _GLANCE, self.space.units)
+            )
         return found[1:]
 
     def saved_by_tables(self, winner: Design, goal: Goal) -> float | None:
