@@ -1,8 +1,8 @@
 """The figures in docs/background/performance.md.
 
 Run `python analysis/benchmark.py [engines workers commands scale optimize fit forecast]` on an idle machine.
-It needs Linux or macOS. The parts `engines`, `commands`, `scale` and `optimize` also run release 0.1.0, which they take from the
-repository's history. Named together, they compile each version only once.
+It needs Linux or macOS. The parts `engines`, `commands`, `scale` and `optimize` also run release 0.1.0, which they
+take from the repository's history. Named together, they compile each version only once.
 """
 
 import json

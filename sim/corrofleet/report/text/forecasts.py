@@ -44,7 +44,7 @@ def _work_list(parts: pd.DataFrame) -> Sheet:
     rows = [
         [
             f"{row.asset}\n{row.component}[{row.position}]",
-            row.action + "\nflagged" * bool(getattr(row, "flagged", False)),
+            row.action.replace(" ", "\n") + "\nflagged" * bool(getattr(row, "flagged", False)),
             row.due_date or "",
             _level(row, len(units) > 1),
             *([f"{_number(row.short_term_rate)}\n{_number(row.long_term_rate)}"] if rates else []),

@@ -19,6 +19,7 @@ from corrofleet.report.text.streams import styled
 
 WIDTH = 80
 _GAP = 2  # between columns
+_FOLDED_NAME = 10  # the least width in which a name can be read
 
 
 def show(blocks: Iterable[Block], err: bool = False) -> None:
@@ -56,7 +57,14 @@ def _headings(sheet: Sheet, room: int) -> list[str]:
         whole = sheet.header[number]
         width = max(needed[number], *map(_width, whole.split(" ")), int(share * len(whole)) + 1)
         headings[number] = "\n".join(textwrap.wrap(whole, width, break_on_hyphens=False))
-    return headings if fit() else list(sheet.header)
+    return headings if fit() or _figures_fit(sheet, headings, room) else list(sheet.header)
+
+
+def _figures_fit(sheet: Sheet, headings: list[str], room: int) -> bool:
+    """Whether the figures can stay whole if the names are folded."""
+    widths = [max(map(_width, column)) for column in zip(headings, *sheet.rows, strict=True)]
+    names = [min(width, _FOLDED_NAME) for width in widths[: sheet.labels]]
+    return sum(names) + sum(widths[sheet.labels :]) + _GAP * (len(widths) - 1) <= room
 
 
 def _width(text: str) -> int:
@@ -65,8 +73,13 @@ def _width(text: str) -> int:
 
 def _table(sheet: Sheet, room: int) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for number, name in enumerate(_headings(sheet, room)):
-        table.add_column(_text(name), justify="left" if number < sheet.labels else "right", overflow="fold")
+    headings = _headings(sheet, room)
+    whole = _figures_fit(sheet, headings, room)
+    for number, name in enumerate(headings):
+        figures = number >= sheet.labels
+        table.add_column(
+            _text(name), justify="right" if figures else "left", overflow="fold", no_wrap=figures and whole
+        )
     previous = None
     for row in sheet.rows:
         repeated = sheet.labels > 1 and row[0] == previous
