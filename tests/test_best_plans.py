@@ -70,9 +70,9 @@ def test_the_best_plans_are_those_found_independently():
     fixed, adaptive = best_fixed(*part), best_adaptive(*part)
     assert (fixed.hours / 24, fixed.share) == (pytest.approx(121, rel=0.02), 0.55)
     assert fixed.cost_per_hour * FLEET_YEAR == pytest.approx(20_133, rel=5e-4)
-    assert 17_076 < adaptive.cost_per_hour * FLEET_YEAR < 17_076 * 1.013
+    assert 17_076 < adaptive.cost_per_hour * FLEET_YEAR < 17_076 * 1.007
     assert (adaptive.table[0] / 24, adaptive.share) == pytest.approx((254, 0.73), rel=0.06)
-    assert len(adaptive.table) <= 6 and all(hours % 24 == 0 for hours in adaptive.table.values())
+    assert len(adaptive.table) <= 8 and all(hours % 24 == 0 for hours in adaptive.table.values())
 
 
 def least_cost_of_any_rule(share):
@@ -260,14 +260,14 @@ def test_what_a_plan_leaves_out_is_said():
 def test_the_command_gives_the_table_in_a_planners_words(cli, tmp_path):
     text = cli("interval", THRESHOLD, "--set", "components.part.unit=mm", "--out", "out")
     for shown in (text, (tmp_path / "out" / "report.html").read_text("utf-8")):
-        assert "read 0.15 to 0.45 mm: come back in 170 d" in shown and "1.065 mm or more: replace" in shown
+        assert "read 0.075 to 0.375 mm: come back in 190 d" in shown and "1.065 mm or more: replace" in shown
     data = corrofleet.load_results(tmp_path / "out").to_dict()
     assert data["cost_optimal"]["interval_hours"] / 24 == pytest.approx(36.21, abs=0.01)
-    assert data["adaptive"]["saving"] == pytest.approx(1 - 17_076 / 20_133, abs=0.011)
-    assert data["adaptive"]["by_reading"][1]["from_level"] == 0.15
+    assert data["adaptive"]["saving"] == pytest.approx(1 - 17_076 / 20_133, abs=0.006)
+    assert data["adaptive"]["by_reading"][1]["from_level"] == 0.075
     walls = cli("interval", THRESHOLD, "--set", "components.part.nominal=12.7")
-    assert "read 12.55 to 12.25: come back in 170 d" in walls and "11.635 or less: replace" in walls
-    assert "from 10%: 170 d" in cli("check", THRESHOLD, "--set", "policies.formula.inspect_every=adaptive")
+    assert "read 12.625 to 12.325: come back in 190 d" in walls and "11.635 or less: replace" in walls
+    assert "from 5%: 190 d" in cli("check", THRESHOLD, "--set", "policies.formula.inspect_every=adaptive")
 
 
 @pytest.mark.slow
@@ -289,3 +289,13 @@ def test_the_demo_explains_why_the_published_formula_costs_most():
     assert result.warnings[0].startswith(
         "Policy formula uses the published formula for skin, bracket and rudder"
     )
+
+
+def test_a_table_is_not_stretched_for_ever_where_visits_do_not_pay():
+    spare_part = {"components": {"part": 2}, "needed": {"part": 0}}
+    jobs = {
+        "preventive": {"cost": 20, "duration": "4 d"},
+        "corrective": {"cost": 70, "duration": "4 d", "stops": False},
+    }
+    scenario = fleet(lasting(40), {"inspect_every": "adaptive"}, jobs, spare_part)
+    assert in_force(scenario).interval_hours == math.inf

@@ -43,12 +43,12 @@ def test_the_estimate_is_near_what_is_taken():
 
 
 def test_holding_less_changes_no_number(monkeypatch):
-    needs, roomy = memory.Needs.of(scenario := fleet(200)), corrofleet.run(scenario, 40, workers=4)
+    needs, roomy = memory.Needs.of(scenario := fleet(200)), corrofleet.run(scenario, 200, workers=4)
     pools, pool = [], workers.ThreadPoolExecutor
     monkeypatch.setattr(workers, "ThreadPoolExecutor", lambda count: pools.append(count) or pool(count))
     leave(monkeypatch, 2.5 * (needs.layout + needs.worker))
     assert not Experiment(scenario, 1, "compiled", {}, Metrics).layouts_kept
-    assert corrofleet.run(scenario, 40, workers=4).to_dict() == roomy.to_dict()
+    assert corrofleet.run(scenario, 200, workers=4).to_dict() == roomy.to_dict()
     assert pools == [2]
 
 

@@ -15,7 +15,7 @@ from corrofleet.intervals.part import Part, Table
 from corrofleet.intervals.smooth import is_smooth
 from corrofleet.models.lives import Array
 
-MOST_ROWS = 6
+MOST_ROWS = 8
 _RISES = np.geomspace(0.003, 2.5, 60)  # the waits to choose from, by the mean rise in the level
 _BANDS = 20  # rows start at multiples of 5% of the limit
 _NEAR_ENOUGH = 0.005  # the share of the cost that is given up for fewer rows

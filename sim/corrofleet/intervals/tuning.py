@@ -20,6 +20,7 @@ from corrofleet.units import DAY, YEAR
 SHARES = np.arange(5, 101) / 100
 _SLOW = 400  # steps in one trial
 _MOST_VISITS = 3000  # in one life
+_LONGEST = 100  # lives in one wait; where visits do not pay, a wait would grow without end
 _FOR_ROUNDNESS = 0.001  # the share of the cost that a rounder wait, or one row fewer, may add
 
 
@@ -119,7 +120,9 @@ class Polisher:
             return
         if is_smooth(self.part):
             self.table = min(
-                filter(self._is_sound, self._rescaled()), key=lambda table: self._cost(tuple(table.items()))
+                filter(self._is_sound, self._rescaled()),
+                key=lambda table: self._cost(tuple(table.items())),
+                default=self.table,
             )
         for ratio in (1.2, 1.06, 1.015) if is_smooth(self.part) else (1.15, 1.04):
             for _ in range(5):
@@ -172,6 +175,8 @@ class Polisher:
 
     def _is_sound(self, table: Table) -> bool:
         """Among several positions, the cost holds only if a worse one never puts a visit off."""
+        if max(table.values()) > _LONGEST * (self.part.life + self.part.coated_hours(np.array([0.5]))[0]):
+            return False
         return self.part.positions == 1 or all(later <= wait for wait, later in pairwise(table.values()))
 
     def _take_any(self, tables: Iterator[Table] | list[Table], slack: float = -1e-5) -> bool:
