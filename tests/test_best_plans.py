@@ -299,3 +299,13 @@ def test_a_table_is_not_stretched_for_ever_where_visits_do_not_pay():
     }
     scenario = fleet(lasting(40), {"inspect_every": "adaptive"}, jobs, spare_part)
     assert in_force(scenario).interval_hours == math.inf
+
+
+@pytest.mark.parametrize("share", [0.7, 0.8, 0.9])
+def test_a_certain_life_is_used_up_whatever_the_threshold(share):
+    assert 0.98 * 500 < best_fixed(*position(fleet(lasting(500))), share).hours / 24 < 500
+
+
+def test_a_derived_plan_says_that_it_supposes_new_parts(tmp_path):
+    (records := tmp_path / "records.csv").write_text("asset,date,level\nunit-1,2027-01-01,1.4\n")
+    assert "supposes new parts, but 1 of" in notes(fleet(WIENER, JOINT, horizon="9 y", records=str(records)))

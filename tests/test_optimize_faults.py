@@ -6,7 +6,7 @@ from scipy import integrate
 
 import corrofleet
 from corrofleet.units import DAY, YEAR, parse_duration
-from support import FAULTS
+from support import FAULTS, single
 
 
 def scenario(name, changes=None):
@@ -72,3 +72,51 @@ def test_a_fleet_that_retires_does_dodge_it():
     answer = corrofleet.optimize(scenario("horizon", {"retires": True}))
     assert 5 < parse_duration(answer.policy["replace_after"]) / YEAR < 5.3
     assert answer.long_run_cost_per_year is None and answer.savings["mean"][0] > 400
+    assert (
+        "Much of its saving is only because five-years is charged for work at the very last" in answer.verdict
+    )
+
+
+def weibull(scale, shape):
+    return {"type": "weibull", "time_unit": "y", "scale": scale, "shape": shape}
+
+
+def with_a_needless_check():
+    part = {"failure": "evident", "preventive": {"cost": 5000}, "corrective": {"cost": 40_000}}
+    policy = {"checks": {"depot": {"every": "5 y", "replace": ["part"]}}}
+    return single(weibull(8, 4), policy, part=part, horizon="30 y", checks={"depot": {"cost": 100_000}})
+
+
+def test_a_check_that_only_replaces_gives_way_to_an_age():
+    """Renewal theory gives 3.73 y."""
+    answer = corrofleet.optimize(with_a_needless_check(), replications=100)
+    assert list(answer.policy) == ["replace_after"] and "without the check depot" in " ".join(answer.warnings)
+    assert parse_duration(answer.policy["replace_after"]) / YEAR == pytest.approx(3.73, rel=0.1)
+
+
+def test_a_check_that_must_be_kept_is_said_to_be_put_off():
+    policy = {"replace_after": "4 y", "checks": {"depot": {"every": "5 y", "replace": ["part"]}}}
+    fleet = with_a_needless_check().with_changes({"policies.plan": policy})
+    answer = corrofleet.optimize(fleet, keep_rules=True, replications=100)
+    assert "depot" in answer.policy["checks"] and "hardly ever done" in " ".join(answer.warnings)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("duration", ["5 d", 0])
+def test_replacements_that_share_a_set_up_get_a_common_age(duration):
+    jobs = {
+        "preventive": {"cost": 500, "duration": duration},
+        "corrective": {"cost": 10_000, "duration": duration},
+    }
+    parts = {f"p{scale}": {"model": weibull(scale, 8), "failure": "evident", **jobs} for scale in (6, 8, 10)}
+    asset = {"count": 3, "components": dict.fromkeys(parts, 1), "setup_cost": 3000, "environment": "site"}
+    top = {"horizon": "20 y", "environments": {"site": {}}, "components": parts, "assets": {"unit": asset}}
+    grid = {f"{age}": {"replace_after": f"{age} y"} for age in (3, 3.3, 3.6, 3.9, 4.2)}
+    answer = corrofleet.optimize(top | {"policies": {"none": {}, **grid}}, "none", replications=4000)
+    assert answer.long_run_savings["mean"].min() > -0.01 * answer.long_run_cost_per_year
+
+
+def test_a_budget_that_holds_only_within_the_horizon_is_said_to():
+    assert long_run_cost(5.3) > 1.15 * 1900
+    answer = corrofleet.optimize(scenario("horizon", {"requirements": {"cash_per_year": 1900}}))
+    assert answer.feasible and "would miss it in the years after" in " ".join(answer.warnings)

@@ -185,3 +185,14 @@ def test_a_large_fleet_tries_only_its_costliest_components_alone(monkeypatch):
     answer = corrofleet.validate(scenario, "plan", replications=10)
     assert list(answer.curves.component.unique()) == ["b", "d", "e"] and len(answer.together)
     assert "only the 3 costliest of the 5 components were tried alone" in answer.verdict
+
+
+@pytest.mark.parametrize("rule", ["adaptive", {"by_reading": {0: "2 y", 0.4: "4 mo"}}])
+def test_a_table_of_waits_is_costed_as_a_table(rule):
+    model = {"type": "wiener", "time_unit": "y", "drift": 0.2, "sigma": 0.15, "limit": 1}
+    jobs = {"inspection": {"cost": 200}, "preventive": {"cost": 2000}, "corrective": {"cost": 12_000}}
+    policy = {"inspect_every": rule, "replace_at": 0.7}
+    scenario = single(model, policy, horizon="1000 y", part=jobs, asset={"downtime_cost": "50/d"})
+    answer = corrofleet.validate(scenario, policy="plan", replications=50)
+    assert answer.checks.agrees.all() and not any("×1" in note for note in answer.warnings)
+    assert answer.curves.set_index("multiple").shortest_interval_hours[1] < 200 * 24

@@ -13,8 +13,10 @@ from hypothesis import given, settings
 
 import corrofleet
 from corrofleet.engine._numba.handle import handle
+from corrofleet.engine.backends import agenda, heap
 from corrofleet.engine.build.layout import Layout
 from corrofleet.engine.build.plan import Plan
+from corrofleet.engine.codes import DELIVERY
 from corrofleet.engine.rules import jobs
 from corrofleet.studies.long_run import LongRun
 from corrofleet.studies.run import compute_with
@@ -29,6 +31,32 @@ answers = [
 ]
 pickle.dump(answers, sys.stdout.buffer)
 """
+
+
+@pytest.fixture(autouse=True)
+def no_event_is_pending_twice(monkeypatch):
+    """Each heap has room for one of each. More would spill into the next heap, where no index is out of range."""
+    push = heap.push
+
+    def checked(entries, places, queue, time, id):
+        assert places[id] == heap.ABSENT or id * agenda.ENTRY_KINDS // len(places) == DELIVERY
+        push(entries, places, queue, time, id)
+
+    monkeypatch.setattr(heap, "push", checked)
+
+
+def test_one_opportunity_that_offers_several_more():
+    rule = {"replace_after": "30 d", "opportunistic_after": "1 d"}
+    components = {"components": {"part": 6}}
+    scenario = single(
+        exponential(0.01),
+        rule,
+        part={"failure": "evident", "preventive": {"duration": "1 d"}},
+        asset=components,
+        horizon="1 y",
+    )
+    fast, slow = (corrofleet.run(scenario, 2, workers=1, engine=name) for name in ("compiled", "simpy"))
+    pd.testing.assert_frame_equal(fast.samples, slow.samples)
 
 
 def generated():

@@ -83,7 +83,7 @@ def adaptive_plan(part: Part, share: float | None) -> AdaptivePlan | None:
     if plan and _needs_no_polish(part):
         return plan
     fixed, doubt = fixed_plan(part, share), 1 + _DOUBT * (part.positions > 1)
-    if fixed is None or (plan and doubt * plan.cost_per_hour < fixed.cost_per_hour):
+    if fixed is None or (plan and len(plan.table) > 1 and doubt * plan.cost_per_hour < fixed.cost_per_hour):
         return plan
     return AdaptivePlan({0.0: fixed.hours}, fixed.share, fixed.cost_per_hour)
 

@@ -82,12 +82,17 @@ def _intervals_to_try(part: Part, shares: Array) -> list[float]:
     """Longest first. A narrow life makes a dip in the cost just short of each whole fraction of itself."""
     path, coated = part.path, float(part.coated_hours(np.array([0.5]))[0])
     levels = np.array([min(shares[-1], 0.98), 1.0])
-    life = part.delay + float(part.hours_to(levels / path.rate, coated).mean())
+    ends = part.delay + part.hours_to(levels / path.rate, coated)
+    life, nearly_all = (
+        float(ends.mean()),
+        part.delay + float(part.hours_to(np.array(0.99 / path.rate), coated)),
+    )
     ratio = 1 + min(max(part.blur, 0.04), 0.3)
     # Visits that are rarer than evident failures would only chase the rhythm of those failures.
     longest = life if part.evident else min((1 + 5 * part.blur) * life + coated, 3 * life)
     steps = ratio ** np.arange(math.log(_MOST_VISITS * longest / part.life) / math.log(ratio))
-    return sorted({*(longest / steps), *(life / np.arange(1, 9) if part.blur < 0.1 else ())}, reverse=True)
+    dips = np.outer([life, nearly_all], 1 / np.arange(1, 9)).ravel() if part.blur < 0.1 else ()
+    return sorted({*(longest / steps), *dips}, reverse=True)
 
 
 class Polisher:

@@ -1,6 +1,7 @@
 """Notes on the intervals, tables and thresholds that a policy leaves to a formula."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -25,6 +26,7 @@ def derived_notes(plan: Plan) -> list[str]:
     indices = list(kinds.values())
     found = [*_run_to_failure(plan, indices), *_omissions(plan, indices)]
     found += [note for index in indices for note in _surprises(plan, index)]
+    found += _worn_already(plan)
     return list(dict.fromkeys(found))
 
 
@@ -69,6 +71,7 @@ def _omissions(plan: Plan, indices: list[int]) -> Iterator[str]:
             own = left_out(installation) + other_work(
                 installation, plan.rules[index], plan.checks[installation.asset_name]
             )
+            own += ["the wear that today's parts have already"] * (plan.scenario.before is not None)
             names |= dict.fromkeys([installation.component_name] * bool(own))
             missing |= dict.fromkeys(own)
     if names:
@@ -76,6 +79,22 @@ def _omissions(plan: Plan, indices: list[int]) -> Iterator[str]:
             f"Policy {plan.policy}: what is derived for {listed(list(names), _MOST_NAMED)} is the best for one "
             f"position, and leaves out {listed(list(missing), len(missing))}. The simulation counts "
             "all that, so `corrofleet optimize` may do better."
+        )
+
+
+def _worn_already(plan: Plan) -> Iterator[str]:
+    """What is derived suits parts that it has looked after from new."""
+    worn: Counter[str] = Counter()
+    for each, asked, rule, parts in zip(
+        plan.installations, plan.asked, plan.rules, plan.conditions, strict=True
+    ):
+        if len(parts) and (asked.optimal_for_readings or asked.chooses_threshold):
+            worn[each.component_name] += int((parts.reading >= rule.number("replace_at") * parts.limit).sum())
+    for name, count in (+worn).items():
+        yield (
+            f"Policy {plan.policy}: what is derived for {name} supposes new parts, but {count:,} of today's already "
+            "read past its threshold, and may fail before its first visit. Record them as replaced to see the plan "
+            "from there, or use `corrofleet optimize`, which starts from the records."
         )
 
 
@@ -102,7 +121,8 @@ def _surprises(plan: Plan, index: int) -> Iterator[str]:
     if asked.chooses_threshold and share >= 1 and min(plan.intervals[index]) < math.inf:
         why = "none is within the integral's reach" if share == math.inf else "none would pay"
         yield f"{opening} {name} gets no threshold below its limit, since {why}."
-    if asked.chooses_threshold and share <= rule.number("repair_at") < math.inf:
-        yield f"{opening} {name} is best replaced at {share:.0%}, so it never reaches repair_at."
+    for key in ("repair_at", "opportunistic_at"):
+        if asked.chooses_threshold and share <= rule.number(key) < math.inf:
+            yield f"{opening} {name} is best replaced at {share:.0%}, so it never reaches {key}."
     if isinstance(asked.inspect_every, ByReading) and max(asked.inspect_every.by_reading) >= share:
         yield f"{opening} {name} is replaced at {share:g} of its limit, so rows of by_reading from there on go unused."

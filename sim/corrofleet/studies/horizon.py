@@ -19,6 +19,7 @@ from corrofleet.statistics.wording import money
 from corrofleet.studies.long_run import LongRun
 
 _FIRST_SHARE, _FEWEST, _MOST_LOOKS = 1 / 25, 8, 6
+_MUCH = 0.25  # of a saving
 _MOST_SHARE, _LITTLE_WORK = 0.5, 1e7  # of the run's events; and events that take about a second
 
 
@@ -95,19 +96,41 @@ class HorizonCheck:
         whole = self.batch.headline[:, columns, HEADLINE.index(COST.metric)]
         short = self._costs(LongRun(scenario, self.experiment.seed, self.experiment.engine), span)
         last = whole[: len(span)] - short * (scenario.horizon / horizon)
-        leader, savings = within.lead.leader, {}
-        for column, rival in enumerate(names):
-            shift = Moments.of(last[:, column] - last[:, names.index(leader)])
-            saving = _shifted(within.gap(leader, rival), shift)
-            if within.meets[rival] and saving.low > 0 and saving.mean > within.slight:
-                savings[rival] = saving.mean
-        if not savings:
+        leader, currency = within.lead.leader, scenario.currency
+        gaps = {rival: within.gap(leader, rival) for rival in names if rival != leader}
+        shifted = {
+            rival: _shifted(gap, Moments.of(last[:, names.index(rival)] - last[:, names.index(leader)]))
+            for rival, gap in gaps.items()
+        }
+        cheaper = [
+            rival
+            for rival, gap in shifted.items()
+            if within.meets[rival] and gap.low > 0 and gap.mean > within.slight
+        ]
+        swollen = [
+            rival
+            for rival, gap in gaps.items()
+            if gap.high < 0 and shifted[rival].mean - gap.mean > max(_MUCH * -gap.mean, within.slight)
+        ]
+        if cheaper:
+            rival = max(cheaper, key=lambda name: shifted[name].mean)
+            claim, rest = (
+                f"It leads only because {rival} is",
+                f"{rival} costs {money(shifted[rival].mean, currency)} a year less",
+            )
+        elif swollen:
+            rival, saving = swollen[0], -shifted[swollen[0]].mean
+            claim = f"Much of its saving is only because {rival} is"
+            rest = (
+                f"it saves about {money(saving, currency, 2)} a year"
+                if shifted[rival].high < 0
+                else "it saves nothing clear"
+            )
+        else:
             return Horizon()
-        rival = max(savings, key=savings.__getitem__)
         caution = (
-            f"It leads only because {rival} is charged for work at the very last instant, which a fleet that "
-            f"retires would not do. Without that work, {rival} costs {money(savings[rival], scenario.currency)} a "
-            "year less. To leave it out, end the horizon a day sooner."
+            f"{claim} charged for work at the very last instant, which a fleet that retires would not do. Without "
+            f"that work, {rest}. To leave it out, end the horizon a day sooner."
         )
         return Horizon(cautions=(caution,))
 

@@ -232,7 +232,8 @@ def optimize(
     def try_out(written: dict[str, Any]) -> Result:
         """The search favours a policy that was lucky with its random numbers, so this uses another seed."""
         with_winner = scenario.with_changes({f"policies.{study.name}": written})
-        return compare(with_winner, replications, seed + 1, progress=progress.stage(1, 2), **options)
+        options.update(progress=progress.stage(1, 2), check_horizon=scenario.retires)
+        return compare(with_winner, replications, seed + 1, **options)
 
     return study.answer(try_out, start, [name for name in starts if name not in (custom or {})], seed)
 
@@ -259,15 +260,21 @@ class _Study:
         ]
         limits = self._limits(lifted) if feasible else pd.DataFrame()
         binding = self.goal.heeding([design != self.winner for design in lifted])
-        others = [as_written(self.scenario, each) for each in (*lifted, *search.front(self.winner, binding))]
+        origin = (self.winner, binding) if feasible else (self.cheapest, search.goal)
+        others = [
+            as_written(self.scenario, each)
+            for each in (*lifted * feasible, origin[0], *search.front(*origin))
+        ]
         front = final.front(fresh.result, self.name, written, others, self._with_policies, self.compute)
         adaptive_saving = (
             None if search.space.freedom.adapts else search.saved_by_tables(self.winner, binding)
         )
         doubts = list(notes.unverifiable(self.goal.limits, self.scenario.horizon, fresh.result.replications))
+        if fresh.result.horizon_decides and fresh.result.leader == self.name:
+            doubts.append(fresh.result.cautions[0])
         return Optimum(
             verdict=optimize_verdict(fresh, start, feasible, limits, doubts, adaptive_saving),
-            warnings=self._notes() + fresh.result.warnings,
+            warnings=self._notes(feasible) + fresh.result.warnings,
             name=self.name,
             policy=written,
             min_availability=self.target,
@@ -301,14 +308,15 @@ class _Study:
             fresh = final_run()
         return fresh
 
-    def _notes(self) -> list[str]:
+    def _notes(self, feasible: bool) -> list[str]:
         search, winner = self.search, self.winner
         within, beyond = search.outcome(winner), search.trials.outcome(winner, Effort(1, False))
         found = [
             *notes.on_bounds(search.space, winner),
             *notes.moved_between_checks(search.space, winner, search.starts.given),
             *notes.dropped_checks(search.space, winner, search.starts.given),
-            *notes.after_the_horizon(self.goal.limits, within.means, beyond.means),
+            *list(notes.after_the_horizon(search.space, self.goal.limits, within.means, beyond.means))
+            * feasible,
         ]
         return merge_notes(found, self.scenario)
 

@@ -100,6 +100,8 @@ def _interval(gap: Estimate) -> str:
 
 
 def _difference(final: FinalRun, saving: Estimate) -> str:
+    if not saving.clear:
+        return "about the same"
     return f"{money(abs(saving.mean), final.currency, saving.digits)} a year {'less' if saving.mean > 0 else 'more'}"
 
 

@@ -124,7 +124,7 @@ def _for_asset(
 
 
 def _shortest(plan: Plan, asset: str) -> float:
-    return min(min(plan.intervals[n]) for n in stretchable(plan) if plan.installations[n].asset_name == asset)
+    return min(plan.shortest_wait(n) for n in stretchable(plan) if plan.installations[n].asset_name == asset)
 
 
 def _finding(tried: Stretches, best: dict[str, Any], names: list[str], whose: str) -> str:

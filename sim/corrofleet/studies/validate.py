@@ -1,6 +1,7 @@
 """Formulas against simulation: the built-in suite, or a planner's own fleet."""
 
 import math
+import re
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -258,7 +259,10 @@ def _own_fleet(scenario: ResolvedScenario, policy: str | None, options: dict[str
             f" To save time, only the {len(alone)} costliest of the {len(periodic)} components were tried alone; "
             "fewer replications would leave room for more."
         )
-    warnings = [warning.replace("Policy ×1: t", "T") for warning in dict.fromkeys(warnings)]
+    warnings = [
+        re.sub("^Policy ×1: (.)", lambda found: found[1].upper(), warning)
+        for warning in dict.fromkeys(warnings)
+    ]
     return Validation(
         verdict,
         warnings,
@@ -374,11 +378,11 @@ def _alone(
 def _row(tried: Stretches, policy: str, name: str, multiple: float) -> dict[str, Any]:
     plan, uptime = tried.plans[policy], tried.own.loc[policy, "availability"]
     cost, availability = _by_formula(plan, name)
-    own = zip(plan.installations, plan.intervals, strict=True)
+    own = [index for index, each in enumerate(plan.installations) if each.component_name == name]
     return {
         "component": name,
         "multiple": multiple,
-        "shortest_interval_hours": min(min(hours) for each, hours in own if each.component_name == name),
+        "shortest_interval_hours": min(map(plan.shortest_wait, own)),
         "formula": cost,
         **tried.figures(policy),
         "formula_availability": availability,
@@ -395,12 +399,12 @@ def _by_formula(plan: Plan, name: str) -> tuple[float, float]:
     """The fleet's cost a year, and one component's availability, with each phase weighted by its length."""
     cost = sum(crew.cost * crew.count for crew in plan.scenario.crews.values())
     uptimes, weights, lacking = [], [], without_formula(plan)
-    for installation, rule, intervals in zip(plan.installations, plan.rules, plan.intervals, strict=True):
-        for stay, hours in zip(installation.stays, intervals, strict=True):
+    for installation, rule, by_stay in zip(plan.installations, plan.rules, plan.visits, strict=True):
+        for stay, visits in zip(installation.stays, by_stay, strict=True):
             outcome = Prediction(math.nan, math.nan)
             if installation.component_name not in lacking:
                 with suppress(TooFine):
-                    outcome = predict(installation, stay, hours, rule.number("replace_at"))
+                    outcome = predict(installation, stay, visits, rule.number("replace_at"))
             weight = installation.members * stay.hours / installation.cycle
             cost += weight * installation.positions * outcome.cost_per_hour
             if installation.component_name == name:

@@ -276,7 +276,7 @@ def _proceed(world: World, agenda: Agenda, part_id: int, now: float) -> None:
     end = jobs.start_job(world, part_id, now)
     asset = jobs.offer_opportunity(world, part_id, now)
     if asset != NONE:
-        schedule(world, agenda, OPPORTUNITY, asset, now)
+        reschedule(world, agenda, OPPORTUNITY, asset, now)  # taking one opportunity can offer several more
     if end > now:
         schedule(world, agenda, JOB_END, part_id, end)
     else:

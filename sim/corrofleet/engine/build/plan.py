@@ -104,6 +104,10 @@ class Plan:
             "component", self.installations[index].asset_name, self.installations[index].component_name
         ]
 
+    def shortest_wait(self, index: int) -> float:
+        """Between an installation's visits, in any stay and after any reading."""
+        return min(min(own.values()) if isinstance(own, dict) else own for own in self.visits[index])
+
     def pool(self, kind: str, name: str | None) -> int:
         return self.pools.index((kind, str(name))) if (kind, name) in self.pools else NONE
 

@@ -116,6 +116,8 @@ def _actions(places: list[Any], checks: list[PlannedCheck]) -> str:
     values = {key: _setting(rule, key) for key in _ACTIONS}
     if len(shares := sorted({place.replace_at for place in places if place.replace_at > 0})) > 1:
         values["replace_at"] = f"{shares[0]:.0%} to {shares[-1]:.0%}, by base"
+    elif shares and shares[0] >= 1:
+        values["replace_at"] = ""
     actions = [words.format(values[key]) for key, words in _ACTIONS.items() if values[key]]
     if renewing := _named(check for check in checks if rule.component in check.replaces):
         actions.append(f"replace at {renewing}")

@@ -50,9 +50,11 @@ class Choices:
 
     def far(self) -> Iterator[Choice]:
         for asset in self.unit.assets:
-            yield Choice([*self._together(asset, _FAR_FACTORS), *self._ties(asset, _BASES)])
+            for keys in self._families(asset):
+                yield Choice([*self._together(keys, _FAR_FACTORS), *self._ties(keys, _BASES)])
             for key in self._checks(asset):
-                yield Choice([*self._scaled([key], _FAR_FACTORS[:2]), *self._multiples(key, (0.5, 1, 2))])
+                others = [*self._scaled([key], _FAR_FACTORS[:2]), *self._multiples(key, (0.5, 1, 2))]
+                yield Choice(others + self._dropping_check(key))
             yield from self._staggering(asset)
         for slot in self.slots:
             visits = slot.to("inspect_every")
@@ -64,16 +66,19 @@ class Choices:
                     [*(moves.shifted(key, shift) for shift in _FAR_SHIFTS), *self._dropping(key)], slot
                 )
             for key in self._times(slot):
-                yield Choice([*self._scaled([key], _FAR_FACTORS), *self._dropping(key)], slot)
+                others = self._scaled([key], _FAR_FACTORS) if self._moves_freely(key) else []
+                yield Choice([*others, *self._multiples(key, (0.5, 2)), *self._dropping(key)], slot)
             yield Choice(self._other_checks(slot))
+            yield Choice([moves.not_replaced_at_checks(slot)] * self.space.freedom.adds_rules)
         yield from self._counts((-3, -1, 1, 3))
 
     def near(self, step: float) -> Iterator[Choice]:
         for asset in self.unit.assets:
-            if len(keys := self._intervals(asset)) > 1:
-                yield _dial(partial(self._stretch, keys), step)
-            yield Choice(self._ending_just_past(keys))
-            yield Choice(self._ties(asset, (math.exp(-step), math.exp(step)))[:-1])
+            for keys in self._families(asset):
+                if len(keys) > 1:
+                    yield _dial(partial(self._stretch, keys), step)
+                yield Choice(self._ending_just_past(keys))
+                yield Choice(self._ties(keys, (math.exp(-step), math.exp(step)))[:-1])
             for key in self._checks(asset):
                 yield _dial(partial(self._stretch, [key]), step)
                 yield Choice(self._multiples(key, (math.exp(-step), math.exp(step))))
@@ -84,13 +89,16 @@ class Choices:
             for key in self._odds(slot):
                 yield _dial(partial(moves.shifted, key), step * _SHIFT_A_STEP, slot)
             for key in self._times(slot):
-                yield _dial(partial(self._stretch, [key]), step, slot)
-                yield Choice(self._ending_just_past([key]), slot)
+                if self._moves_freely(key):
+                    yield _dial(partial(self._stretch, [key]), step, slot)
+                    yield Choice(self._ending_just_past([key]), slot)
+                yield Choice(self._multiples(key, (math.exp(-step), math.exp(step))), slot)
         yield from self._counts((-1, 1))
 
     def tyings(self) -> Iterator[list[Move]]:
-        """For each rung of the ladder, a move for each asset type."""
-        ladders = [own for asset in self.unit.assets if (own := self._ties(asset, _BASES))]
+        """For each rung of the ladder, a move for each asset type's visits, and one for its ages."""
+        families = [keys for asset in self.unit.assets for keys in self._families(asset)]
+        ladders = [own for keys in families if (own := self._ties(keys, _BASES))]
         for rung in range(max(map(len, ladders), default=0)):
             yield [own[min(rung, len(own) - 1)] for own in ladders]
 
@@ -100,20 +108,22 @@ class Choices:
 
     def tidying(self) -> Iterator[Choice]:
         for asset in self.unit.assets:
-            keys = self._intervals(asset)
-            if self._base(keys) and len(keys) > 1:
-                yield Choice(self._rounded(keys))
-            else:
-                yield from (
-                    Choice(self._rounded([key]), None if key.kind == CHECKS else key.to("")) for key in keys
-                )
+            for keys in self._families(asset):
+                yield from self._roundings(keys)
+            yield from (Choice(self._dropping_check(key)) for key in self._checks(asset))
         for slot in self.slots:
             yield Choice(self._dropping(slot.to("inspect_every")), slot)
             for key in self._odds(slot):
                 near = rounding.round_shares(self.design[key]) if key.setting in SHARES else []
                 yield Choice([*(moves.setting({key: share}) for share in near), *self._dropping(key)], slot)
             for key in self._times(slot):
-                yield Choice([*self._rounded([key]), *self._dropping(key)], slot)
+                rounder = [] if key in self._ages(key.asset) else self._rounded([key])
+                yield Choice([*rounder, *self._dropping(key)], slot)
+
+    def _roundings(self, keys: Sequence[Key]) -> list[Choice]:
+        if self._base(keys) and len(keys) > 1:
+            return [Choice(self._rounded(keys))]
+        return [Choice(self._rounded([key]), None if key.kind == CHECKS else key.to("")) for key in keys]
 
     def _stretch(self, keys: Sequence[Key], log_factor: float) -> Move:
         return moves.stretched(self.space, keys, math.exp(log_factor))
@@ -131,13 +141,24 @@ class Choices:
         visits = (slot.to("inspect_every") for slot in self.space.slots_of(asset))
         return [*filter(self._can_stretch, visits), *self._checks(asset)]
 
+    def _ages(self, asset: str) -> list[Key]:
+        """Its plain ages for replacement, if replacements would gain by falling together."""
+        keys = [slot.to("replace_after") for slot in self.space.slots_of(asset)]
+        keys = [key for key in keys if isinstance(self.design.get(key), float)]
+        return keys if len(keys) > 1 and self.space.shares_work(keys[0]) else []
+
+    def _families(self, asset: str) -> list[list[Key]]:
+        """The times that move together, and in multiples of a common one."""
+        return [keys for keys in (self._intervals(asset), self._ages(asset)) if keys]
+
     def _base(self, keys: Sequence[Key]) -> float:
         return moves.common_of(self.design, keys)
 
     def _company(self, key: Key) -> list[Key]:
-        """The asset's other plain intervals, if this work would gain by falling together with theirs."""
-        plain = [own for own in self._intervals(key.asset) if isinstance(self.design[own], float)]
-        gains = key in plain and (self.space.shares_visits(key.asset) or key.kind == CHECKS)
+        """The asset's other plain times of its kind, if this work would gain by falling together with theirs."""
+        family = self._ages(key.asset) if key.setting == "replace_after" else self._intervals(key.asset)
+        plain = [own for own in family if isinstance(self.design[own], float)]
+        gains = key in plain and (self.space.shares_work(key) or key.kind == CHECKS)
         return [own for own in plain if own != key and gains]
 
     def _shared_base(self, key: Key) -> float:
@@ -156,15 +177,14 @@ class Choices:
         company, others = self._company(key), [each for each in sorted(wanted) if 1 <= each != now]
         return [moves.to_multiple(self.space, key, company, multiple / now) for multiple in others]
 
-    def _together(self, asset: str, factors: Sequence[float]) -> list[Move]:
-        keys = self._intervals(asset)
+    def _together(self, keys: Sequence[Key], factors: Sequence[float]) -> list[Move]:
         return self._scaled(keys, factors) if len(keys) > 1 else []
 
-    def _ties(self, asset: str, rungs: Sequence[float]) -> list[Move]:
-        """Visits put on multiples of a common interval, for each of a ladder of them; or all on one."""
-        keys = [key for key in self._intervals(asset) if key.kind != CHECKS and self._may_be_plain(key)]
+    def _ties(self, family: Sequence[Key], rungs: Sequence[float]) -> list[Move]:
+        """Visits or ages put on multiples of a common interval, for each of a ladder of them; or all on one."""
+        keys = [key for key in family if key.kind != CHECKS and self._may_be_plain(key)]
         hours = [own for key in keys if (own := self.space.hours(self.design, key)) < math.inf]
-        if len(hours) < 2 or not self.space.shares_visits(asset):
+        if len(hours) < 2 or not self.space.shares_work(keys[0]):
             return []
         bases = [
             rounding.short_hours(rung * min(hours))
@@ -174,6 +194,8 @@ class Choices:
         middle = rounding.short_hours(statistics.geometric_mean(hours))
         return [
             *(moves.tied(self.space, keys, base) for base in bases),
+            *[moves.tied(self.space, keys, rounding.short_hours(min(hours)), 1)]
+            * (keys[0].setting == "replace_after"),
             moves.tied(self.space, keys, middle, 1),
         ]
 
@@ -213,6 +235,9 @@ class Choices:
 
     def _dropping(self, key: Key) -> list[Move]:
         return [moves.setting({key: None})] if key in self.design else []
+
+    def _dropping_check(self, key: Key) -> list[Move]:
+        return [moves.without_check(self.space, key)] * self.space.freedom.adds_rules
 
     def _other_checks(self, slot: Key) -> list[Move]:
         """Those at which it could be read, given where and by whom its own inspection must be done."""

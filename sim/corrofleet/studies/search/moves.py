@@ -6,12 +6,14 @@ from collections.abc import Callable, Iterable, Sequence
 from scipy.special import expit, logit
 
 from corrofleet.scenario.policy import ByReading, RiskTarget
-from corrofleet.studies.search.design import CHECKS, Design, Key, changed, names_in
+from corrofleet.scenario.programme import included
+from corrofleet.studies.search.design import CHECKS, COMPONENTS, Design, Key, changed, names_in
 from corrofleet.studies.search.rounding import (
     MOST_SHARE,
     leaves,
     short,
     short_amount,
+    short_hours,
     short_share,
     times,
     whole_multiple,
@@ -132,7 +134,34 @@ def tied(space: Space, keys: Sequence[Key], base: float, most: float = math.inf)
 
 
 def _without_formula(key: Key) -> Design:
-    return {} if key.kind == CHECKS else dict.fromkeys([key.to("interval_multiple"), key.to("assume_factor")])
+    formula = [key.to("interval_multiple"), key.to("assume_factor")]
+    return dict.fromkeys(formula) if key.setting == "inspect_every" else {}
+
+
+def without_check(space: Space, check: Key) -> Move:
+    """What it replaced goes by age instead. It still lends its work to any larger check that includes it."""
+
+    def move(design: Design) -> Design:
+        hours, others = space.hours(design, check), names_in(design, CHECKS, check.asset)
+        changes: Design = {check: None, check.to("first"): None}
+        if not any(check.name in included(space.scenario.checks, name) for name in others):
+            changes = {key: None for key in design if key[:3] == check[:3]}
+        for name in design.get(check.to("replace"), ()) if hours < math.inf else ():
+            age = Key(COMPONENTS, check.asset, name, "replace_after")
+            changes[age] = design.get(age, short_hours(hours))
+        return _with_margins(space, design, changed(design, changes), space.slots_of(check.asset))
+
+    return move
+
+
+def not_replaced_at_checks(slot: Key) -> Move:
+    def move(design: Design) -> Design:
+        lists = (key for key in design if key[:2] == (CHECKS, slot.asset) and key.setting == "replace")
+        return changed(
+            design, {key: [own for own in design[key] if own != slot.name] or None for key in lists}
+        )
+
+    return move
 
 
 def read_at(space: Space, slot: Key, check: Key) -> Move:

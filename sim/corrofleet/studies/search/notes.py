@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from corrofleet.engine.records import Array
+from corrofleet.scenario.long_run import fade_hours
 from corrofleet.statistics.wording import listed
 from corrofleet.studies.search.design import CHECKS, Design, Key
 from corrofleet.studies.search.goal import FIRST_LIMIT, TARGET, Limit
@@ -13,7 +14,7 @@ from corrofleet.studies.search.space import Space
 from corrofleet.units import YEAR, show_duration, show_number
 
 _NEAR_BOUND = 1.5  # times the shortest interval allowed
-_CLEARLY_OVER = 1.15
+_CLEARLY_OVER = 1.1
 _FAILURES_TO_VERIFY = (
     20  # with fewer allowed in a whole run, it cannot steer close to the limit and show it is met
 )
@@ -27,6 +28,11 @@ def on_bounds(space: Space, design: Design) -> Iterator[str]:
             yield (
                 f"{key.setting} for {key.name} lies on a bound of the search, so the true optimum may be beyond it. "
                 "Check that the scenario gives that work a cost."
+            )
+        elif key.setting == "every" and _NEAR_BOUND * space.hours(design, key) > space.longest:
+            yield (
+                f"The policy found puts the check {key.name} off until it is hardly ever done, so it may be cheaper "
+                "to do without it."
             )
 
 
@@ -57,10 +63,13 @@ def dropped_checks(space: Space, design: Design, given: list[Design]) -> Iterato
         )
 
 
-def after_the_horizon(limits: list[Limit], within: Array, beyond: Array) -> Iterator[str]:
-    """The figures are those of the horizon, and those of the longer run that valued what comes after."""
-    for limit, now, later in zip(limits, within[FIRST_LIMIT:], beyond[FIRST_LIMIT:], strict=True):
-        if now <= limit.most and later > _CLEARLY_OVER * limit.most:
+def after_the_horizon(space: Space, limits: list[Limit], within: Array, longer: Array) -> Iterator[str]:
+    """The figures are means over the horizon, and over the longer run that valued what comes after."""
+    if space.scenario.retires:
+        return
+    beyond = longer + (longer - within) * space.scenario.horizon / fade_hours(space.scenario)
+    for limit, later in zip(limits, beyond[FIRST_LIMIT:], strict=True):
+        if later > _CLEARLY_OVER * limit.most:
             what = "the target for availability" if limit.name == TARGET else f"the requirement {limit.name}"
             yield (
                 f"The policy found meets {what} over the horizon, but would miss it in the years after. To hold it "

@@ -50,8 +50,12 @@ def times(multiple: float, base: float, measure: str = TIME) -> float:
     """The product, without the last-digit noise that would make it long to write."""
     if measure != TIME:
         return float(f"{multiple * base:.12g}")
-    number, unit = write_duration(base).split()
+    number, unit = min(map(write_duration, (base, short_hours(base, 10))), key=_digits).split()
     return parse_duration(f"{multiple * float(number):.12g} {unit}")
+
+
+def _digits(duration: str) -> int:
+    return len(duration.split()[0].replace(".", "").strip("0"))
 
 
 def round_hours(hours: float) -> list[float]:
@@ -78,7 +82,7 @@ def untidiness(value: Any) -> float:
     texts = [
         write_duration(number) if measure == TIME else f"{number:f}" for number, measure in leaves(value)
     ]
-    return max(sum(len(text.split()[0].replace(".", "").strip("0")) for text in texts), 1)
+    return max(sum(map(_digits, texts)), 1)
 
 
 def leaves(when: When) -> Iterator[tuple[float, str]]:

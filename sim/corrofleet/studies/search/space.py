@@ -112,8 +112,16 @@ class Space:
 
     def shares_visits(self, asset: str) -> bool:
         """Whether visits cost less for falling together."""
-        jobs = [self.slots[slot].component.inspection for slot in self.slots_of(asset)]
-        return sum(job.stops and mean_time(job.duration) > 0 for job in jobs) > 1
+        return self._shares(asset, "inspection")
+
+    def shares_work(self, key: Key) -> bool:
+        """The same, for whichever work this key times."""
+        return self._shares(key.asset, "preventive" if key.setting == "replace_after" else "inspection")
+
+    def _shares(self, asset: str, kind: str) -> bool:
+        jobs = [getattr(self.slots[slot].component, kind) for slot in self.slots_of(asset)]
+        has_setup = self.scenario.assets[asset].setup_cost > 0
+        return sum(job.stops and (has_setup or mean_time(job.duration) > 0) for job in jobs) > 1
 
 
 def _units(scenario: ResolvedScenario, given: list[Design]) -> list[Unit]:

@@ -95,6 +95,16 @@ class Starts:
     def by_formula(self) -> Design:
         return self._with_each(self.given[0], partial(self._by_formula, 0))
 
+    @cached_property
+    def by_age(self) -> Design:
+        """Replacing all at once may be cheapest, though no component would gain by going over to it alone."""
+
+        def by_age(design: Design, slot: Key) -> Design:
+            found = [own for own in self._suggestions(design, slot) if own.get(slot.to("replace_after"))]
+            return found[-1] if found else {}
+
+        return self._with_each(self.by_formula, by_age)
+
     def _spelt_out(self, design: Design, slot: Key) -> Design:
         """Numbers in place of a rule's optimum for acting on readings, which is slow to work out for each trial."""
         installation, rule = self.space.slots[slot], self.space.rule(design, slot)

@@ -116,12 +116,13 @@ class Search:
         return found[1:]
 
     def saved_by_tables(self, winner: Design, goal: Goal) -> float | None:
-        """Roughly what waits that go by the last reading would save; None if no component could have them."""
+        """Roughly what waits that go by the last reading would save; None if they could have no part in it."""
         if not any(self.starts.tables(winner, slot) for slot in self.space.slots):
             return None
         choices = self._choices(winner, lambda own: own.among(self.starts.tables))
         tabled = Step(self.trials, goal, winner, ROUGH).best(choices)
-        return max(self._merit(winner, goal, 1) - self._merit(tabled, goal, 1), 0.0)
+        saving = max(self._merit(winner, goal, 1) - self._merit(tabled, goal, 1), 0.0)
+        return saving if saving or any(key.setting == "inspect_every" for key in winner) else None
 
     def _merit(self, design: Design, goal: Goal, share: float) -> float:
         outcome = self.trials.outcome(design, Effort(share, goal.is_limited))
@@ -129,7 +130,7 @@ class Search:
 
     def _race(self, designs: Sequence[Design], goal: Goal) -> Design:
         """A kind of rule may look poor only for want of tuning, so the best start of each kind gets a few steps."""
-        designs = [*designs, *self._tied(self.starts.by_formula)]
+        designs = [*designs, *self._tied(self.starts.by_formula), *self._tied(self.starts.by_age)]
         best = self._best_parts(designs, goal)
         self.trials.size_for(best, goal.is_limited)
         ranked = {unit: self._kinds(unit, best, designs, goal) for unit in self.space.units}
