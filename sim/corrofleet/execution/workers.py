@@ -2,10 +2,12 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
 
 from corrofleet.engine._numba import jit
 from corrofleet.engine.backends import compiled
@@ -18,6 +20,8 @@ from corrofleet.execution.cluster import connect
 from corrofleet.execution.identity import fingerprint
 from corrofleet.execution.progress import Progress
 
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
 _LEAST_EVENTS, _MOST_EVENTS = 1e5, 8e6  # in a chunk; the least is for each policy
 _VALUES_A_CHUNK, _VALUES_A_USED_PART = 1e6, 10
 SIMPY_SLOWER = 100
@@ -85,6 +89,20 @@ class Compute:
         if not (batch := self.checkpoint.load(name := f"{name}-{span.start}-to-{span.stop}")):
             self.checkpoint.save(name, batch := self._run(experiment, span, None, ""))
         return batch
+
+    def shared_out(
+        self, work: Callable[["Compute", Sequence[Item]], list[Answer]], items: Sequence[Item]
+    ) -> list[Answer]:
+        """For many short runs. Each thread takes some, so that one is set up while another simulates."""
+        count = 1 if self.scheduler or self.checkpoint else min(self.workers, len(items))
+        if count < 2:
+            return work(self, items)
+        size, share = math.ceil(len(items) / count), replace(self, workers=self.workers // count)
+        with ThreadPoolExecutor(count) as threads:
+            parts = threads.map(
+                partial(work, share), [items[first : first + size] for first in range(0, len(items), size)]
+            )
+            return [answer for part in parts for answer in part]
 
     def _run(self, experiment: Experiment, span: range, store: Checkpoint | None, name: str) -> Batch:
         size = chunk_size(experiment, len(span))

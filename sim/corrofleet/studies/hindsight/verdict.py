@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from scipy.stats import poisson
+from scipy.special import gammainc
 
 from corrofleet.statistics.wording import listed
 from corrofleet.studies.hindsight.scores import Score
@@ -41,9 +41,7 @@ def judge(score: Score) -> Judgement:
 
 def _faults(score: Score) -> list[str]:
     slowest = -_MOST_BIAS - _SURVIVORS * (score.failed + score.removed) / max(score.watched, 1)
-    too_many = (
-        poisson.sf(score.failed - 1, _MORE_FAILURES * score.failures_forecast + _FEWEST_EXPECTED) < _RARE
-    )
+    too_many = gammainc(score.failed, _MORE_FAILURES * score.failures_forecast + _FEWEST_EXPECTED) < _RARE
     found = {
         f"only {_covered(score)}": score.coverage_high < _LEAST_COVERAGE,
         _pace(score): score.bias_low > _MOST_BIAS or score.bias_high < slowest,

@@ -83,29 +83,32 @@ class Trials:
         ]
         for first in range(0, len(new), _DESIGNS_AT_ONCE):
             own_keys, own_parts = zip(*new[first : first + _DESIGNS_AT_ONCE], strict=True)
-            self._tried.update(zip(own_keys, self._moments(unit, own_parts, count, to_horizon), strict=True))
+            found = self.compute.shared_out(partial(self._moments, unit, count, to_horizon), own_parts)
+            self._tried.update(zip(own_keys, found, strict=True))
         return [self._tried[key] for key in keys]
 
     def _moments(
-        self, unit: Unit, parts: Sequence[Design], count: int, to_horizon: bool
+        self, unit: Unit, count: int, to_horizon: bool, compute: Compute, parts: Sequence[Design]
     ) -> list[tuple[Array, Array]]:
         (_, case), *references = [(1, self.space.scenario)] if to_horizon else self._long_run
         try:
-            values = self._values(case, unit, parts, count)
+            values = self._values(case, unit, parts, count, compute)
             for sign, reference in references:
-                values[..., COST] += sign * self._values(reference, unit, parts, count)[..., COST]
+                values[..., COST] += sign * self._values(reference, unit, parts, count, compute)[..., COST]
         except TooMuchWork:
             if len(parts) > 1:
-                return [self._moments(unit, [part], count, to_horizon)[0] for part in parts]
+                return [self._moments(unit, count, to_horizon, compute, [part])[0] for part in parts]
             shape = (1 + len(self.space.slots_of(*unit.assets)), FIRST_LIMIT + len(self.limits))
             return [(np.full(shape, _IMPOSSIBLE), np.zeros(shape))]
         return list(zip(values.mean(axis=0), values.var(axis=0, ddof=1), strict=True))
 
-    def _values(self, case: ResolvedScenario, unit: Unit, parts: Sequence[Design], count: int) -> Array:
+    def _values(
+        self, case: ResolvedScenario, unit: Unit, parts: Sequence[Design], count: int, compute: Compute
+    ) -> Array:
         """By replication, design, account and figure."""
         accounts = partial(Accounts, self.space.scenario, self.limits)
         experiment = Experiment(_alone(case, unit, parts), self.seed, "compiled", {}, accounts)
-        values = self.compute.batch(experiment, range(count)).headline
+        values = compute.batch(experiment, range(count)).headline
         return values.reshape(count, len(parts), -1, FIRST_LIMIT + len(self.limits))
 
     def size_for(self, design: Design, with_limits: bool) -> None:
