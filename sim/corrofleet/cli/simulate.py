@@ -43,13 +43,26 @@ def check(source: str, changes: list[str], as_json: bool) -> None:
 def new(example: str, file: Path, force: bool, as_json: bool) -> None:
     """Copy a shipped example to FILE, to edit.
 
-    Examples include carrier-wing, coastal-missiles, rudders and mixed-fleet.
+    Examples include carrier-wing, coastal-missiles, rudders and mixed-fleet. In place of one, parts-list
+    writes a workbook to fill in with your components.
     """
-    corrofleet.new(example, file, force=force)
+    if example == "parts-list":
+        _new_parts_list(file, force)
+        advice = f"Fill it in, then put this in the scenario: components: {{file: {file.name}}}"
+    else:
+        corrofleet.new(example, file, force=force)
+        advice = f"Edit it, then: corrofleet run {command_line([file])}"
     if as_json:
         common.print_json({"file": str(file)})
     else:
-        click.echo(f"Wrote {file}. Edit it, then: corrofleet run {command_line([file])}")
+        click.echo(f"Wrote {file}. {advice}")
+
+
+def _new_parts_list(file: Path, force: bool) -> None:
+    from corrofleet.files import write_file
+    from corrofleet.report.storage.export import parts_template
+
+    write_file(file, parts_template(file.suffix), force)
 
 
 @click.command()

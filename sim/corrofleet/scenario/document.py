@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ruamel.yaml import YAML
 from ruamel.yaml.error import FileMark, MarkedYAMLError, YAMLError
@@ -33,6 +33,14 @@ _DECIMAL = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?")
 _THOUSANDS, _ROUND_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}"), re.compile(r"0\d\d(?!\d)")
 
 
+class Cell(NamedTuple):
+    """Where a table gave a key."""
+
+    file: str
+    row: int
+    column: str | None
+
+
 @dataclass(frozen=True)
 class Document:
     name: str
@@ -45,14 +53,22 @@ class Document:
     file: str | None = None
     commas: Mapping[Keys, str] = field(default_factory=dict)  # lists in which a comma may split a number
     original: Any = None  # the data before any changes, if there have been some
+    cells: Mapping[Keys, Cell] = field(default_factory=dict)  # these two: from a parts list
+    columns: tuple[dict[str, Any], ...] = ()
 
     def place(self, keys: Keys) -> str:
         """Where a key stands, as an error message begins."""
         dotted = ".".join(map(str, keys))
         if self._was_set(keys):
             return f"{self.name}, --set {dotted}"
+        if cell := self._cell(keys):
+            return f"{cell.file}, row {cell.row}, " + (f"column {cell.column}" if cell.column else dotted)
         line = self._line(keys)
         return self.name + (f", line {line}" if line else "") + (f", {dotted}" if keys else "")
+
+    def _cell(self, keys: Keys) -> Cell | None:
+        around = (self.cells[keys[:n]] for n in range(len(keys), 0, -1) if keys[:n] in self.cells)
+        return None if self._was_set(keys) else next(around, None)
 
     def _line(self, keys: Keys) -> int | None:
         """Of the key, or of the nearest block around it that is written."""
@@ -62,9 +78,13 @@ class Document:
         return any(keys[: len(changed)] == changed or self._added(keys, changed) for changed in self.changes)
 
     def _added(self, keys: Keys, changed: Keys) -> bool:
-        return changed[: len(keys)] == keys and keys not in self.lines
+        return changed[: len(keys)] == keys and keys not in self.lines and keys not in self.cells
 
     def error(self, keys: Keys, message: str) -> InputError:
+        if cell := self._cell(keys):
+            return InputError(
+                f"{self.place(keys)}: {message}", file=cell.file, line=cell.row, key=cell.column
+            )
         line, dotted = None if self._was_set(keys) else self._line(keys), ".".join(map(str, keys))
         return InputError(f"{self.place(keys)}: {message}", file=self.file, line=line, key=dotted or None)
 
@@ -121,7 +141,7 @@ def _next_key(data: Any, words: list[str], dotted: str) -> tuple[Any, list[str]]
 def parse(text: str, name: str, folder: Path = Path(), is_text: IsText | None = None) -> Document:
     """`is_text` says which keys hold text, to be kept as it is spelled."""
     yaml = YAML(typ="safe", pure=True)
-    reader = _Reader(_tree(_plain_spaces(text), name, yaml), yaml, is_text)
+    reader = _Reader(_tree(plain_spaces(text), name, yaml), yaml, is_text)
     with warnings.catch_warnings(action="ignore"):  # that YAML 1.1 wants a dot in 1e3
         data = reader.read(reader.tree.root, ()) if reader.tree.root else None
     document = Document(name, data, {(): 1} | reader.lines, folder, commas=reader.commas)
@@ -152,7 +172,7 @@ def _tree(text: str, name: str, yaml: YAML) -> Tree:
         raise InputError(f"{name}: not valid YAML: {error}") from None
 
 
-def _plain_spaces(text: str) -> str:
+def plain_spaces(text: str) -> str:
     """Undo what pasting from a web page or a spreadsheet does to white space."""
     lines = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").split("\n")
     return "\n".join(line.rstrip(" \t").replace(":\t", ": ").replace("\t#", " #") for line in lines)

@@ -29,6 +29,10 @@ def json_schema() -> Node:
     """
     held = Scenario.model_json_schema(ref_template=_DEFINITIONS + "{model}", schema_generator=_Generator)
     blocks = held.pop("$defs")
+    # A parts list is read in before the scenario is checked, and it may say which assets carry its parts.
+    listed = held["properties"]["components"]
+    table = {"$ref": _DEFINITIONS + "TableFile"}
+    held["properties"]["components"] = {"description": listed.pop("description"), "anyOf": [listed, table]}
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "corrofleet scenario",

@@ -131,7 +131,8 @@ class Scenario(Section):
         "and what it covers. If it is left out, there are no checks.",
     )
     components: Annotated[dict[Name, Component], Field(min_length=1)] = Field(
-        description="The kinds of part that age and are maintained, each under a name of your choice."
+        description="The kinds of part that age and are maintained, each under a name of your choice; or "
+        "`{file: parts.xlsx}`, to read them from a table with a row for each."
     )
     assets: Annotated[dict[Name, Asset], Field(min_length=1)] = Field(
         description="The types of aircraft, vehicle or other asset in the fleet, each under a name of your "

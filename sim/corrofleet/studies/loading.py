@@ -15,6 +15,7 @@ from corrofleet.scenario.consistency import check_scenario, check_size
 from corrofleet.scenario.document import MOST_BYTES, Document, parse
 from corrofleet.scenario.examples import examples
 from corrofleet.scenario.names import holds_text
+from corrofleet.scenario.parts_list import with_parts_list
 from corrofleet.scenario.past import with_past
 from corrofleet.scenario.places import resolve_places
 from corrofleet.scenario.resolved import ResolvedScenario
@@ -65,7 +66,7 @@ def read_document(source: ScenarioSource) -> Document:
         document = replace(document, file=name, notes=(*notes, *document.notes))
     if not isinstance(document.data, dict):
         raise document.error((), "holds no scenario; `corrofleet new carrier-wing FILE` writes one to edit")
-    return document
+    return with_parts_list(document)
 
 
 def load_with_records(
@@ -98,12 +99,12 @@ def resolved(scenario: ScenarioSource) -> ResolvedScenario:
 
 
 def build(document: Document) -> ResolvedScenario:
-    written = as_written(document)
+    written = as_written(document := with_parts_list(document))  # a change may name another table
     check_size(written)
     scenario, notes = attach_tables(ResolvedScenario.begin(written, build), document)
     scenario._document = replace(document, table_notes=tuple(notes))
     places = resolve_places(scenario)
-    columns = [*scenario.columns_read, *columns_of(places.values())]
+    columns = [*document.columns, *scenario.columns_read, *columns_of(places.values())]
     scenario = scenario.model_copy(update={"places": places, "columns_read": columns})
     check_scenario(scenario)
     return with_past(scenario)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from corrofleet.jsonable import records
 from corrofleet.report.text.printable import printable
+from corrofleet.scenario.parts_list import TEMPLATE
 
 _DATE_COLUMNS = ("due_date", "last_read")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -52,3 +53,8 @@ def to_xlsx(table: pd.DataFrame, title: str) -> bytes:
         sheet.append([cell(column, value) for column, value in row.items()])
     book.save(buffer)
     return buffer.getvalue()
+
+
+def parts_template(suffix: str = ".xlsx") -> bytes:
+    table = pd.DataFrame(TEMPLATE)
+    return to_csv(table) if suffix.casefold() == ".csv" else to_xlsx(table, "Parts")
