@@ -23,13 +23,28 @@ _WORD = re.compile(r"[A-Za-z]?[^\0-\x7f]+[A-Za-z]?")
 _SURELY_WESTERN = re.compile(r"[°µ²³±£§«»]|[A-Za-z][\xa0-\u024f\u0300-\u0328Α-ω]|[\xa0-\u024fΑ-ω][A-Za-z]")
 _JUNCTION = 0xA0000003  # the tag of Windows' other kind of link to a folder
 STAGING = ".writing-"
+_CONFINES: list[Path] = []
 
 
 class WriteError(InputError):
     """The system would not take a file."""
 
 
+def confine_to(folder: Path) -> None:
+    """From now on, this process refuses to read a user's file from anywhere else."""
+    _CONFINES.append(folder.resolve())
+
+
+def require_reachable(path: Path) -> None:
+    """Asked before anything else of a file, so that not even its existence shows."""
+    # On Windows, merely resolving a network path would ask another machine.
+    for folder in _CONFINES:
+        if not all(Path(whole(path)).is_relative_to(folder) for whole in (os.path.abspath, os.path.realpath)):
+            raise InputError(f"{quote(path.name)} is outside the working folder; put a copy in {folder}")
+
+
 def read_bytes(path: Path, most: int) -> bytes:
+    require_reachable(path)
     try:
         with path.open("rb") as file:
             data = file.read(most + 1)

@@ -2,10 +2,14 @@
 
 import io
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
+
+from corrofleet.errors import InputError
+from corrofleet.files import require_reachable
 
 _TABLE_KEYS = ("file", "register", "records", "weather")
 
@@ -26,4 +30,8 @@ def with_full_paths(changes: Any, folder: Path, key: str = "") -> Any:
     if isinstance(changes, list):
         return [with_full_paths(value, folder) for value in changes]
     names_a_table = isinstance(changes, str) and key.rpartition(".")[2] in _TABLE_KEYS
-    return str(folder / changes) if names_a_table and os.path.isfile(folder / changes) else changes
+    with suppress(InputError):
+        if names_a_table:
+            require_reachable(folder / changes)
+            return str(folder / changes) if os.path.isfile(folder / changes) else changes
+    return changes

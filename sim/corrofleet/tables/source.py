@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, SerializationInfo, field_serializer
 
 from corrofleet.errors import InputError
+from corrofleet.files import require_reachable
 from corrofleet.schema import Section, ShortFor, Text, WrittenAs
 from corrofleet.tables.dialect import Advice, Dialect
 from corrofleet.tables.reading import choose_columns, read_table
@@ -87,7 +88,8 @@ class TableFile(Section):
         )
 
     def path(self, folder: Path) -> Path:
-        if not (path := folder / self.file.replace("\\", "/")).is_file():
+        require_reachable(path := folder / self.file.replace("\\", "/"))
+        if not path.is_file():
             raise InputError(f"there is no file {path}")
         return path
 
