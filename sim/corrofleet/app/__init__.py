@@ -1,0 +1,1 @@
+"""The page: corrofleet in a browser. Every figure on it comes from the public API."""
