@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from corrofleet.cli import decide, formulas, measurements, schema, simulate, what_if
+from corrofleet.cli import decide, formulas, measurements, schema, serve, simulate, what_if
 from corrofleet.cli.quoting import command_line
 from corrofleet.errors import InputError
 from corrofleet.report.text.streams import guarded
@@ -60,12 +60,14 @@ def main() -> None:
     SCENARIO is a YAML file or the name of a shipped example. To begin:
 
     \b
+      corrofleet serve
       corrofleet run mixed-fleet
       corrofleet new carrier-wing my-fleet.yaml
     """
 
 
 for command in (
+    serve.serve,
     simulate.run,
     decide.optimize,
     simulate.check,

@@ -32,7 +32,7 @@ from corrofleet.tables.table import Table
 from corrofleet.tables.unused import is_stress
 from corrofleet.tables.wide import time_in
 
-_ROLES = tuple(dict.fromkeys([*COLUMNS, *readings.ROLES, *life_data.ROLES, "response"]))
+ROLES = tuple(dict.fromkeys([*COLUMNS, *readings.ROLES, *life_data.ROLES, "response"]))
 _SHORTCUTS = (
     *((role, flag(role)) for role in (*COLUMNS, "item")),
     ("level", "--value"),
@@ -245,7 +245,7 @@ def _choose(table: Table, model: str, options: Options) -> None:
         others = tuple(pair for pair in table.dialect.columns if pair[0] != "group")
         if (found := table.find("base")) or options.register is not None:
             table.dialect = replace(table.dialect, columns=others + ((("group", found),) if found else ()))
-    choose_columns(table, _ROLES)
+    choose_columns(table, ROLES)
     if model == "accelerated" and "stress" not in table.chosen:
         table.chosen["stress"] = table.require("stress")
     for key, needs in (("at_stress", "stress"), ("law", "stress"), ("reference", "group")):

@@ -28,7 +28,8 @@ _OPTIONS = {
     "hit-miss": "size value count unit log_size",
     "signal": "size value count unit threshold floor ceiling",
 }
-_CHOICES = {"wide": ("levels", "times"), "law": ("arrhenius", "power"), "failed": ("at", "by", "since-last")}
+MODELS = tuple(_OPTIONS)
+CHOICES = {"wide": ("levels", "times"), "law": ("arrhenius", "power"), "failed": ("at", "by", "since-last")}
 # Options that name a column, and so share their name with its role.
 COLUMNS = ("time", "value", "stress", "group", "status", "last_good", "entry", "count", "size")
 FOR_LIFETIMES = ("status", "last_good", "entry", "failed", "as_of", "shape")
@@ -113,8 +114,8 @@ def checked(model: str, given: dict[str, Any]) -> Options:
             raise InputError(f"{flag(key)} does not apply to the {model} model; remove it", key=key)
         if isinstance(value, float) and not math.isfinite(value):
             raise InputError(f"{flag(key)} must be a finite number, got {value}", key=key)
-        if value not in _CHOICES[key] if key in _CHOICES else False:
-            raise InputError(f"{flag(key)} must be {' or '.join(_CHOICES[key])}, got {quote(value)}", key=key)
+        if value not in CHOICES[key] if key in CHOICES else False:
+            raise InputError(f"{flag(key)} must be {' or '.join(CHOICES[key])}, got {quote(value)}", key=key)
     if given.get("exponent", "free") != "free":
         try:
             given["exponent"] = float(given["exponent"])

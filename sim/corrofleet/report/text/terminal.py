@@ -96,7 +96,7 @@ class _Bar(Progress):
     def compiling(self) -> None:
         if not self.announced:
             self.bar.console.print(
-                "Compiling the engine. This takes under half a minute, the first time only."
+                "Compiling the engine. This takes about half a minute, the first time only."
             )
         self.announced = True
 

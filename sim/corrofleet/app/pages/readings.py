@@ -1,0 +1,136 @@
+"""Fitting a model to a table of readings or lifetimes, and giving it to a component."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from nicegui import ui
+
+import corrofleet
+from corrofleet.app import charts, widgets
+from corrofleet.app.folder import TABLES
+from corrofleet.app.jobs import Job
+from corrofleet.app.pages.tables import TableScreen
+from corrofleet.app.session import Workbench
+from corrofleet.app.table_choices import DIALECT, TableChoices
+from corrofleet.app.widgets import box, button, field
+from corrofleet.app.wording import help_for
+from corrofleet.fitting.fit import ROLES
+from corrofleet.fitting.options import CHOICES, MODELS
+from corrofleet.prognosis import records
+from corrofleet.report.text.describe import findings
+from corrofleet.report.text.sheets import Sheet
+
+_USUAL = ("limit", "unit", "time_unit")
+_OTHERS = (
+    "nominal",
+    "start_level",
+    "exponent",
+    "at_stress",
+    "reference",
+    "shape",
+    "as_of",
+    "time_scale",
+    "threshold",
+    "floor",
+    "ceiling",
+)
+_FLAGS = ("drift_varies", "measurement_error", "destructive", "log_size")
+_TEXTS = ("model", "unit", "time_unit", "reference", "register", "as_of", *CHOICES)
+
+
+def draw(bench: Workbench, on_to_records: Callable[[], Any]) -> None:
+    screen = TableScreen(bench, "readings", ROLES)
+    screen.draw(
+        partial(_work, screen.choices), partial(_settings, screen), partial(_outcome, screen, on_to_records)
+    )
+
+
+def _work(choices: TableChoices) -> Callable[[Job], corrofleet.Fit]:
+    given = {key: value for key, value in choices.settings.items() if value and key not in DIALECT}
+    for key in given.keys() - {*_TEXTS, *_FLAGS}:
+        with suppress(ValueError):
+            given[key] = float(given[key])
+    file, dialect = str(choices.file), choices.dialect()
+    return lambda _: corrofleet.fit(file, **given, **dialect)
+
+
+def _settings(screen: TableScreen) -> None:
+    about = partial(help_for, corrofleet.fit)
+    with widgets.card("What to fit"):
+        with box("fields"):
+            screen.setting(
+                "model",
+                "Leave it empty to have the best one chosen.",
+                [own for own in MODELS if own != "auto"],
+            )
+            for key in _USUAL:
+                screen.setting(key, about(key) + " Give its unit too, such as 1.5 mm." * (key == "limit"))
+        with ui.expansion("More settings").classes("more"), box("fields"):
+            screen.setting(
+                "register",
+                "A table of each asset's date in service and base.",
+                screen.bench.draft.folder.names(TABLES),
+            )
+            for key in (*_OTHERS, *CHOICES):
+                screen.setting(key, about(key), list(CHOICES[key]) if key in CHOICES else None)
+            for key in _FLAGS:
+                screen.setting(key, about(key), flag=True)
+
+
+def _outcome(screen: TableScreen, on_to_records: Callable[[], Any], fit: corrofleet.Fit) -> None:
+    bench = screen.bench
+    with widgets.card("The fit"):
+        widgets.verdict(fit.verdict)
+        if len(fit.curves):
+            ui.echart(charts.data_and_fit(fit)).classes("chart")
+        widgets.notes(fit.warnings)
+        if fit.obstacles:
+            widgets.problem(f"Before this fit can be used, {'; and '.join(fit.obstacles)}.")
+        else:
+            _applying(screen, fit, on_to_records)
+        with ui.expansion("All the figures").classes("more"):
+            widgets.blocks(block for block in findings(fit) if isinstance(block, Sheet))
+            widgets.download(
+                "Download the report", bench.draft.folder, fit, "report.html", f"fit-{screen.choices.file}"
+            )
+
+
+def _applying(screen: TableScreen, fit: corrofleet.Fit, on_to_records: Callable[[], Any]) -> None:
+    bench, checked = screen.bench, screen.bench.lanes["check"].answered.answer
+    names = (
+        list(checked.scenario.components)
+        if checked and bench.has_parts_list
+        else bench.draft.names("components")
+    )
+
+    def apply() -> None:
+        with widgets.telling():
+            places = fit.environments if with_places and with_places.value else {}
+            bench.edit(
+                [
+                    *bench.merging(component.value, fit.block),
+                    *((("environments", name), own) for name, own in places.items()),
+                ]
+            )
+            ui.notify(f"{component.value} now has the fitted keys. Undo takes them back.", type="positive")
+
+    def as_records() -> None:
+        bench.tables["records"] = screen.choices.only(records.ROLES)
+        on_to_records()
+
+    with_places = (
+        ui.checkbox(f"Also set the factors of {', '.join(fit.environments)}", value=True)
+        if fit.environments
+        else None
+    )
+    with box("inline"):
+        component = ui.select(
+            names, label="Component", value=names[0] if len(names) == 1 else None, with_input=len(names) > 8
+        )
+        field(component).classes("chooser")
+        applying = button("Apply to this component", apply, main=True)
+        widgets.watch(lambda: component.value, lambda: applying.set_enabled(component.value is not None))
+        if any(use["role"] == "date" for use in fit.columns):
+            button("Use the file as records too", as_records)
