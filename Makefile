@@ -1,7 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-slow test-plain test-peers lint docs
+.PHONY: app demo test test-slow test-page test-plain test-peers lint docs
+
+# The page keeps its files in the folder `work`.
+app: .venv/.installed-app
+	mkdir -p work
+	cd work && ../$(BIN)/corrofleet serve
 
 demo: .venv/.installed
 	$(BIN)/corrofleet run mixed-fleet --out results/demo --force
@@ -10,7 +15,11 @@ test: .venv/.installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 -m "not slow"
 
 test-slow: .venv/.installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 -m slow
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 -m "slow and not page"
+
+# The page, in Chromium.
+test-page: .venv/.installed-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -m page
 
 # The rules as plain Python, where an index out of range raises and their branches can be counted.
 test-plain: .venv/.installed-dev
@@ -40,10 +49,15 @@ $(BIN)/pip:
 	$(BIN)/python -m compileall -q sim
 	touch $@
 
+.venv/.installed-app: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -e ".[app]"
+	$(BIN)/python -m compileall -q sim
+	touch $@ .venv/.installed
+
 .venv/.installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -q -e ".[dev]"
 	$(BIN)/python -m compileall -q sim
-	touch $@ .venv/.installed
+	touch $@ .venv/.installed .venv/.installed-app
 
 .venv-peers/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv-peers
