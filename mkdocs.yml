@@ -51,8 +51,10 @@ nav:
   - Start here: index.md
   - Tutorials:
       - tutorial/first-decision.md
+      - tutorial/commands.md
       - tutorial/surveys.md
   - Guides:
+      - guides/page.md
       - guides/spreadsheets.md
       - guides/fitting.md
       - guides/test-results.md
