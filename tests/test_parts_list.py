@@ -101,7 +101,7 @@ def test_rows_may_put_a_component_on_several_asset_types(fleet):
     ("old", "new", "words", "row"),
     [
         ("0.15,", "-1,", "row 2, column Drift: must be greater than 0", 2),
-        ("0.15,", ",", "row 2, components.skin.model.drift: missing", 2),
+        ("0.15,", ",", "row 2, column Drift: missing", 2),
         ("0.15,", "fast,", "row 2, column Drift: 'fast' is not a number", 2),
         ("Inspection cost (USD)", "Inspektion cost", "did you mean inspection.cost", None),
         ("Inspection cost (USD)", "Inspection cost (EUR)", "does not fit", 2),

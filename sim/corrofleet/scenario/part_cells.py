@@ -11,6 +11,7 @@ from corrofleet.scenario import shapes
 from corrofleet.scenario.document import parse_value
 from corrofleet.scenario.json_schema import Node
 from corrofleet.tables import cells
+from corrofleet.tables.headings import plain
 from corrofleet.tables.measures import kind_of, ratio, unit_name
 from corrofleet.tables.table import Table
 
@@ -97,8 +98,8 @@ def _from_text(table: Table, row: int, column: str, text: str, kind: Kind) -> An
     if kind in (Kind.NAMES, Kind.POSITIONS):
         return [name for name in map(str.strip, re.split("[,;，；、]", text)) if name]
     if kind is Kind.WORD:
-        return text.casefold().replace(" ", "-")
-    return _FLAGS.get(text.casefold(), text) if kind is Kind.FLAG else text
+        return plain(text).replace(" ", "-")
+    return _FLAGS.get(plain(text), text) if kind is Kind.FLAG else text
 
 
 def _duration(table: Table, row: int, column: str, amount: Quantity) -> Any:

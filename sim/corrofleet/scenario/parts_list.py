@@ -83,7 +83,7 @@ def with_parts_list(document: Document) -> Document:
         for row, values in rows:
             name = _add_component(data, table, columns, row, values)
             cells.setdefault(("components", name), Cell(table.name, row, None))
-            for key in values:
+            for key in columns:
                 cells.setdefault(
                     ("components", name, *key.split(".")), Cell(table.name, row, columns.get(key))
                 )
