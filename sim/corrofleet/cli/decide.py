@@ -15,7 +15,11 @@ from corrofleet.cli import common
 @click.option("--min-availability", type=float, help="The least availability allowed, such as 0.98.")
 @click.option("--crews", is_flag=True, help="Also search the size of each crew.")
 @click.option("--spares", is_flag=True, help="Also search each stock of spares.")
-@click.option("--keep-rules", is_flag=True, help="Tune only the rules that the policy has; add none.")
+@click.option(
+    "--keep-rules",
+    is_flag=True,
+    help="Tune only the rules that the policy has; add none, and keep every check.",
+)
 @click.option("--adaptive", is_flag=True, help="Let the time to the next visit depend on the last reading.")
 @common.replications(2000)
 @common.seed

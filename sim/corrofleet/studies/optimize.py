@@ -173,7 +173,7 @@ def optimize(
     spares
         Whether to search the stock of each spare too.
     keep_rules
-        Whether to tune only the rules that the policy has, and add none.
+        Whether to tune only the rules that the policy has, add none, and keep every check.
     adaptive
         Whether the time to the next visit may depend on the last reading.
     replications
