@@ -8,14 +8,16 @@ import pytest
 import corrofleet
 from corrofleet import InputError
 from corrofleet.app import guided
-from corrofleet.app.component_edits import merged_into
+from corrofleet.app.component_edits import merged_into, paces_of
 from corrofleet.app.draft import ChangedOnDisk, Draft, document_of, value_at
 from corrofleet.app.folder import Folder
+from corrofleet.app.form_shapes import reshaped, shapes_of
 from corrofleet.app.levers import levers_of, usual_levers
 from corrofleet.app.references import SECTIONS, renaming
 from corrofleet.app.session import Session
 from corrofleet.app.wording import plainly, unknown_word
 from corrofleet.app.yaml_edits import edited
+from corrofleet.scenario.shapes import root
 from corrofleet.tables.dialect import Advice
 from corrofleet.units import YEAR
 
@@ -192,3 +194,38 @@ def test_a_fit_in_another_unit_takes_the_components_other_levels_with_it():
     ):
         with pytest.raises(InputError, match="has levels in mm"):
             merged_into(("part",), old, new)
+
+
+def test_a_component_that_is_added_after_the_set_up_is_inspected_too():
+    answers = guided.Answers()
+    answers.parts.append(guided.PART | {"name": "pump", "kind": guided.WEARS_OUT})
+    data = document_of(guided.scenario_text(answers)).data
+    more = {"components.frame": data["components"]["skin"], "assets.aircraft.components.frame": 1}
+    rules = corrofleet.check(corrofleet.load(data, more)).intervals.set_index("component").interval_hours
+    assert dict(rules) == {"skin": YEAR, "pump": math.inf, "frame": YEAR}
+
+
+def test_the_pace_of_a_schedule_is_the_mean_of_its_places():
+    answers = guided.Answers()
+    answers.places.append({"name": "sea", "factor": 4, "months": 6})
+    scenario = corrofleet.load(
+        document_of(guided.scenario_text(answers)).data, {"components.skin.local_factor": 5}
+    )
+    assert list(paces_of(corrofleet.check(scenario), "skin").values()) == pytest.approx([2, 1, 4])
+
+
+@pytest.mark.parametrize(
+    ("old", "label", "new"),
+    [
+        ("1 y", "For each place", {"default": "1 y"}),
+        ("1 y", "Whichever comes first", ["1 y"]),
+        ({"deck": "3 mo", "default": "1 y"}, "One value", "1 y"),
+        (["1 y", "9 cycles"], "One value", "1 y"),
+    ],
+)
+def test_an_interval_survives_a_change_of_shape(old, label, new):
+    keys, node = (
+        ("policies", "a", "inspect_every"),
+        root()["definitions"]["Policy"]["properties"]["inspect_every"],
+    )
+    assert reshaped(old, next(own for own in shapes_of(node, keys) if own.label == label), keys, {}) == new

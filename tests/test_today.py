@@ -311,3 +311,15 @@ def test_stagger_spreads_the_members_of_a_type_across_its_bases(tmp_path):
         environments={"site": {}, "reef": {"factor": 2}},
     )
     assert days(corrofleet.trace(scenario), "started") == [5, 10, 15, 20]
+
+
+def test_records_with_no_column_for_it_can_be_given_their_component(fleet):
+    one = fleet(WIENER, [("unit-1", -10, 0.9)], policy={"inspect_every": "1 y"})
+    more = {"components.other": {"model": WIENER}, "assets.unit.components.other": 1}
+    with pytest.raises(corrofleet.InputError, match="say which with `component: NAME`"):
+        one.with_changes(more)
+    records = {"file": one.records.file, "component": "part"}
+    parts = corrofleet.forecast(one.with_changes(more | {"records": records})).parts
+    assert parts.equals(corrofleet.forecast(one).parts)
+    with pytest.raises(corrofleet.InputError, match="did you mean part"):
+        one.with_changes({"records": records | {"component": "prat"}})

@@ -216,3 +216,11 @@ def test_notes_are_merged_across_cases():
 def test_a_run_merges_its_notes():
     (note,) = corrofleet.run(single(lasting(1e6), policies=VISITS), 30).warnings
     assert note.startswith("Policy rare saw 0") and note.endswith("Likewise for policy often.")
+
+
+def test_a_part_that_nobody_looks_at_and_two_policies_that_are_one_get_notes():
+    own = {"components": {"part": {"inspect_every": "1 y"}}}
+    policies = {"a": own, "b": own | {"inspect_every": "6 mo"}, "c": {}}
+    notes = " ".join(corrofleet.check(single(exponential(0.001), policies=policies)).warnings)
+    assert "Policies a and b do just the same" in notes and notes.count("just the same") == 1
+    assert "Policy c neither inspects nor replaces part" in notes and notes.count("neither") == 1

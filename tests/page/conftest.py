@@ -34,7 +34,7 @@ class Server:
     def stop(self):
         self.process.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
         self.process.communicate(timeout=30)
-        assert "Traceback" not in (log := self._log.read_text()), log
+        assert 'File "' not in (log := self._log.read_text()), log
 
 
 @pytest.fixture(scope="session")

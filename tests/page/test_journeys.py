@@ -42,6 +42,11 @@ def test_from_an_untidy_workbook_to_a_report(serve, visit, folder, tmp_path):
         click(page, "Next")
         expect(page.locator(".q-stepper__tab--active")).to_contain_text(step)
         expect(page.locator(".q-stepper__step-content")).to_have_count(1)
+        if step == "Places":
+            page.get_by_label("Pace of ageing").fill("-3")
+            click(page, "Next")
+            expect(page.get_by_role("alert")).to_contain_text("must be a number of 0 or more")
+            page.get_by_label("Pace of ageing").fill("3")
     click(page, "Create the scenario")
     arrive(page, "What if")
 
@@ -63,12 +68,12 @@ def test_from_an_untidy_workbook_to_a_report(serve, visit, folder, tmp_path):
     arrive(page, "Work list")
     save(page)
     scenario = corrofleet.load(folder / "my-fleet.yaml")
-    assert scenario.components["skin"].model.drift == pytest.approx(0.2, rel=0.05)
+    assert corrofleet.check(scenario).lives.mean_life_hours[0] / 8766 == pytest.approx(1.5 / 0.2, rel=0.05)
 
     parts = corrofleet.forecast(scenario).parts
     expect(page.locator("tbody tr").first).to_contain_text(parts.asset[0])
     expect(page.locator(".chart canvas")).to_be_visible()
-    listed = pd.read_excel(io.BytesIO(download(page, "Download as xlsx")))
+    listed = pd.read_excel(io.BytesIO(download(page, "Download as xlsx")), engine="openpyxl")
     assert list(listed.median_days) == pytest.approx(list(parts.median_days))
     page.get_by_label("Filter").fill("T-12")
     expect(page.locator(".q-table tbody tr")).to_have_count(4)
@@ -134,9 +139,12 @@ def test_forms_show_each_error_at_its_field_and_keep_the_comments(serve, visit, 
     click(page, "YAML")
     expect(page.locator(".yaml")).to_contain_text("内陆: {factor: 1}")
     expect(page.locator(".ready")).to_be_visible()
+    click(page, "General")
+    page.get_by_label("Currency").fill("EUR")
     page.keyboard.press("Control+s")
     expect(page.locator(".state")).to_have_text("Saved")
     scenario = corrofleet.load(path := folder / "mixed-fleet.yaml")
+    assert scenario.currency == "EUR"
     assert (scenario.components["skin"].model.drift, scenario.policies["yearly"].inspect_every.risk) == (
         0.2,
         0.01,

@@ -2,8 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
 from corrofleet.app.draft import value_at
 from corrofleet.app.yaml_edits import Edit
+from corrofleet.environment.spec import stress_factor
 from corrofleet.errors import InputError
 from corrofleet.scenario.document import Keys
 from corrofleet.scenario.part_cells import LEVEL_KEYS
@@ -42,3 +45,31 @@ def _converted(here: Keys, old: Any, new: dict[str, Any]) -> list[Edit]:
             f"{here[-1]} has levels in {before}, but these are in {after}; use one unit for both"
         )
     return [((*here, *path), float(f"{own * factor:.6g}")) for path, own in kept.items()]
+
+
+def paces_of(checked: Any, name: str, exponent: float = 1.0) -> dict[str, float]:
+    """How fast the scenario ages a component in each place and on each schedule, without its own local factor.
+
+    `checked` is the answer of `check`, and `exponent` is that of the model to come.
+    """
+    if name not in checked.scenario.components:
+        return {}
+    laws, places, lives = (
+        checked.scenario.components[name].acceleration,
+        checked.scenario.environments,
+        checked.lives,
+    )
+    factors = {
+        row.environment: row.factor * stress_factor(laws, places[row.environment], exponent)
+        for row in lives[lives.component == name].itertuples()
+    }
+    found = {f"At {place}": factor for place, factor in factors.items()}
+    for kind, asset in checked.scenario.assets.items():
+        if name in asset.components and (
+            phases := [own for own in asset.schedule or () if own.environment in factors]
+        ):
+            mean = np.average(
+                [factors[own.environment] for own in phases], weights=[own.duration for own in phases]
+            )
+            found = {f"In service, on the schedule of {kind}": float(mean)} | found
+    return {f"{words} (factor {pace:.3g})": pace for words, pace in found.items() if pace > 0}

@@ -4,16 +4,18 @@ import csv
 import io
 import json
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from nicegui import ui
 from nicegui.element import Element
+from rich.cells import cell_len
 
 from corrofleet.app import references, widgets
 from corrofleet.app.draft import Draft
 from corrofleet.app.folder import TABLES
-from corrofleet.app.form_shapes import Shape, Sort, shape_holding, shapes_of, unit_of
+from corrofleet.app.form_shapes import Shape, Sort, reshaped, shape_holding, shapes_of, unit_of
 from corrofleet.app.widgets import box, field, named
 from corrofleet.app.wording import label_of, plainly, sentences
 from corrofleet.errors import InputError
@@ -38,7 +40,8 @@ _USUAL = {
     *("availability", "failures_per_year", "cash_per_year", "records", "register"),
 }
 _MOST_OPEN = 3  # entries that are blocks; with more, each is folded
-_PAUSE = 350  # milliseconds after a key is typed
+_LONG_NAME = 36
+PAUSE = 350  # milliseconds after a key is typed
 
 
 class Form:
@@ -60,9 +63,12 @@ class Form:
             self._drawings += 1
         return self._drawings
 
+    def clear(self) -> None:
+        """Its fields are gone."""
+        self._places = {}
+
     def draw(self, keys: Keys, node: Node, only: Collection[str] | None = None) -> None:
         """A block, or some of its keys."""
-        self._places = {}
         self._add_error_place(keys)
         self._body(keys, shape_holding(shapes_of(node, keys), self.draft.at(*keys)), only)
         self.show_errors(self._errors)
@@ -105,7 +111,7 @@ class Form:
         about = sentences(node.get("description", ""))
         if shape.sort is Sort.VALUE or (shape.sort is Sort.LIST and _is_plain(shape, keys)):
             with box("entry"):
-                self._field(keys, shape, label, about, node.get("default"))
+                self._field(keys, shape, label, about, node.get("default"), found)
                 self._tools(keys, found, shape, label, removable)
         elif folded:
             self._folded(keys, label, partial(self._key, keys, node, label, removable))
@@ -159,21 +165,7 @@ class Form:
             widgets.icon_button("close", f"Remove {label}", partial(self._remove, keys))
 
     def _reshape(self, keys: Keys, shape: Shape) -> None:
-        """Whatever suits the new shape is kept."""
-        old = self.draft.at(*keys)
-        new: Any = None
-        if shape.sort is Sort.BLOCK:
-            kept = old if isinstance(old, dict) else {"file": old} if isinstance(old, str) else {}
-            new = (
-                shape.fixed
-                | {key: own for key, own in kept.items() if key in shape.node["properties"]}
-                | shape.fixed
-            )
-        elif shape.holds(old):
-            new = old
-        elif shape.sort is Sort.LIST and not isinstance(old, dict | None):
-            new = [old]
-        self._set(keys, new, redraws=True)
+        self._set(keys, reshaped(self.draft.at(*keys), shape, keys, self.draft.data), redraws=True)
         self._shapes[keys] = shape.label
 
     def _body(self, keys: Keys, shape: Shape, only: Collection[str] | None = None) -> None:
@@ -211,7 +203,7 @@ class Form:
         names = list(
             dict.fromkeys([*given, *sorted(str(own[-1]) for own in self._shown if own[:-1] == keys)])
         )
-        with box("fields"):
+        with box("fields" + " long" * any(cell_len(name) > _LONG_NAME for name in names)):
             for name in names:
                 self._key((*keys, name), shape.inner, name, True, len(names) > _MOST_OPEN)
         if not (section := references.named_by_keys(keys)):
@@ -246,11 +238,13 @@ class Form:
     def _names(self, section: str) -> list[str]:
         return self.known.get(section) or self.draft.names(section)
 
-    def _field(self, keys: Keys, shape: Shape, label: str, about: list[str], default: Any) -> None:
+    def _field(
+        self, keys: Keys, shape: Shape, label: str, about: list[str], default: Any, found: list[Shape]
+    ) -> None:
         value = self.draft.at(*keys)
         options = self._options(keys, shape)
         entry = (
-            self._typed(keys, shape, label, value)
+            self._typed(keys, found, shape, label, value)
             if options is None
             else self._picked(keys, shape, label, value, options)
         )
@@ -290,16 +284,16 @@ class Form:
         )
         return entry.props("use-chips") if many else entry
 
-    def _typed(self, keys: Keys, shape: Shape, label: str, value: Any) -> Element:
+    def _typed(self, keys: Keys, found: list[Shape], shape: Shape, label: str, value: Any) -> Element:
         def write(text: str) -> None:
             try:
-                self._set(keys, _as_value(text.strip() or None, shape))
+                self._set(keys, _as_value(text.strip() or None, _shape_typed(found, shape, text)))
             except InputError as error:
                 widgets.set_error(entry, str(error))
 
         text = "" if value is None else _as_text(value, shape)
         entry = ui.input(label, value=text, on_change=lambda event: write(event.value or ""))
-        return entry.props(f"debounce={_PAUSE} autocomplete=off")
+        return entry.props(f"debounce={PAUSE} autocomplete=off")
 
 
 def _show_default(entry: Element, text: str) -> None:
@@ -332,6 +326,12 @@ def _is_plain(shape: Shape, keys: Keys) -> bool:
     return shapes_of(shape.inner, keys)[0].sort is Sort.VALUE
 
 
+def _shape_typed(found: list[Shape], shape: Shape, text: str) -> Shape:
+    """Names may be typed in place of a number of positions."""
+    lists = [own for own in found if own.sort is Sort.LIST and shape.node.get("type") == "integer"]
+    return lists[0] if lists and any(map(str.isalpha, text)) else shape
+
+
 def _takes_flags(shape: Shape) -> bool:
     return any(form.get("type") == "boolean" for form in shape.forms)
 
@@ -358,6 +358,12 @@ def _as_value(text: Any, shape: Shape) -> Any:
             for own in next(csv.reader(io.StringIO(text.replace("，", ",")), skipinitialspace=True))
             if own.strip()
         ]
+    if text.endswith("%") and any(
+        form.get("type") == "number" and form.get("maximum", form.get("exclusiveMaximum")) == 1
+        for form in shape.forms
+    ):
+        with suppress(ValueError):
+            return f"{float(text[:-1]) / 100:.12g}"
     if _takes_flags(shape):
         return {"yes": True, "no": False}.get(text.casefold(), text)
     return parse_value(text, "the value") if text[0] in "{[" and "type" not in shape.node else text

@@ -120,10 +120,31 @@ def shape_holding(found: list[Shape], value: Any) -> Shape:
     return ([shape for shape in holding if shape.sort is Sort.BLOCK] or holding or blocks or found)[0]
 
 
+def reshaped(old: Any, shape: Shape, keys: Keys, data: dict[str, Any]) -> Any:
+    """As much of a value as can be said in another shape."""
+    if shape.sort is Sort.BLOCK:
+        kept = old if isinstance(old, dict) else dict.fromkeys(("file", "mean", "mode"), old)
+        given = {key: own for key, own in kept.items() if key in shape.node["properties"] and own is not None}
+        return shape.fixed | given | shape.fixed
+    if isinstance(old, dict):
+        plain = (old.get(key) for key in ("default", "file", "mean", "mode", *old))
+        old = next((own for own in plain if own is not None and not isinstance(own, dict)), None)
+    if old is None or shape.holds(old):
+        return old
+    if shape.sort is Sort.NAMED:
+        section = references.named_by_keys(keys)
+        return dict.fromkeys(
+            ["default"] if section in (None, "environments") else data.get(str(section), ()), old
+        )
+    return [old] if shape.sort is Sort.LIST else next(iter(old), None)
+
+
 def unit_of(keys: Keys, shape: Shape, data: dict[str, Any]) -> str:
     """For a bare number. A duration or a rate carries its own."""
     if keys[-1] in ("cost", "setup_cost", "cash_per_year") and shape.node["name"] != "Rate":
         return str(data.get("currency") or "")
+    if "uncertainty" in keys[2:]:
+        return ""
     if keys[0] == "components" and len(keys) > 2:
         unit, time = (value_at(data, (*keys[:2], *own)) or "" for own in (["unit"], ["model", "time_unit"]))
         is_steady = value_at(data, (*keys[:2], "model", "exponent")) in (None, 1)

@@ -45,6 +45,12 @@ class Answers:
     policy: Row = field(default_factory=lambda: {"months": 12, "share": 80, "age": None})
 
 
+def require_sound(answers: Answers, steps: int) -> None:
+    """Of the first so many steps."""
+    names = ("assets", "places", "parts", "policy")
+    scenario_text(Answers(fleet=answers.fleet, **{name: getattr(answers, name) for name in names[:steps]}))
+
+
 def scenario_text(answers: Answers) -> str:
     assets, places, parts = (
         _by_name(rows, kind)
@@ -80,6 +86,10 @@ def _number(row: Row, key: str, what: str, least: float | None = None) -> float:
     """More than zero, unless a least value is given."""
     if (value := row[key]) is None or (value <= 0 if least is None else value < least):
         raise InputError(f"{what} must be a number {'above 0' if least is None else f'of {least} or more'}.")
+    if key in ("count", "positions") and value % 1:
+        raise InputError(f"{what} must be a whole number.")
+    if key == "share" and value > 100:
+        raise InputError(f"{what} must be at most 100%.")
     return _short(value, 12)
 
 
@@ -143,7 +153,9 @@ def _policy(row: Row, parts: dict[str, Row]) -> Row:
         rules[CORRODES]["replace_at"] = _short(_number(row, "share", "The share to replace at") / 100)
     if row["age"]:
         rules[WEARS_OUT]["replace_after"] = f"{_number(row, 'age', 'The age to replace at')} y"
-    kinds = {own["kind"] for own in parts.values()}
-    if len(kinds) == 1:
+    if len(kinds := {own["kind"] for own in parts.values()}) == 1:
         return rules[kinds.pop()]
-    return {"components": {name: rules[own["kind"]] for name, own in parts.items()}}
+    # The visits are for the whole policy, so that a component that is added later gets them too.
+    instead = dict.fromkeys(rules[CORRODES], "never") | rules[WEARS_OUT]
+    exceptions = {name: instead for name, own in parts.items() if own["kind"] == WEARS_OUT and instead}
+    return rules[CORRODES] | ({"components": exceptions} if exceptions else {})

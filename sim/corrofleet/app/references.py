@@ -11,7 +11,7 @@ SECTIONS = ("environments", "assets", "components", "policies", "checks", "crews
 _DOTTED = ("variants", "past")  # these hold dotted keys
 _VALUES = {
     "environments": "environment home where relative_to",
-    "components": "inspect replace",
+    "components": "inspect replace component",
     "checks": "includes",
     "crews": "crew",
     "policies": "policy",
@@ -33,7 +33,11 @@ def _section(uses: dict[str, str], keys: Keys) -> str | None:
 def named_by_value(keys: Keys) -> str | None:
     """The section whose names the value under these keys is one of."""
     is_table = keys[0] in ("register", "records") or "weather" in keys or "table" in keys
-    return None if is_table or keys[:-1] == ("components",) else _section(_VALUES, keys)
+    return (
+        None
+        if (is_table and keys != ("records", "component")) or keys[:-1] == ("components",)
+        else _section(_VALUES, keys)
+    )
 
 
 def named_by_keys(keys: Keys) -> str | None:

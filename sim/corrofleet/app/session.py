@@ -62,6 +62,13 @@ class Workbench:
     def has_parts_list(self) -> bool:
         return names_a_table(self.draft.at("components"))
 
+    def components(self) -> list[str]:
+        if not self.has_parts_list:
+            return self.draft.names("components")
+        with suppress(InputError):
+            return list(self.read_parts(self.draft.at("components")).data["components"])
+        return []
+
     def read_parts(self, source: Any) -> Document:
         """The scenario as it would be with this parts list."""
         data = self.draft.data | {"components": source}

@@ -9,9 +9,9 @@ from corrofleet.errors import InputError
 from corrofleet.files import read_bytes
 from corrofleet.tables import cells, workbook
 from corrofleet.tables.grid import MOST_BYTES
-from corrofleet.tables.source import TableFile
+from corrofleet.tables.source import RecordsFile, TableFile
 
-IGNORE = "ignore"  # as a role
+IGNORE, ITEM = "ignore", "item"  # the roles that several columns may have
 DIALECT = ("sheet", "dates", "decimal", "hidden", "encoding")
 _OTHER_NAMES = {"value": "level", "item": "asset", "group": "base"}  # of a fit's roles
 _SAMPLES = 3
@@ -34,13 +34,13 @@ class TableChoices:
     def of(cls, written: Any) -> "TableChoices":
         """From a table as a scenario names it."""
         try:
-            source = TableFile.model_validate({"file": written} if isinstance(written, str) else written)
+            source = RecordsFile.model_validate({"file": written} if isinstance(written, str) else written)
         except ValueError:
             return cls()
         roles = {heading: role for role, heading in source.columns.items()} | dict.fromkeys(
             source.ignore, IGNORE
         )
-        settings = {key: value for key in DIALECT if (value := getattr(source, key))}
+        settings = {key: value for key in (*DIALECT, "component") if (value := getattr(source, key))}
         return cls(source.file, roles, dict(source.words), dict(source.where), settings)
 
     def choose_file(self, name: str | None) -> None:
@@ -56,14 +56,15 @@ class TableChoices:
         self.roles = {
             own: given
             for own, given in self.roles.items()
-            if own != heading and (given != role or role == IGNORE)
+            if own != heading and (given != role or role in (IGNORE, ITEM))
         }
         self.roles |= {heading: role} if role else {}
 
     def only(self, roles: Collection[str]) -> "TableChoices":
         """For reading the same file as another kind of table, which has these roles."""
         given = {heading: _OTHER_NAMES.get(role, role) for heading, role in self.roles.items()}
-        kept = {heading: role for heading, role in given.items() if role in (IGNORE, *roles)}
+        once = [role for role in roles if list(given.values()).count(role) == 1]
+        kept = {heading: role for heading, role in given.items() if role in (IGNORE, *once)}
         settings = {key: value for key, value in self.settings.items() if key in DIALECT}
         return TableChoices(self.file, kept, dict(self.words), dict(self.where), settings)
 

@@ -63,7 +63,7 @@ def other_records(written: Mapping[str, Any] | None, file: Path, **given: Any) -
     return (
         own
         | {key: {**value, **given.get(key, {})} for key, value in kept.items()}
-        | {"ignore": [*ignore, *given.get("ignore", [])]}
+        | {"ignore": [*ignore, *given.get("ignore", [])], "component": (written or {}).get("component")}
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from corrofleet.errors import quote, suggest
 from corrofleet.scenario.fleet import groups
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.tables import cells
@@ -88,7 +89,19 @@ def _naming(table: Table, spare: list[str], names: list[str]) -> str | None:
 
 def _components(fleet: Fleet, table: Table, parts: pd.DataFrame, spare: list[str]) -> str | None:
     column = table.find("component", loosely=False) or _naming(table, spare, fleet.components)
+    if not column and fleet.scenario.records and (name := fleet.scenario.records.component):
+        if name not in fleet.components:
+            raise table.fault(
+                f"it is given as the records of {quote(name)}, which no asset has; {suggest(name, fleet.components)}"
+            )
+        parts["component"] = name
+        return None
     if column or (len(fleet.components) > 1 and not _one_kind(fleet, parts)):
+        if not (column or table.find("component")):
+            raise table.fault(
+                f"cannot tell which column holds the component; name it with {table.advice.column('component')}, or "
+                "if every row is for one, say which with `component: NAME` under records"
+            )
         column = table.require("component", column)
         parts["component"] = table.choices(column, fleet.components, "a component of the scenario")
         return column

@@ -35,7 +35,7 @@ from corrofleet.schema import (
     Text,
     WrittenAs,
 )
-from corrofleet.tables.source import File
+from corrofleet.tables.source import File, Records
 
 FORMAT = 1
 
@@ -159,7 +159,7 @@ class Scenario(Section):
         description="A table of today's assets, with their names, types, bases and dates in service. If it is "
         "left out, each type has its `count` of members.",
     )
-    records: File | None = Field(
+    records: Records | None = Field(
         default=None,
         description="A table of past readings, failures and replacements, which sets each part's condition at "
         "the start. If it is left out, parts start new, or at the age that the register gives.",

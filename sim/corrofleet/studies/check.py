@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,6 +21,7 @@ from corrofleet.scenario.policy_notes import policy_notes
 from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.scenario.spec import fault
 from corrofleet.scenario.timing import Leg, as_met, in_words
+from corrofleet.statistics.wording import listed
 from corrofleet.studies.derived_notes import derived_notes
 from corrofleet.studies.loading import ScenarioSource, resolved
 from corrofleet.studies.notes import merge_notes
@@ -249,11 +250,42 @@ def plan_warnings(plans: Sequence[Plan]) -> list[str]:
     found = fleet_warnings(plans[0])
     for plan in plans:
         found += _policy_warnings(plan)
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys([*found, *_alike(plans)]))
+
+
+def _alike(plans: Sequence[Plan]) -> Iterator[str]:
+    """The usual cause is a key for the whole policy that a component's own key comes before."""
+    seen: list[tuple[Any, str]] = []
+    for plan in plans:
+        written = plan.scenario.policies[plan.policy]
+        work = (plan.asked, plan.checks, written.crews, written.stock)
+        if not plan.custom:
+            if twin := next((name for own, name in seen if own == work), None):
+                yield (
+                    f"Policies {twin} and {plan.policy} do just the same. A key under a component or an asset type "
+                    "comes before one for the whole policy."
+                )
+            seen.append((work, plan.policy))
+
+
+def _never_found(plan: Plan) -> Iterator[str]:
+    names: dict[str, None] = {}
+    for each, rule in zip(plan.installations, plan.asked, strict=True):
+        name, checks = each.component_name, plan.checks[each.asset_name]
+        is_tended = (
+            rule.inspect_every or rule.first_inspection or rule.replace_after or rule.opportunistic_after
+        )
+        if each.component.failure == "hidden" and not (
+            is_tended or any(name in own.inspects + own.replaces for own in checks)
+        ):
+            names[name] = None
+    if names and not plan.custom:
+        untended = listed(list(names), 4, "or")
+        yield f"Policy {plan.policy} neither inspects nor replaces {untended}, so a failure there is never found."
 
 
 def _policy_warnings(plan: Plan) -> list[str]:
-    found = derived_notes(plan) + policy_notes(plan.scenario, plan.policy)
+    found = [*_never_found(plan), *derived_notes(plan), *policy_notes(plan.scenario, plan.policy)]
     for installation, rule, hours, used in zip(
         plan.installations, plan.rules, plan.intervals, plan.conditions, strict=True
     ):

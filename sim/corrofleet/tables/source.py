@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, SerializationInfo, field_serializer
 
 from corrofleet.errors import InputError
 from corrofleet.files import require_reachable
-from corrofleet.schema import Section, ShortFor, Text, WrittenAs
+from corrofleet.schema import Name, Section, ShortFor, Text, WrittenAs
 from corrofleet.tables.dialect import Advice, Dialect
 from corrofleet.tables.reading import choose_columns, read_table
 from corrofleet.tables.table import Table
@@ -100,8 +100,17 @@ class TableFile(Section):
         return table
 
 
+class RecordsFile(TableFile):
+    component: Name | None = Field(
+        default=None,
+        description="The component that every row is for, where the table has no column that says. If it is left "
+        "out, such a table is read only if each of its assets has one component.",
+    )
+
+
 def _named(value: Any) -> Any:
     return {"file": str(value)} if isinstance(value, str | Path) else value
 
 
 File = Annotated[TableFile, BeforeValidator(_named), ShortFor("file")]
+Records = Annotated[RecordsFile, BeforeValidator(_named), ShortFor("file")]

@@ -103,11 +103,17 @@ def _fleet(bench: Workbench, kind: str) -> None:
         if kind == "records"
         else [*register.ROLES, *(status_roles(checked.scenario) if checked else ())]
     )
+    names = bench.components()
     screen = TableScreen(bench, kind, roles)
 
     def work() -> Callable[[Job], Trial]:
         start = screen.choices.settings.get("start")
-        edits: list[Edit] = [((kind,), screen.choices.source()), *[(("start",), start)] * bool(start)]
+        source = screen.choices.source()
+        if kind == "records" and (
+            component := screen.choices.settings.get("component") or (len(names) == 1 and names[0])
+        ):
+            source["component"] = component  # so that they can still be read when there are more components
+        edits: list[Edit] = [((kind,), source), *[(("start",), start)] * bool(start)]
         if screen.choices.settings.get("lists_assets"):
             edits.append((("register",), screen.choices.only(register.ROLES).source()))
         return _trying(bench, lambda: edits, corrofleet.check)
@@ -118,6 +124,8 @@ def _fleet(bench: Workbench, kind: str) -> None:
             screen.setting(
                 "start", f"The date to plan from, such as 2027-01-31. If it is empty, it is {usual}."
             )
+            if kind == "records" and len(names) > 1:
+                screen.setting("component", "Give it if the table has no column that says.", names)
             if kind == "records" and not bench.draft.at("register"):
                 about = "The fleet is then the assets that this file names. Otherwise they are named like aircraft-1."
                 screen.setting("lists_assets", about, flag=True, label="It is the register too")

@@ -114,15 +114,10 @@ def _study(
             widgets.problem(job.error)
         if job.is_stopped:
             widgets.hint("It was stopped.")
-        if answered.answer and (answered is not job or answered.about != bench.version):
-            cause = (
-                "The scenario has changed since"
-                if answered is job
-                else "This is an earlier answer, from before"
-            )
-            widgets.notes(
-                [f"{cause} {'this answer was worked out' if answered is job else 'the last start'}."]
-            )
+        if answered.answer and answered.about != bench.version:
+            widgets.notes(["The scenario has changed since the answer below was worked out."])
+        elif answered.answer and answered is not job:
+            widgets.notes(["The answer below is an earlier one."])
 
     starting = button(action, start, "play_arrow", main=True).classes("adder")
     widgets.progress(lane, lambda _: doing, can_stop=True)
@@ -174,7 +169,11 @@ def _optimum(bench: Workbench, optimum: corrofleet.Optimum) -> None:
 
 def _validation(bench: Workbench, validation: corrofleet.Validation) -> None:
     widgets.verdict(validation.verdict)
-    widgets.notes(validation.warnings)
+    broken = "; ".join(validation.assumptions)
+    widgets.notes(
+        [f"The formula's assumptions do not all hold here. These are broken: {broken}."] * bool(broken)
+        + validation.warnings
+    )
     with ui.expansion("All the figures").classes("more"):
         widgets.blocks(block for block in findings(validation)[:-1] if not str(block).startswith("Note: "))
     with box("inline"):

@@ -108,7 +108,8 @@ def _standing(bench: Workbench, go: Callable[..., None]) -> None:
             if warnings
             else "The scenario is ready to run."
         )
-        with ui.expansion(title, icon="check_circle").classes("ready").props("dense"):
+        fold = ui.expansion(title, caption=plainly(warnings[0]) if warnings else None, icon="check_circle")
+        with fold.classes("ready" + " with-notes" * bool(warnings)).props("dense caption-lines=1"):
             widgets.notes(warnings)
             widgets.blocks(block for block in describe_check(job.answer) if isinstance(block, Sheet))
 
@@ -128,8 +129,8 @@ def _where(bench: Workbench, line: str) -> dict[str, Any] | None:
 
 
 def _section(bench: Workbench, form: Form, section: str, entry: str | None, go: Callable[..., None]) -> None:
-    root, answer = shapes.root(), bench.lanes["check"].answered.answer
-    form.known = {"components": list(answer.scenario.components)} if answer and bench.has_parts_list else {}
+    root, form.known = shapes.root(), {"components": bench.components()}
+    form.clear()
     if section == YAML:
         _yaml(bench)
     elif bench.draft.fault:

@@ -1,5 +1,6 @@
 """What surrounds every screen: the way to the others, and saving."""
 
+import asyncio
 from collections.abc import Iterator
 from contextlib import contextmanager
 from urllib.parse import urlencode
@@ -9,6 +10,7 @@ from nicegui.events import KeyEventArguments
 
 from corrofleet.app import widgets
 from corrofleet.app.draft import ChangedOnDisk, Draft
+from corrofleet.app.form import PAUSE
 from corrofleet.app.session import Workbench
 from corrofleet.app.widgets import box, button, icon_button
 
@@ -63,8 +65,9 @@ def _saving(draft: Draft) -> None:
 
     widgets.watch(lambda: (draft.is_saved, bool(draft.earlier), bool(draft.later)), show)
 
-    def on_key(event: KeyEventArguments) -> None:
+    async def on_key(event: KeyEventArguments) -> None:
         if event.action.keydown and event.key == "s" and (event.modifiers.ctrl or event.modifiers.meta):
+            await asyncio.sleep(1.5 * PAUSE / 1000)  # for the field that is being typed in
             _save(draft)
 
     ui.keyboard(on_key, ignore=[], repeating=False)
@@ -105,4 +108,5 @@ def _save_as(draft: Draft) -> None:
 def scenario_problem(bench: Workbench, message: str) -> None:
     """With the way to mend it."""
     widgets.problem(message)
-    ui.link("Go to Edit", address_of("edit", bench.draft.name))
+    if not any(".".join(map(str, keys)) in message for keys in bench.changes):
+        ui.link("Go to Edit", address_of("edit", bench.draft.name))

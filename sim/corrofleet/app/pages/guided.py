@@ -12,6 +12,8 @@ from corrofleet.app.guided import CORRODES, WEARS_OUT, Answers, Row
 from corrofleet.app.pages.frame import go_to
 from corrofleet.app.session import Session
 from corrofleet.app.widgets import box, button, field
+from corrofleet.app.wording import plainly
+from corrofleet.errors import InputError
 
 _JOBS = {
     "inspection": "One inspection",
@@ -31,13 +33,18 @@ def draw(session: Session) -> None:
         for number, (title, questions) in enumerate(steps.items()):
             with ui.step(title):
                 widgets.live(partial(_layout, answers, title), partial(questions, answers))
+                refusal = ui.label().classes("problem").props("role=alert")
+                refusal.visible = False
                 with box("actions"):
                     if number:
                         button("Back", stepper.previous)
                     if number < len(steps) - 1:
-                        button("Next", stepper.next, main=True)
+                        button(
+                            "Next", partial(_if_sound, answers, number + 1, refusal, stepper.next), main=True
+                        )
                     else:
-                        button("Create the scenario", partial(_create, session), main=True)
+                        create = partial(_if_sound, answers, len(steps), refusal, partial(_create, session))
+                        button("Create the scenario", create, main=True)
     stepper.on_value_change(lambda event: setattr(answers, "step", event.value))
 
 
@@ -47,16 +54,20 @@ def _layout(answers: Answers, title: str) -> object:
     return answers.step == title, rows, [row["kind"] for row in answers.parts]
 
 
+def _if_sound(answers: Answers, steps: int, refusal: ui.label, then: Callable[[], None]) -> None:
+    try:
+        guided.require_sound(answers, steps)
+        then()
+        refusal.visible = False
+    except InputError as error:
+        refusal.text, refusal.visible = plainly(str(error)), True
+
+
 def _create(session: Session) -> None:
-    with widgets.telling():
-        corrofleet.load(document_of(text := guided.scenario_text(session.answers)).data)
-        go_to(
-            "what-if",
-            session.new(
-                f"{str(session.answers.fleet['name']).strip().replace(' ', '-').lower() or 'fleet'}.yaml",
-                text,
-            ),
-        )
+    corrofleet.load(document_of(text := guided.scenario_text(session.answers)).data)
+    name = str(session.answers.fleet["name"]).strip().replace(" ", "-").lower() or "fleet"
+    go_to("what-if", session.new(f"{name}.yaml", text))
+    session.answers = Answers()
 
 
 def _text(row: Row, key: str, label: str, about: str = "") -> None:

@@ -9,11 +9,12 @@ from nicegui import ui
 
 import corrofleet
 from corrofleet.app import charts, widgets
+from corrofleet.app.component_edits import paces_of
 from corrofleet.app.folder import TABLES
 from corrofleet.app.jobs import Job
 from corrofleet.app.pages.tables import TableScreen
 from corrofleet.app.session import Workbench
-from corrofleet.app.table_choices import DIALECT, TableChoices
+from corrofleet.app.table_choices import DIALECT, ITEM, TableChoices
 from corrofleet.app.widgets import box, button, field
 from corrofleet.app.wording import help_for
 from corrofleet.fitting.fit import ROLES
@@ -22,6 +23,7 @@ from corrofleet.prognosis import records
 from corrofleet.report.text.describe import findings
 from corrofleet.report.text.sheets import Sheet
 
+_ELSEWHERE = "Where the factor is 1"
 _USUAL = ("limit", "unit", "time_unit")
 _OTHERS = (
     "nominal",
@@ -53,6 +55,8 @@ def _work(choices: TableChoices) -> Callable[[Job], corrofleet.Fit]:
         with suppress(ValueError):
             given[key] = float(given[key])
     file, dialect = str(choices.file), choices.dialect()
+    if dialect.get("columns", {}).pop(ITEM, None):
+        given[ITEM] = ",".join(heading for heading, role in choices.roles.items() if role == ITEM)
     return lambda _: corrofleet.fit(file, **given, **dialect)
 
 
@@ -89,7 +93,10 @@ def _outcome(screen: TableScreen, on_to_records: Callable[[], Any], fit: corrofl
         if fit.obstacles:
             widgets.problem(f"Before this fit can be used, {'; and '.join(fit.obstacles)}.")
         else:
-            _applying(screen, fit, on_to_records)
+            widgets.showing(
+                lambda: bench.checked().is_over or bench.lanes["check"].answered.answer is not None,
+                lambda _: _applying(screen, fit, on_to_records),
+            )
         with ui.expansion("All the figures").classes("more"):
             widgets.blocks(block for block in findings(fit) if isinstance(block, Sheet))
             widgets.download(
@@ -99,38 +106,59 @@ def _outcome(screen: TableScreen, on_to_records: Callable[[], Any], fit: corrofl
 
 def _applying(screen: TableScreen, fit: corrofleet.Fit, on_to_records: Callable[[], Any]) -> None:
     bench, checked = screen.bench, screen.bench.lanes["check"].answered.answer
-    names = (
-        list(checked.scenario.components)
-        if checked and bench.has_parts_list
-        else bench.draft.names("components")
-    )
+    names = bench.components()
+    paces: dict[str, float] = {}
 
     def apply() -> None:
-        with widgets.telling():
-            places = fit.environments if with_places and with_places.value else {}
-            bench.edit(
-                [
-                    *bench.merging(component.value, fit.block),
-                    *((("environments", name), own) for name, own in places.items()),
-                ]
+        name, edits = component.value, bench.merging(component.value, fit.block)
+        if _holds_where_measured(fit):
+            pace = paces.get(where.value, 1.0)
+            edits.append(
+                (("components", name, "local_factor"), None if pace == 1 else float(f"{1 / pace:.6g}"))
             )
-            ui.notify(f"{component.value} now has the fitted keys. Undo takes them back.", type="positive")
+        if with_places and with_places.value:
+            edits += [(("environments", place), own) for place, own in fit.environments.items()]
+        bench.edit(edits)
+        ui.notify(f"{name} now has the fitted keys. Undo takes them back.", type="positive")
 
     def as_records() -> None:
         bench.tables["records"] = screen.choices.only(records.ROLES)
+        if not any(use["role"] == "component" for use in fit.columns):
+            bench.tables["records"].settings["component"] = component.value
         on_to_records()
+
+    def ask_where() -> None:
+        paces.clear()
+        if checked and component.value and _holds_where_measured(fit) and not fit.environments:
+            paces.update(paces_of(checked, component.value, fit.block["model"].get("exponent", 1.0)))
+        where.visible = any(pace != 1 for pace in paces.values())
+        where.set_options([*paces, _ELSEWHERE], value=next(iter(paces)) if len(paces) == 1 else None)
 
     with_places = (
         ui.checkbox(f"Also set the factors of {', '.join(fit.environments)}", value=True)
         if fit.environments
         else None
     )
-    with box("inline"):
+    with box("fields"):
         component = ui.select(
             names, label="Component", value=names[0] if len(names) == 1 else None, with_input=len(names) > 8
         )
-        field(component).classes("chooser")
-        applying = button("Apply to this component", apply, main=True)
-        widgets.watch(lambda: component.value, lambda: applying.set_enabled(component.value is not None))
+        field(component)
+        where = field(
+            ui.select([], label="Where they were measured"),
+            "The fit has that pace in it already, so the component gets a local factor that takes it out.",
+        )
+    with box("inline"):
+        applying = button("Apply to this component", widgets.telling()(apply), main=True)
         if any(use["role"] == "date" for use in fit.columns):
             button("Use the file as records too", as_records)
+    widgets.watch(lambda: component.value, ask_where)
+    widgets.watch(
+        lambda: (component.value, where.value),
+        lambda: applying.set_enabled(bool(component.value and (where.value or not where.visible))),
+    )
+
+
+def _holds_where_measured(fit: corrofleet.Fit) -> bool:
+    """Tests in a laboratory are no place of the fleet's."""
+    return fit.block.get("model", {}).get("type") not in (None, "fatigue") and "acceleration" not in fit.block
