@@ -96,13 +96,14 @@ def test_a_table_outside_the_folder_is_not_read(serve, visit, folder, key):
 def test_a_scenario_outside_the_folder_is_neither_opened_nor_written(serve, visit, folder):
     (outside := folder.parent / "outside.yaml").write_text("name: PRIVATE\n")
     (folder / "link.yaml").symlink_to(outside)
+    (folder / "notes.txt").write_text("name: PRIVATE\n")
     page = visit(server := serve("rudders"))
     click(page, "More")
     page.get_by_text("Save under another name").click()
     page.get_by_label("File name").fill("../escaped")
     page.keyboard.press("Enter")
     expect(page.get_by_role("dialog")).to_contain_text("cannot name a file")
-    for name in ("../outside.yaml", str(outside), "link.yaml"):
+    for name in ("../outside.yaml", str(outside), "link.yaml", "notes.txt"):
         other = visit(server, f"{server.root}/edit?file={name}")
         expect(other.get_by_text("This scenario cannot be opened")).to_be_visible()
     assert not (folder.parent / "escaped.yaml").exists()

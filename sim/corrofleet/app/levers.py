@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from corrofleet.app.draft import value_at
 from corrofleet.app.wording import label_of
 from corrofleet.errors import InputError, quote
 from corrofleet.scenario.document import Keys
@@ -86,16 +87,18 @@ class Lever:
         return int(number) if (number := float(found[1])).is_integer() else number
 
 
-def levers_of(data: dict[str, Any]) -> dict[Keys, Lever]:
-    """`data` has its defaults filled in. A value of zero cannot be scaled, and is left out."""
-    return {lever.keys: lever for lever in _levers(data, ())}
+def levers_of(data: dict[str, Any], written: dict[str, Any]) -> dict[Keys, Lever]:
+    """`data` is `written` with its defaults filled in. A value of zero cannot be scaled, and is left out."""
+    return {lever.keys: lever for lever in _levers(data, written, ())}
 
 
-def _levers(value: Any, keys: Keys) -> Iterator[Lever]:
+def _levers(value: Any, written: Any, keys: Keys) -> Iterator[Lever]:
+    """A number is changed where it was written, even if that is short for a whole block."""
+    value = written if isinstance(written, str | int | float) else value
     if isinstance(value, dict | list):
         for key, own in value.items() if isinstance(value, dict) else enumerate(value):
             if key not in _FIXED or (len(keys) == 1 and keys[0] in _SUBJECTS):
-                yield from _levers(own, (*keys, key))
+                yield from _levers(own, value_at(written, (key,)), (*keys, key))
     elif (found := _AMOUNT.fullmatch(str(value))) and float(found[1]) and not holds_text(keys):
         yield Lever(keys, float(found[1]), found[2])
 

@@ -13,7 +13,7 @@ from corrofleet.app.guided import Answers
 from corrofleet.app.jobs import Job, Lane
 from corrofleet.app.table_choices import TableChoices
 from corrofleet.app.yaml_edits import Edit
-from corrofleet.errors import InputError
+from corrofleet.errors import InputError, quote
 from corrofleet.files import discard
 from corrofleet.scenario.document import Document
 from corrofleet.scenario.parts_list import names_a_table, with_parts_list
@@ -124,6 +124,12 @@ class Session:
         bench = self._find(name) or self._add(Draft.open(self.folder, name))
         bench.look_at_disk()
         return bench
+
+    def open_listed(self, name: str) -> Workbench:
+        """A browser may ask for scenarios, but not for the folder's other files."""
+        if not (self._find(name) or name in self.names()):
+            raise InputError(f"The working folder has no scenario {quote(name)}.")
+        return self.open(name)
 
     def new(self, name: str, text: str) -> Workbench:
         (draft := Draft(self.folder, self.folder.free_name(name, self.names()), text)).keep()

@@ -50,7 +50,7 @@ def _add_screen(session: Session, name: str, draw: Callable[[Workbench], None]) 
         if not file:
             return RedirectResponse("/")
         try:
-            bench = session.open(file)
+            bench = session.open_listed(file)
         except InputError as error:
             with frame(None, ""), widgets.card("This scenario cannot be opened"):
                 widgets.problem(str(error))

@@ -40,7 +40,8 @@ def draw(bench: Workbench) -> None:
 
 
 def _about(bench: Workbench) -> Any:
-    bench.lanes["levers"].want(bench.version, bench.study(lambda scenario, _: levers_of(scenario.to_dict())))
+    written = bench.draft.data
+    bench.lanes["levers"].want(bench.version, bench.study(lambda own, _: levers_of(own.to_dict(), written)))
     return bench.version, dict(bench.changes)
 
 
