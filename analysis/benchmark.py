@@ -20,7 +20,7 @@ import calibration
 import corrofleet
 import true_histories
 import versions
-from engine_speed import BUSY, SPEED, engines
+from engine_speed import BUSY, SPEED, WING, engines
 from search_speed import optimize
 from versions import MIXED_FLEET, command
 
@@ -75,6 +75,8 @@ def commands():
         "run --out": np.median(rounds, axis=0),
     }.items():
         print(f"{name:26}{now:10.1f}{then:10.1f}{then / now:15.2f}")
+    print(f"run on today's mixed-fleet: {this.command('run', 'mixed-fleet')[0]:.1f} s")
+    print(f"run on wing-60: {this.command('run', WING)[0]:.1f} s")
     print(f"--help: {statistics.median(this.command('--help')[0] for _ in range(3)):.2f} s")
     print(f"validate: {this.command('validate')[0]:.1f} s")
 

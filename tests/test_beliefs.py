@@ -187,6 +187,7 @@ def test_hours_flown_and_a_jump_in_the_readings():
     assert list(rates) == pytest.approx([0.6, 1.6 / 11], rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["wiener", "gamma"])
 def test_honest_readings_are_seldom_flagged(fleet, kind):
     rng, count = np.random.default_rng(3), 1500

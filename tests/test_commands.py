@@ -32,6 +32,7 @@ def test_one_replication_has_no_interval(cli):
     assert "cannot tell" in cli("run", "rudders", "-n", 1)
 
 
+@pytest.mark.slow
 def test_saved_results_reproduce_and_are_not_overwritten(cli):
     cli("run", "rudders", "-n", 30, "--seed", 9, "--set", "horizon=5y", "--out", "out")
     saved = json.loads(Path("out/results.json").read_text())

@@ -148,14 +148,12 @@ def test_the_guided_set_up_gives_the_lives_that_were_stated():
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
-def test_a_lever_at_rest_changes_nothing(name):
-    scenario = corrofleet.load(
-        name,
-        short := {
-            "environments": document_of(EXAMPLES[name]).data["environments"] | {"splash": {"salt": 3.5}}
-        },
-    )
-    levers = levers_of(scenario.to_dict(), document_of(EXAMPLES[name]).data | short)
+def test_a_lever_at_rest_changes_nothing(name, monkeypatch):
+    monkeypatch.chdir(corrofleet.examples()[name].parent)
+    written = document_of(EXAMPLES[name]).data
+    written["environments"]["splash"] = {"salt": 3.5}  # short for a block
+    scenario = corrofleet.load(written)
+    levers = levers_of(scenario.to_dict(), written)
     changes = {
         ".".join(map(str, keys)): own.value_of(own.text_at(own.place_of(own.text)))
         for keys, own in levers.items()

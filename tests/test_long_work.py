@@ -182,6 +182,7 @@ def test_a_cluster_gives_the_local_result_though_a_worker_dies(cli, scheduler):
             assert cli(*words, "--scheduler", address, "--json") == cli(*words, "--json")
 
 
+@pytest.mark.slow
 def test_a_cluster_without_the_right_workers_says_so(cli, scheduler, monkeypatch):
     address, folder, client = scheduler
     monkeypatch.setattr(cluster, "IDLE_SECONDS", 0.5)

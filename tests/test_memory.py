@@ -60,6 +60,7 @@ def test_what_cannot_fit_is_refused_before_it_is_built(monkeypatch, study):
         study(fleet(200))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
 def test_a_limit_on_the_process_is_seen():
     code = "import resource as r; r.setrlimit(r.RLIMIT_AS, (2 * 10**9,) * 2); import corrofleet.execution.memory as m"

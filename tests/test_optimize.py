@@ -43,6 +43,7 @@ def test_an_availability_target_is_met_at_the_least_cost():
     assert cost(hours) < 1.01 * cost(longest)
 
 
+@pytest.mark.slow
 def test_the_best_age_from_a_poor_start(cli, tmp_path):
     scenario = case("age-replacement", {"horizon": "30 y", "policies.plan.replace_after": "20 h"})
     YAML(typ="safe").dump(scenario.to_dict(), tmp_path / "age.yaml")

@@ -46,6 +46,7 @@ def assert_engines_agree(scenario, seed):
         np.testing.assert_array_equal(fast[0][..., counts], slow[0][..., counts])
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(scenarios(), SEEDS)
 def test_workers_chunks_and_other_policies_change_nothing(scenario, seed):
@@ -93,6 +94,7 @@ def test_the_parts_add_up(scenario, seed):
     assert 0 <= fleet.availability <= fleet.apparent_availability + 1e-12 <= 1 + 1e-12
 
 
+@pytest.mark.slow
 @settings(max_examples=50)
 @given(scenarios(), SEEDS)
 def test_each_assets_up_time_and_down_time_fill_the_horizon(scenario, seed):
@@ -115,6 +117,7 @@ def finished(scenario, seed):
     return world
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(scenarios(), SEEDS)
 def test_crews_and_spares_are_conserved_and_nothing_waits_in_vain(scenario, seed):

@@ -68,6 +68,7 @@ def test_simulation_sides_against_the_published_shortcut():
     assert "following the policy's interval costs" in answer.verdict
 
 
+@pytest.mark.slow
 def test_broken_assumptions_are_named(cli):
     data = cli("validate", "short-crews", "-n", 10, "--set", "horizon=3y", "--out", "out", "--json")
     assert not data["agrees"]

@@ -94,6 +94,7 @@ def test_the_tornado_matches_the_formula(cli):
     )
 
 
+@pytest.mark.slow
 def test_sobol_indices_of_a_sum():
     """Cost is 10 × one price + 1 × another, each uniform over the same range, so the shares are 100 to 1."""
     scenario = single(
