@@ -147,7 +147,7 @@ class Layout:
             elif spares := scenario.components[name].spares:
                 record.capacity, record.cost = spares.stock, spares.holding_cost
             record.row = self.plan.rows[kind, name]
-            record.shift = self._clocks.add(*timeline.shifts(shift, weekday, self.plan.horizon))
+            record.shift = self._clocks.add_shift(shift, weekday, self.plan.horizon)
         return records
 
     def _logbooks(
