@@ -22,7 +22,7 @@ def placed(site, model=None, material="steel", horizon="30 y", **others):
 
 
 def factor(site, **others):
-    check = corrofleet.check(placed(site, **others))
+    check = corrofleet.check(placed(site, **others).with_changes({"policies.plan.inspect_every": "1 y"}))
     return check.lives.factor[0], " ".join(check.warnings)
 
 

@@ -19,7 +19,7 @@ components:
     repair: {removes: 1, allowance: 0.5}
     preventive: {cost: 20}
     corrective: {cost: 200}
-  motor: {model: {type: exponential, time_unit: y, rate: 0.01}}
+  motor: {model: {type: exponential, time_unit: y, rate: 0.01}, failure: evident}
 assets:
   jet:
     count: 4
