@@ -215,7 +215,12 @@ def test_the_pace_of_a_schedule_is_the_mean_of_its_places():
     scenario = corrofleet.load(
         document_of(guided.scenario_text(answers)).data, {"components.skin.local_factor": 5}
     )
-    assert list(paces_of(corrofleet.check(scenario), "skin").values()) == pytest.approx([2, 1, 4])
+    assert list(paces_of(scenario, "skin").values()) == pytest.approx([2, 1, 4])
+
+
+def test_readings_were_taken_at_the_pace_of_the_past():
+    harsher = corrofleet.load("todays-fleet", {"environments.coast.factor": 6})
+    assert paces_of(harsher, "skin") == {"At coast (factor 1)": 1}
 
 
 @pytest.mark.parametrize(
@@ -232,4 +237,25 @@ def test_an_interval_survives_a_change_of_shape(old, label, new):
         ("policies", "a", "inspect_every"),
         root()["definitions"]["Policy"]["properties"]["inspect_every"],
     )
+    assert reshaped(old, next(own for own in shapes_of(node, keys) if own.label == label), keys, {}) == new
+
+
+@pytest.mark.parametrize(
+    ("keys", "old", "label", "new"),
+    [
+        (("assets", "jet", "components", "skin"), 3, "A list", [1, 2, 3]),
+        (("assets", "jet", "components", "skin"), ["left", "right"], "One value", 2),
+        (
+            ("components", "a", "repair", "duration"),
+            {"mean": "2 d"},
+            "Triangular",
+            {"distribution": "triangular", "mode": "2 d"},
+        ),
+        (("components", "a", "repair", "duration"), {"distribution": "triangular"}, "One value", None),
+    ],
+)
+def test_positions_and_durations_survive_a_change_of_shape(keys, old, label, new):
+    blocks = root()["definitions"]
+    positions = blocks["Asset"]["properties"]["components"]["additionalProperties"]
+    node = positions if keys[0] == "assets" else blocks["Job"]["properties"]["duration"]
     assert reshaped(old, next(own for own in shapes_of(node, keys) if own.label == label), keys, {}) == new

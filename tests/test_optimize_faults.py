@@ -120,3 +120,17 @@ def test_a_budget_that_holds_only_within_the_horizon_is_said_to():
     assert long_run_cost(5.3) > 1.15 * 1900
     answer = corrofleet.optimize(scenario("horizon", {"requirements": {"cash_per_year": 1900}}))
     assert answer.feasible and "would miss it in the years after" in " ".join(answer.warnings)
+
+
+@pytest.mark.slow
+def test_a_check_that_reads_a_steady_part_gives_way_to_an_age():
+    model = {"type": "wiener", "time_unit": "y", "drift": 0.2, "sigma": 0.1, "limit": 1.5}
+    jobs = {"inspection": {"cost": 300}, "preventive": {"cost": 8000}, "corrective": {"cost": 30_000}}
+    checked = {"replace_at": 0.9, "checks": {"annual": {"every": "1 y", "inspect": ["part"]}}}
+    top = {
+        "checks": {"annual": {"cost": 4000}},
+        "policies": {"checked": checked, "age": {"replace_after": "5 y"}},
+    }
+    fleet = single(model, part=jobs, asset={"downtime_cost": "200/d"}, horizon="15 y", **top)
+    answer = corrofleet.optimize(fleet, "checked", replications=1000)
+    assert "checks" not in answer.policy and (answer.long_run_savings.high > 0).all()

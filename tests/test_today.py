@@ -323,3 +323,20 @@ def test_records_with_no_column_for_it_can_be_given_their_component(fleet):
     assert parts.equals(corrofleet.forecast(one).parts)
     with pytest.raises(corrofleet.InputError, match="did you mean part"):
         one.with_changes({"records": records | {"component": "prat"}})
+
+
+def test_records_of_a_component_that_is_gone_get_an_error(fleet):
+    one = fleet(WIENER, [("unit-1", -10, 0.9)])
+    with pytest.raises(corrofleet.InputError, match="there is no component 'part'"):
+        one.with_changes({"components": {"other": {"model": WIENER}}})
+
+
+def test_bases_that_a_schedule_has_no_place_for_get_a_note(tmp_path):
+    (register := tmp_path / "register.csv").write_text("asset,base\nA,site\n")
+    asset = {"environment": None, "schedule": [{"environment": "site", "duration": "1 y"}]}
+    scenario = single(WIENER, asset=asset, register=str(register))
+    for changes, count in (({}, 1), ({"assets.unit.home": "site"}, 0)):
+        assert (
+            " ".join(corrofleet.check(scenario.with_changes(changes)).warnings).count("bases change nothing")
+            == count
+        )

@@ -10,6 +10,7 @@ from corrofleet.environment.spec import stress_factor
 from corrofleet.errors import InputError
 from corrofleet.scenario.document import Keys
 from corrofleet.scenario.part_cells import LEVEL_KEYS
+from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.tables.measures import ratio, unit_name
 
 _JOBS = ("inspection", "preventive", "corrective")
@@ -47,27 +48,24 @@ def _converted(here: Keys, old: Any, new: dict[str, Any]) -> list[Edit]:
     return [((*here, *path), float(f"{own * factor:.6g}")) for path, own in kept.items()]
 
 
-def paces_of(checked: Any, name: str, exponent: float = 1.0) -> dict[str, float]:
-    """How fast the scenario ages a component in each place and on each schedule, without its own local factor.
+def paces_of(scenario: ResolvedScenario, name: str, exponent: float = 1.0) -> dict[str, float]:
+    """How fast a component has aged in each place and on each schedule, without its own local factor.
 
-    `checked` is the answer of `check`, and `exponent` is that of the model to come.
+    Readings come from before the start, so any change that the scenario makes from then on is left out. `exponent`
+    is that of the model to come.
     """
-    if name not in checked.scenario.components:
+    past = scenario.before or scenario
+    if not (component := past.components.get(name)):
         return {}
-    laws, places, lives = (
-        checked.scenario.components[name].acceleration,
-        checked.scenario.environments,
-        checked.lives,
-    )
     factors = {
-        row.environment: row.factor * stress_factor(laws, places[row.environment], exponent)
-        for row in lives[lives.component == name].itertuples()
+        place: (past.places[place].factor_for(component.material) or 0.0)
+        * stress_factor(component.acceleration, environment, exponent)
+        for place, environment in past.environments.items()
+        if all(law.stress in environment.stress for law in component.acceleration)
     }
     found = {f"At {place}": factor for place, factor in factors.items()}
-    for kind, asset in checked.scenario.assets.items():
-        if name in asset.components and (
-            phases := [own for own in asset.schedule or () if own.environment in factors]
-        ):
+    for kind, asset in past.assets.items():
+        if name in asset.components and (phases := asset.schedule):
             mean = np.average(
                 [factors[own.environment] for own in phases], weights=[own.duration for own in phases]
             )

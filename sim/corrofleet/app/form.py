@@ -104,10 +104,7 @@ class Form:
         self._shapes = {}
 
     def _key(self, keys: Keys, node: Node, label: str, removable: bool, folded: bool = False) -> None:
-        found, value = shapes_of(node, keys), self.draft.at(*keys)
-        shape = next((own for own in found if own.label == self._shapes.get(keys)), None) or shape_holding(
-            found, value
-        )
+        shape = self._shape(keys, found := shapes_of(node, keys))
         about = sentences(node.get("description", ""))
         if shape.sort is Sort.VALUE or (shape.sort is Sort.LIST and _is_plain(shape, keys)):
             with box("entry"):
@@ -124,6 +121,10 @@ class Form:
                     widgets.hint(explanation)
                 self._add_error_place(keys)
                 self._body(keys, shape)
+
+    def _shape(self, keys: Keys, found: list[Shape]) -> Shape:
+        chosen = (own for own in found if own.label == self._shapes.get(keys))
+        return next(chosen, None) or shape_holding(found, self.draft.at(*keys))
 
     def _about_type(self, shape: Shape) -> str:
         return " ".join(sentences(shape.node["properties"][key]["description"])[0] for key in shape.fixed)
@@ -154,17 +155,23 @@ class Form:
         if len(found) > 1 and shape.sort is Sort.BLOCK:
             kinds = ui.select([own.label for own in found], value=shape.label)
             kinds.on_value_change(
-                lambda event: self._reshape(keys, next(own for own in found if own.label == event.value))
+                lambda event: self._reshape(
+                    keys, found, next(own for own in found if own.label == event.value)
+                )
             )
             named(field(kinds), f"Kind of {label}").classes("kind")
         elif len(found) > 1:
             with widgets.icon_button("tune", f"Other ways to give {label}", lambda: None), ui.menu():
                 for own in found:
-                    ui.menu_item(own.label, partial(self._reshape, keys, own)).props["active"] = own is shape
+                    ui.menu_item(own.label, partial(self._reshape, keys, found, own)).props["active"] = (
+                        own is shape
+                    )
         if removable:
             widgets.icon_button("close", f"Remove {label}", partial(self._remove, keys))
 
-    def _reshape(self, keys: Keys, shape: Shape) -> None:
+    def _reshape(self, keys: Keys, found: list[Shape], shape: Shape) -> None:
+        if shape.label == self._shape(keys, found).label:
+            return
         self._set(keys, reshaped(self.draft.at(*keys), shape, keys, self.draft.data), redraws=True)
         self._shapes[keys] = shape.label
 

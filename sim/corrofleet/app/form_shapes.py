@@ -122,13 +122,19 @@ def shape_holding(found: list[Shape], value: Any) -> Shape:
 
 def reshaped(old: Any, shape: Shape, keys: Keys, data: dict[str, Any]) -> Any:
     """As much of a value as can be said in another shape."""
+    if (
+        keys[0] == "assets" and keys[2:-1] == ("components",) and old and not shape.holds(old)
+    ):  # its positions
+        return (
+            len(old) if isinstance(old, list) else list(range(1, old + 1)) if isinstance(old, int) else [old]
+        )
+    usual = _usual(old)
     if shape.sort is Sort.BLOCK:
-        kept = old if isinstance(old, dict) else dict.fromkeys(("file", "mean", "mode"), old)
+        kept = dict.fromkeys(("file", "mean", "mode"), usual) | (old if isinstance(old, dict) else {})
         given = {key: own for key, own in kept.items() if key in shape.node["properties"] and own is not None}
         return shape.fixed | given | shape.fixed
     if isinstance(old, dict):
-        plain = (old.get(key) for key in ("default", "file", "mean", "mode", *old))
-        old = next((own for own in plain if own is not None and not isinstance(own, dict)), None)
+        old = usual
     if old is None or shape.holds(old):
         return old
     if shape.sort is Sort.NAMED:
@@ -137,6 +143,14 @@ def reshaped(old: Any, shape: Shape, keys: Keys, data: dict[str, Any]) -> Any:
             ["default"] if section in (None, "environments") else data.get(str(section), ()), old
         )
     return [old] if shape.sort is Sort.LIST else next(iter(old), None)
+
+
+def _usual(value: Any) -> Any:
+    """The one value that best stands for a block."""
+    if not isinstance(value, dict):
+        return value
+    keys = ("default", "file", "mean", "mode", *(key for key in value if key not in ("type", "distribution")))
+    return next((value[key] for key in keys if not isinstance(value.get(key), dict | None)), None)
 
 
 def unit_of(keys: Keys, shape: Shape, data: dict[str, Any]) -> str:

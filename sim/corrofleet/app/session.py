@@ -89,8 +89,11 @@ class Workbench:
         """A parts list is not ours to change, so a change to one of its components copies them all in first."""
         return [*self.copied_parts(), *edits] if any(keys[0] == "components" for keys, _ in edits) else edits
 
-    def edit(self, edits: list[Edit]) -> None:
+    def edit(self, edits: list[Edit]) -> bool:
+        """Says whether that copied a parts list in."""
+        was_linked = self.has_parts_list
         self.draft.edit(self.whole(edits))
+        return was_linked and not self.has_parts_list
 
 
 def positions_in(read: Document) -> list[Edit]:

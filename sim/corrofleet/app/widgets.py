@@ -104,6 +104,14 @@ def telling() -> Iterator[None]:
         ui.notify(plainly(str(error)), type="negative", multi_line=True, close_button="Close", timeout=15_000)
 
 
+def tell_if_copied(was_copied: bool) -> None:
+    if was_copied:
+        words = (
+            "To make that change, the parts list was copied into the scenario. Its table is no longer read."
+        )
+        ui.notify(f"{words} Undo takes that back.", timeout=0, close_button="Close")
+
+
 def watch(state: Callable[[], Any], act: Callable[[], Any]) -> None:
     """Act now, and whenever the state changes, whichever tab or thread changed it."""
     seen = [object()]

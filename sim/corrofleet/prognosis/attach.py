@@ -11,6 +11,7 @@ from corrofleet.prognosis import records, register
 from corrofleet.prognosis.register_status import status_roles
 from corrofleet.scenario.document import Document
 from corrofleet.scenario.resolved import ResolvedScenario
+from corrofleet.scenario.spec import require
 from corrofleet.tables.source import TableFile
 from corrofleet.tables.table import Table
 
@@ -18,6 +19,9 @@ from corrofleet.tables.table import Table
 def attach_tables(scenario: ResolvedScenario, document: Document) -> tuple[ResolvedScenario, list[str]]:
     """The scenario with its register and records read in, and notes on how they were read."""
     notes: list[str] = []
+    for kind, asset in scenario.assets.items() if scenario.register_ or scenario.records else ():
+        for name in asset.components:  # the tables are read against these
+            require(scenario, ("assets", kind, "components", name), name, scenario.components, "component")
     if scenario.register_:
         table = _read(scenario.register_, document, "register", [*register.ROLES, *status_roles(scenario)])
         scenario = _with_register(scenario, table)

@@ -108,7 +108,7 @@ def scenario_warnings(scenario: ResolvedScenario) -> list[str]:
     found += [
         f"Environment {name}: {note}" for name, place in scenario.places.items() for note in place.notes
     ]
-    found += _past_notes(scenario)
+    found += [*_past_notes(scenario), *_idle_bases(scenario)]
     if scenario.start is None and any(place.seasons for place in scenario.places.values()):
         found.append("The scenario has no start, so seasons are counted from 1 January.")
     return [*scenario._document.notes, *scenario._document.table_notes, *found]
@@ -153,6 +153,17 @@ def check_size(scenario: Scenario) -> None:
                 f"{MOST_ROTATING:,}; give a number of cohorts, such as `rotate: 24`"
             )
             raise fault(scenario, ("assets", name, "rotate"), message)
+
+
+def _idle_bases(scenario: ResolvedScenario) -> list[str]:
+    register = scenario.register_table
+    based = set() if register is None else set(register.type[register.base.fillna("") != ""])
+    return [
+        f"The register's bases change nothing for {name}, since its `home` does not say which place on its schedule "
+        "a base stands for."
+        for name, asset in scenario.assets.items()
+        if name in based and asset.schedule and not asset.home
+    ]
 
 
 def _check_changes(scenario: ResolvedScenario) -> None:

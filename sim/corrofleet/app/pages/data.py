@@ -84,7 +84,7 @@ def _trying(
 def _using(bench: Workbench, trial: Trial, words: str, then: str | None = None) -> None:
     def use() -> None:
         with widgets.telling():
-            bench.draft.edit(trial.edits)
+            widgets.tell_if_copied(bench.edit(trial.edits))
             if then:
                 go_to(then, bench)
             else:
@@ -238,8 +238,8 @@ def _parts(bench: Workbench, kind: str) -> None:
             keys = [
                 edit for name, own in table.data["components"].items() for edit in bench.merging(name, own)
             ]
-            edits = bench.whole([*keys, *positions_in(table)])
-            checked = corrofleet.check(document_of(bench.draft.after(edits)).data)
+            edits = [*keys, *positions_in(table)]
+            checked = corrofleet.check(document_of(bench.draft.after(bench.whole(edits))).data)
             return Trial(
                 edits,
                 (list(table.data["components"]), [*table.notes, *checked.warnings]),

@@ -1,5 +1,6 @@
 """Fitting a model to a table of readings or lifetimes, and giving it to a component."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -24,6 +25,7 @@ from corrofleet.report.text.describe import findings
 from corrofleet.report.text.sheets import Sheet
 
 _ELSEWHERE = "Where the factor is 1"
+_LEVEL = re.compile(r"[\d.]+ *([^\d\s.,]+)")  # a limit with a unit, which the fit is then made in
 _USUAL = ("limit", "unit", "time_unit")
 _OTHERS = (
     "nominal",
@@ -51,6 +53,8 @@ def draw(bench: Workbench, on_to_records: Callable[[], Any]) -> None:
 
 def _work(choices: TableChoices) -> Callable[[Job], corrofleet.Fit]:
     given = {key: value for key, value in choices.settings.items() if value and key not in DIALECT}
+    if "unit" not in given and (typed := _LEVEL.fullmatch(given.get("limit", ""))):
+        given["unit"] = typed[1]
     for key in given.keys() - {*_TEXTS, *_FLAGS}:
         with suppress(ValueError):
             given[key] = float(given[key])
@@ -71,12 +75,12 @@ def _settings(screen: TableScreen) -> None:
             )
             for key in _USUAL:
                 screen.setting(key, about(key) + " Give its unit too, such as 1.5 mm." * (key == "limit"))
-        with ui.expansion("More settings").classes("more"), box("fields"):
             screen.setting(
                 "register",
-                "A table of each asset's date in service and base.",
+                "A table of each asset's date in service, which gives the ages.",
                 screen.bench.draft.folder.names(TABLES),
             )
+        with ui.expansion("More settings").classes("more"), box("fields"):
             for key in (*_OTHERS, *CHOICES):
                 screen.setting(key, about(key), list(CHOICES[key]) if key in CHOICES else None)
             for key in _FLAGS:
@@ -118,7 +122,7 @@ def _applying(screen: TableScreen, fit: corrofleet.Fit, on_to_records: Callable[
             )
         if with_places and with_places.value:
             edits += [(("environments", place), own) for place, own in fit.environments.items()]
-        bench.edit(edits)
+        widgets.tell_if_copied(bench.edit(edits))
         ui.notify(f"{name} now has the fitted keys. Undo takes them back.", type="positive")
 
     def as_records() -> None:
@@ -130,7 +134,7 @@ def _applying(screen: TableScreen, fit: corrofleet.Fit, on_to_records: Callable[
     def ask_where() -> None:
         paces.clear()
         if checked and component.value and _holds_where_measured(fit) and not fit.environments:
-            paces.update(paces_of(checked, component.value, fit.block["model"].get("exponent", 1.0)))
+            paces.update(paces_of(checked.scenario, component.value, fit.block["model"].get("exponent", 1.0)))
         where.visible = any(pace != 1 for pace in paces.values())
         where.set_options([*paces, _ELSEWHERE], value=next(iter(paces)) if len(paces) == 1 else None)
 

@@ -130,7 +130,7 @@ def _lever_buttons(bench: Workbench) -> None:
         past = lane.job.answer.scenario.to_dict().get("past", {})
         is_new = past.get("changes", {}) != (bench.draft.at("past", "changes") or {})
         with widgets.telling():
-            bench.edit([*bench.changes.items(), *[(("past",), past)] * is_new])
+            widgets.tell_if_copied(bench.edit([*bench.changes.items(), *[(("past",), past)] * is_new]))
             bench.changes = {}
 
     def pin() -> None:

@@ -15,7 +15,7 @@ from corrofleet.scenario.programme import planned_checks
 from corrofleet.scenario.timing import DEFAULT
 from corrofleet.scenario.work import Job
 from corrofleet.studies.search import moves
-from corrofleet.studies.search.design import Design, Key, changed, policy_of
+from corrofleet.studies.search.design import CHECKS, Design, Key, changed, policy_of
 from corrofleet.studies.search.rounding import short_hours, short_share, with_leaves
 from corrofleet.studies.search.space import Space
 
@@ -87,6 +87,12 @@ class Starts:
         found += [
             self._with_each(self.given[0], partial(self._by_formula, rank)) for rank in range(_MOST_KINDS)
         ]
+        if self.space.freedom.adds_rules and any(key.kind == CHECKS for key in self.given[0]):
+            # No one move gets from a check that reads a part to an age that needs no reading.
+            bare = {key: value for key, value in self.given[0].items() if key.kind != CHECKS}
+            found += [
+                self._with_each(bare, partial(self._by_formula, rank)) for rank in range(_MOST_KINDS - 1)
+            ]
         if self.space.freedom.adapts:
             found.append(self._with_each(self.by_formula, lambda *at: next(iter(self.tables(*at)), {})))
         return [design for number, design in enumerate(found) if design not in found[:number]]
