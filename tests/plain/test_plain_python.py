@@ -19,7 +19,7 @@ from corrofleet.engine.build.plan import Plan
 from corrofleet.engine.codes import DELIVERY
 from corrofleet.engine.rules import jobs
 from corrofleet.studies.long_run import LongRun
-from corrofleet.studies.run import compute_with
+from corrofleet.studies.run import compare, compute_with
 from strategies import scenarios
 from support import WIENER, exponential, lasting, single
 
@@ -159,7 +159,7 @@ def cases(tmp_path_factory):
 @pytest.mark.parametrize("engine", ["compiled", "simpy"])
 def test_plain_python_gives_what_compiled_code_gives(cases, engine):
     for scenario, (estimates, trace) in cases:
-        result = corrofleet.run(scenario, 2, engine=engine, workers=1)
+        result = compare(scenario, 2, engine=engine, workers=1)  # looking past the horizon would take minutes
         pd.testing.assert_frame_equal(result.estimates, estimates, rtol=1e-9, atol=1e-6)
         pd.testing.assert_frame_equal(corrofleet.trace(scenario, engine=engine), trace, rtol=1e-12, atol=0)
 
