@@ -88,11 +88,9 @@ class Starts:
             self._with_each(self.given[0], partial(self._by_formula, rank)) for rank in range(_MOST_KINDS)
         ]
         if self.space.freedom.adds_rules and any(key.kind == CHECKS for key in self.given[0]):
-            # No one move gets from a check that reads a part to an age that needs no reading.
-            bare = {key: value for key, value in self.given[0].items() if key.kind != CHECKS}
-            found += [
-                self._with_each(bare, partial(self._by_formula, rank)) for rank in range(_MOST_KINDS - 1)
-            ]
+            # No one move gets from a check that reads a part to an age that needs no reading. The part gets no
+            # visits in the check's place, since they would not be charged for reaching it.
+            found.append({key: value for key, value in self.by_age.items() if key.kind != CHECKS})
         if self.space.freedom.adapts:
             found.append(self._with_each(self.by_formula, lambda *at: next(iter(self.tables(*at)), {})))
         return [design for number, design in enumerate(found) if design not in found[:number]]
