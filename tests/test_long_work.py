@@ -44,7 +44,8 @@ def test_a_stopped_run_resumes_to_the_same_result(cli, chunks_run, stop, code):
     with subprocess.Popen(
         command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     ) as process:
-        wait_for(lambda: len(list(Path("out").rglob("chunk-*.npz"))) >= 4)
+        # Deeper down are chunks that are still being written, in folders that come and go.
+        wait_for(lambda: len(list(Path("out/unfinished").glob("chunk-*.npz"))) >= 4)
         process.send_signal(getattr(signal, stop))
     assert process.returncode == code and not Path("out/results.json").exists()
     damaged, whole, *_ = sorted(Path("out/unfinished").glob("chunk-*.npz"))
