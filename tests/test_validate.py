@@ -176,7 +176,7 @@ def test_a_visit_at_the_horizon_makes_no_finding(retires):
 
 
 def test_a_large_fleet_tries_only_its_costliest_components_alone(monkeypatch):
-    monkeypatch.setattr(import_module("corrofleet.studies.validate"), "_EVENTS_ALONE", 1)
+    monkeypatch.setattr(import_module("corrofleet.studies.lone_visits"), "_EVENTS_ALONE", 1)
     prices = {"a": 10, "b": 500, "c": 20, "d": 400, "e": 300}
     parts = {
         name: {"model": exponential(1e-5), "inspection": {"cost": cost}} for name, cost in prices.items()

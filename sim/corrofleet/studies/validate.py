@@ -2,12 +2,9 @@
 
 import math
 import re
-from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
-import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
@@ -16,8 +13,6 @@ from corrofleet.engine.build.plan import Plan
 from corrofleet.errors import InputError
 from corrofleet.execution.progress import Progress
 from corrofleet.intervals import renewal
-from corrofleet.intervals.condition import TooFine
-from corrofleet.intervals.predict import Prediction, predict
 from corrofleet.intervals.schedule import costs_of
 from corrofleet.jsonable import records
 from corrofleet.scenario.fleet import installations
@@ -29,15 +24,14 @@ from corrofleet.scenario.spec import Scenario
 from corrofleet.statistics.wording import listed, money
 from corrofleet.studies.assumptions import broken_assumptions, without_formula
 from corrofleet.studies.formula_checks import formula_checks
+from corrofleet.studies.formula_costs import fleet_by_formula, horizon_bias
 from corrofleet.studies.loading import ScenarioSource, resolved
+from corrofleet.studies.lone_visits import Alone, affordable, try_alone
 from corrofleet.studies.run import compare, require_policy, whole
 from corrofleet.studies.shared_visits import Together, sharing, stretchable, try_together
-from corrofleet.studies.stretches import AS_GIVEN, MULTIPLES, Stretches, range_end, stretched
-from corrofleet.units import YEAR, show_number
+from corrofleet.units import show_number
 
 FALSE_ALARMS = 0.001  # the chance that a correct program fails any of the checks
-_MOST_BIAS = 0.02
-_EVENTS_ALONE, _FEWEST_ALONE = 2e9, 3  # a few minutes' work on components one at a time, and the least number
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -231,10 +225,10 @@ def _own_fleet(scenario: ResolvedScenario, policy: str | None, options: dict[str
     rules, left_out = _rules_to_try(scenario, scenario.policies[start], chosen)
     plan = _plan(scenario, rules)
     periodic = _periodic(plan)
-    alone = _affordable(plan, periodic, options)
-    singles = {name: _alone(scenario, rules, name, _whose([name], chosen), options) for name in alone}
+    alone = affordable(plan, periodic, options)
+    singles = {name: try_alone(scenario, rules, name, _whose([name], chosen), options) for name in alone}
     joint = [
-        try_together(scenario, plan, rules, asset, _whose(names, chosen), _fleet_by_formula, options)
+        try_together(scenario, plan, rules, asset, _whose(names, chosen), fleet_by_formula, options)
         for asset, names in sharing(plan).items()
     ]
     warnings = [warning for single in singles.values() for warning in single.warnings]
@@ -276,22 +270,12 @@ def _own_fleet(scenario: ResolvedScenario, policy: str | None, options: dict[str
     )
 
 
-def _affordable(plan: Plan, names: list[str], options: dict[str, Any]) -> list[str]:
-    """The components to try alone. Each takes nine runs of the whole fleet, so a large one gets only its costliest."""
-    each = plan.events * len(MULTIPLES) * options["replications"]
-    if (most := max(int(_EVENTS_ALONE / each), _FEWEST_ALONE)) >= len(names):
-        return names
-    rows = compare(plan.scenario, 2, options["seed"], workers=options["workers"]).estimates
-    costs = rows[(rows.scope == "component") & (rows.metric == "cost_per_year")].set_index("name")["mean"]
-    return [name for name in names if name in costs[names].nlargest(most)]
-
-
 def _whose(names: list[str], chosen: set[str]) -> str:
     owners = {"the formula's" if name in chosen else "the policy's" for name in names}
     return owners.pop() if len(owners) == 1 else "the formula's and the policy's"
 
 
-def _in_order(opening: list[str], singles: dict[str, "_Alone"], joint: list[Together]) -> list[str]:
+def _in_order(opening: list[str], singles: dict[str, Alone], joint: list[Together]) -> list[str]:
     """A saving that changing one interval at a time would miss comes first, lest the rest endorse the formula."""
     joint = sorted(joint, key=lambda each: -each.saving)
     first = [
@@ -316,7 +300,7 @@ def _in_order(opening: list[str], singles: dict[str, "_Alone"], joint: list[Toge
 
 
 def _comparisons(plan: Plan, curves: pd.DataFrame) -> list[tuple[str, float, float, float, float]]:
-    centre, bias = curves[curves.multiple == 1], _horizon_bias(plan)
+    centre, bias = curves[curves.multiple == 1], horizon_bias(plan)
     first = centre.iloc[0]
     rows = [("cost a year, whole fleet", first.formula, first["mean"], first.se, bias * first.formula)]
     for row in centre.itertuples():
@@ -348,86 +332,6 @@ def _with_an_optimum(scenario: ResolvedScenario) -> set[str]:
     }
 
 
-class _Alone(NamedTuple):
-    """What was found by stretching one component's intervals, and leaving the others'."""
-
-    curve: pd.DataFrame
-    whose: str
-    saving: float
-    finding: str  # empty if there is nothing to tell
-    warnings: list[str]
-
-
-def _alone(
-    scenario: ResolvedScenario, rules: dict[str, Any], name: str, whose: str, options: dict[str, Any]
-) -> _Alone:
-    multiples = {f"×{m:g}": m for m in MULTIPLES}
-    policies = {label: with_rule(rules, name, partial(stretched, m)) for label, m in multiples.items()}
-    tried = Stretches(scenario, policies, "component", name, options)
-    curve = pd.DataFrame(_row(tried, label, name, m) for label, m in multiples.items()).sort_values(
-        "multiple"
-    )
-    warnings = [
-        warning.split(" Likewise for polic")[0]
-        for warning in tried.result.warnings
-        if warning.startswith(f"Policy {AS_GIVEN}:")
-    ]
-    return _Alone(curve, whose, tried.saving.mean, _finding(name, tried, multiples, whose), warnings)
-
-
-def _row(tried: Stretches, policy: str, name: str, multiple: float) -> dict[str, Any]:
-    plan, uptime = tried.plans[policy], tried.own.loc[policy, "availability"]
-    cost, availability = _by_formula(plan, name)
-    own = [index for index, each in enumerate(plan.installations) if each.component_name == name]
-    return {
-        "component": name,
-        "multiple": multiple,
-        "shortest_interval_hours": min(map(plan.shortest_wait, own)),
-        "formula": cost,
-        **tried.figures(policy),
-        "formula_availability": availability,
-        "availability": uptime["mean"],
-        "availability_se": uptime.se,
-    }
-
-
-def _fleet_by_formula(plan: Plan) -> float:
-    return _by_formula(plan, plan.installations[0].component_name)[0]
-
-
-def _by_formula(plan: Plan, name: str) -> tuple[float, float]:
-    """The fleet's cost a year, and one component's availability, with each phase weighted by its length."""
-    cost = sum(crew.cost * crew.count for crew in plan.scenario.crews.values())
-    uptimes, weights, lacking = [], [], without_formula(plan)
-    for installation, rule, by_stay in zip(plan.installations, plan.rules, plan.visits, strict=True):
-        for stay, visits in zip(installation.stays, by_stay, strict=True):
-            outcome = Prediction(math.nan, math.nan)
-            if installation.component_name not in lacking:
-                with suppress(TooFine):
-                    outcome = predict(installation, stay, visits, rule.number("replace_at"))
-            weight = installation.members * stay.hours / installation.cycle
-            cost += weight * installation.positions * outcome.cost_per_hour
-            if installation.component_name == name:
-                uptimes.append(outcome.availability**installation.positions)
-                weights.append(weight)
-    return cost * YEAR, float(np.average(uptimes, weights=weights))
-
-
-def _horizon_bias(plan: Plan) -> float:
-    """The share by which a finite run may differ from a long-run formula: about one life (one interval, if lives are
-    exponential) over the horizon.
-
-    It is capped, since a larger gap is one that the user should hear of.
-    """
-    spans = [
-        max(hours)
-        if installation.component.model.type == "exponential"
-        else installation.life(installation.average()).mean
-        for installation, hours in zip(plan.installations, plan.intervals, strict=True)
-    ]
-    return min(max(spans) / plan.horizon, _MOST_BIAS)
-
-
 def _headline(checks: pd.DataFrame, currency: str) -> str:
     check = checks.iloc[0]
     found = f"Simulation gives {money(check.simulated, currency)} a year"
@@ -438,18 +342,3 @@ def _headline(checks: pd.DataFrame, currency: str) -> str:
             "." if checks.agrees.all() else ", but not its availability."
         )
     return f"{found}; the formula predicts {show_number(check.formula)}."
-
-
-def _finding(name: str, tried: Stretches, multiples: dict[str, float], whose: str) -> str:
-    if tried.best != AS_GIVEN:
-        best = multiples[tried.best]
-        return (
-            f"For {name}, following {whose} interval costs {tried.saving_in_words(' more')} than {best:g} times "
-            f"it{range_end(best)}.{tried.caveat()}"
-        )
-    if tried.apparent == AS_GIVEN:
-        return ""
-    return (
-        f"For {name}, {multiples[tried.apparent]:g} times {whose} interval is cheaper within the horizon, but not "
-        f"clearly so {tried.measure}."
-    )
