@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 from corrofleet.cli import main
 from support import START, single
@@ -14,6 +15,10 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+settings.register_profile("explore", settings.get_profile("seeded"), derandomize=False, print_blob=True)
+# Hypothesis also draws the constants of whatever source is imported, and has no setting to stop that. A seeded test
+# would then meet other examples after any edit, or when it is run alone.
+providers._get_local_constants = providers.Constants
 
 
 @pytest.fixture

@@ -65,6 +65,29 @@ def generated():
     return found
 
 
+def crossed_crews():
+    """Checks whose jobs need each other's crews: a circle of waits, and a chain that ends at a free crew."""
+
+    def fleet(needs):
+        model = exponential(0.001)
+        return corrofleet.load(
+            {
+                "horizon": "150 d",
+                "environments": {"site": {"factor": 1}},
+                "crews": {crew: {} for crew in "abcd"},
+                "checks": {crew: {"duration": f"{10 + n} d", "crew": crew} for n, crew in enumerate(needs)},
+                "components": {
+                    own: {"model": model, "preventive": {"duration": "5 d", "crew": other}}
+                    for own, other in needs.items()
+                },
+                "assets": {own: {"components": {own: 1}, "environment": "site"} for own in needs},
+                "policies": {"plan": {"checks": {own: {"every": "100 d", "replace": own} for own in needs}}},
+            }
+        )
+
+    return [fleet({"a": "b", "b": "c", "c": "a"}), fleet({"a": "d", "b": "a", "c": "b"})]
+
+
 def with_records(folder):
     """Parts that are not new, and inputs that are uncertain, which the generated scenarios lack."""
     (register := folder / "register.csv").write_text(
@@ -145,7 +168,7 @@ def by_risk(tables):
 def cases(tmp_path_factory):
     """Scenarios, each with the estimates and the trace that compiled code gives for it."""
     assert numba.config.DISABLE_JIT, "run these tests with `make test-plain`"
-    all_scenarios = generated() + with_records(tmp_path_factory.mktemp("tables"))
+    all_scenarios = generated() + crossed_crews() + with_records(tmp_path_factory.mktemp("tables"))
     answers = subprocess.run(
         [sys.executable, "-c", COMPILED],
         input=pickle.dumps(all_scenarios),
