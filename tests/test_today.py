@@ -10,7 +10,7 @@ import pytest
 from scipy import optimize, stats
 
 import corrofleet
-from support import START, WIENER, days, events, lasting, single
+from support import START, WIENER, days, events, exponential, lasting, single
 
 
 def passage(gap, drift=0.002):
@@ -202,6 +202,14 @@ def test_the_examples_model_is_the_one_fitted_to_its_records():
     model = corrofleet.load("todays-fleet").components["skin"].model
     assert fitted["limit"] == 1.5
     assert (model.drift, model.drift_cv) == pytest.approx((fitted["drift"], fitted["drift_cv"]), rel=1e-4)
+
+
+@pytest.mark.parametrize(("failure", "action"), [("hidden", "inspect early"), ("evident", "at risk")])
+def test_no_inspection_is_advised_that_could_find_nothing(fleet, failure, action):
+    scenario = fleet(
+        exponential(0.01), ages={"A": 100}, policy={"replace_after": "1 y"}, part={"failure": failure}
+    )
+    assert list(corrofleet.forecast(scenario).parts.action) == [action]
 
 
 def test_the_work_list_says_what_each_part_needs_and_when(fleet):

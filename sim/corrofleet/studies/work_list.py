@@ -83,6 +83,7 @@ def _assess(plan: Plan, index: int, life: RemainingLife, visits: Array, risk: fl
         share >= to_repair,
     ]
     due = np.where(np.any(needs, axis=0), 0, due)
+    inspection_helps = installation.component.model.has_level or installation.component.failure == "hidden"
     return pd.DataFrame(
         {
             "asset": parts.asset.to_numpy(object),
@@ -90,7 +91,13 @@ def _assess(plan: Plan, index: int, life: RemainingLife, visits: Array, risk: fl
             "position": installation.position_names[parts.position],
             "action": np.select(
                 [*needs, visits < _AT_ONCE, by_visit > risk],
-                ["failed", "replace", "repair", "visit due", "inspect early"],
+                [
+                    "failed",
+                    "replace",
+                    "repair",
+                    "visit due",
+                    "inspect early" if inspection_helps else "at risk",
+                ],
                 "",
             ),
             "due_date": _dates(start, due),
