@@ -84,3 +84,8 @@ def test_trace_prints_one_asset(cli):
 def test_help_loads_no_heavy_library():
     code = "import sys, corrofleet.cli; print(sorted({'numpy', 'pydantic', 'rich'} & set(sys.modules)))"
     assert python(code).strip() == "[]"
+
+
+def test_an_error_names_an_option_as_it_was_typed(cli):
+    message = cli("optimize", "rudders", "--min-availability", 98, code=2)
+    assert message.startswith("Error: --min-availability must be between 0 and 1")

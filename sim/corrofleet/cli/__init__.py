@@ -2,6 +2,7 @@
 
 import gc
 import os
+import re
 import sys
 import threading
 from typing import Any
@@ -24,6 +25,14 @@ def _explain(error: Exception) -> str:
     return "\n".join([cause, *getattr(error, "__notes__", [])])
 
 
+def _with_flags(message: str, command: click.Command | None) -> str:
+    """The library names an argument as Python spells it, which is not what was typed."""
+    for option in command.params if command else []:
+        if isinstance(option, click.Option) and "_" in (option.name or ""):
+            message = re.sub(rf"^{option.name} ", f"{max(option.opts, key=len)} ", message)
+    return message
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
@@ -42,7 +51,8 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except (InputError, MemoryError, OSError) as error:
-            click.echo(f"Error: {_explain(error)}", err=True)
+            command = self.commands.get(ctx.invoked_subcommand or "")
+            click.echo(f"Error: {_with_flags(_explain(error), command)}", err=True)
             ctx.exit(2)
         except KeyboardInterrupt:
             click.echo("Stopped.", err=True)
