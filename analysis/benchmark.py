@@ -16,7 +16,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-import calibration
+import calibration_cells
+import calibration_inputs
 import corrofleet
 import true_histories
 import versions
@@ -27,7 +28,7 @@ from versions import MIXED_FLEET, command
 FORECAST_CELLS = (
     "wiener/plain",
     "gamma-small/all",
-    *(f"{model}/all+recoats+schedule+usage+moved" for model in calibration.FAMILIES),
+    *(f"{model}/all+recoats+schedule+usage+moved" for model in calibration_cells.FAMILIES),
 )
 
 
@@ -129,11 +130,13 @@ def fit():
 
 def survey(cell: str, folder: Path) -> Path:
     """A scenario of 10,000 parts from a cell of the calibration study, each read about ten times."""
-    world = replace(calibration.world_of(cell), read_every=182, ages=(4.5, 6.0))
+    world = replace(calibration_cells.world_of(cell), read_every=182, ages=(4.5, 6.0))
     fleet = true_histories.histories(world, 1, 11_000, np.random.default_rng(1))
     fleet.register = fleet.register.head(10_000)
     path = folder / "fleet.yaml"
-    path.write_text(json.dumps(calibration.scenario(world) | calibration.write_tables(world, fleet, folder)))
+    path.write_text(
+        json.dumps(calibration_inputs.scenario(world) | calibration_inputs.write_tables(world, fleet, folder))
+    )
     return path
 
 

@@ -11,7 +11,7 @@ import argparse
 import tempfile
 import time
 import zlib
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
@@ -22,232 +22,27 @@ from scipy import stats
 
 import corrofleet
 import true_histories as truth
-from true_histories import START, YEAR, Histories, World
+from calibration_cells import (
+    CELLS,
+    RUN_YEARS,
+    features_of,
+    has_many_fleets,
+    is_run,
+    world_of,
+)
+from calibration_inputs import (
+    component,
+    fitted_component,
+    scenario,
+    side_by_side,
+    tails,
+    write_tables,
+)
+from true_histories import YEAR, Histories, World
 
 FALSE_ALARM = 0.01  # for all the tests of all the cells together
-RUN_YEARS = (1, 2, 3, 5, 10)
 REPLICATIONS = 40
 SMALL_FLEET = 8
-
-# Without any feature, each model lasts for about ten years.
-MODELS: dict[str, dict[str, Any]] = {
-    "wiener": {"type": "wiener", "drift": 0.1, "sigma": 0.08},
-    "wiener-0.6": {"type": "wiener", "drift": 0.25, "sigma": 0.1, "exponent": 0.6},
-    "wiener-cv": {"type": "wiener", "drift": 0.1, "sigma": 0.05, "drift_cv": 0.35},
-    "gamma": {"type": "gamma", "shape": 2.5, "scale": 0.04},
-    "gamma-cv": {"type": "gamma", "shape": 4.0, "scale": 0.025, "scale_cv": 0.35},
-    "gamma-small": {"type": "gamma", "shape": 0.3, "scale": 0.35},
-    "power-0.45": {"type": "power-law", "coefficient": 0.36, "exponent": 0.45, "coefficient_cv": 0.2},
-    "power-1": {"type": "power-law", "coefficient": 0.1, "exponent": 1, "coefficient_cv": 0.35},
-    "power-1.6": {"type": "power-law", "coefficient": 0.027, "exponent": 1.6, "coefficient_cv": 0.5},
-    "fatigue": {"type": "fatigue", "usage": "flight_hours", "log_mean": 8.4, "log_sd": 0.4, "beta": -0.075},
-}
-CLOCKED = {"type": "wiener", "clock": "flight_hours", "drift": 3e-4, "sigma": 3e-3, "drift_cv": 0.3}
-FAMILIES = ("wiener-cv", "gamma-cv", "power-0.45", "fatigue")
-
-FEATURES: dict[str, dict[str, Any]] = {
-    "plain": {},
-    "error": {"error": 0.05},
-    "coating": {"coating": True},
-    "washing": {"washing": True},
-    "repairs": {"repairs": True},
-    "replacements": {"replacements": True},
-    "all": {"error": 0.05, "coating": True, "washing": True, "repairs": True, "replacements": True},
-    "recoats": {"coating": True, "repairs": True, "recoats": True},
-    "unread": {"read_every": None},
-    "evident": {"evident": True, "replacements": True, "read_every": 910},
-    "schedule": {"schedule": True},
-    "usage": {"usage_cv": 0.4},
-    "moved": {"moved": True},
-    "factor": {"factor_cv": 0.4, "ages": (0.1, 8.0)},
-    "fitted": {"ages": (3.0, 7.0)},
-}
-FOR_EVERY_MODEL = (
-    "plain",
-    "error",
-    "coating",
-    "coating+error",
-    "washing",
-    "repairs",
-    "repairs+error",
-    "replacements",
-    "all",
-)
-FOR_EVERY_FAMILY = (
-    "recoats",
-    "recoats+error",
-    "unread",
-    "unread+coating+washing",
-    "evident+error",
-    "schedule+error",
-    "moved+error",
-    "all+recoats+schedule+usage+moved",
-    "factor+error",
-)
-OTHERS = (
-    "wiener/moved",
-    "wiener/factor",
-    "fatigue/usage",
-    "fatigue/usage+unread",
-    "fatigue/usage+error",
-    "wiener-clock/usage+unread",
-    "wiener-clock/usage+schedule+error",
-    "wiener/fitted",
-    "wiener-cv/fitted",
-    "wiener-cv/fitted+error",
-    "gamma/fitted",
-    "gamma-cv/fitted",
-    "power-0.45/fitted+error",
-)
-CELLS = (
-    *(f"{model}/{features}" for model in MODELS for features in FOR_EVERY_MODEL),
-    *(f"{model}/{features}" for model in FAMILIES for features in FOR_EVERY_FAMILY),
-    *OTHERS,
-)
-
-
-def features_of(cell: str) -> list[str]:
-    return cell.split("/")[1].split("+")
-
-
-def has_many_fleets(cell: str) -> bool:
-    """Whether a fleet's parts share an unknown, so that one fleet is only one trial."""
-    return bool({"factor", "fitted"} & set(features_of(cell)))
-
-
-def is_run(cell: str) -> bool:
-    chosen = {"plain", "error", "all", "recoats", "unread", "evident", "moved", "usage"}
-    features = features_of(cell)
-    return features[0] in chosen and not has_many_fleets(cell)
-
-
-def world_of(cell: str) -> World:
-    name = cell.split("/")[0]
-    world = World(CLOCKED if name == "wiener-clock" else MODELS[name])
-    for feature in features_of(cell):
-        world = replace(world, **FEATURES[feature])
-    return world
-
-
-# What the planner writes down
-
-
-def component(world: World) -> dict[str, Any]:
-    model = dict(world.model)
-    if "clock" not in model:
-        model["time_unit"] = "y"
-    if model["type"] != "fatigue":
-        model["limit"] = truth.LIMIT
-    written: dict[str, Any] = {"model": model, "inspection": {"error": world.error}}
-    if world.coating:
-        life = {"mean": f"{truth.COATING_MEAN} y", "sd": f"{truth.COATING_SD} y"}
-        written["coating"] = {"life": {"distribution": "lognormal", **life}}
-    if world.washing:
-        written["washing"] = {"factor": truth.WASH_FACTOR, "lasts": f"{truth.WASH_LASTS} d"}
-    if world.repairs:
-        written["repair"] = {"removes": truth.REMOVES, "recoats": world.recoats}
-    if world.evident:
-        written["failure"] = "evident"
-    return written
-
-
-def policy(world: World) -> dict[str, Any]:
-    keys = {
-        "inspect_every": world.read_every and f"{world.read_every} d",
-        "wash_every": world.washing and f"{truth.WASH_EVERY} d",
-        "repair_at": world.repairs and truth.REPAIR_AT,
-        "replace_at": world.replacements and truth.REPLACE_AT,
-    }
-    return {key: value for key, value in keys.items() if value}
-
-
-def places(world: World, home: str) -> dict[str, Any]:
-    if not world.schedule:
-        return {"environment": home, "usage": {"flight_hours": f"{truth.FLYING}/y"}}
-    phases = [("deck", truth.DECK_DAYS, truth.DECK_FLYING), (home, truth.HOME_DAYS, truth.HOME_FLYING)]
-    return {
-        "schedule": [
-            {"environment": place, "duration": f"{days} d", "usage": {"flight_hours": f"{flying}/y"}}
-            for place, days, flying in phases
-        ]
-    }
-
-
-def scenario(world: World) -> dict[str, Any]:
-    home = {"factor": truth.HOME_FACTOR if world.schedule else 1, "factor_cv": world.factor_cv}
-    written: dict[str, Any] = {
-        "horizon": f"{max(RUN_YEARS)} y",
-        "start": str(START.date()),
-        "environments": {"home": home},
-        "components": {"part": component(world)},
-        "assets": {"jet": {"components": {"part": 1}, **places(world, "reef" if world.moved else "home")}},
-        "policies": {"current": policy(world)},
-    }
-    if world.schedule:
-        written["environments"]["deck"] = {"factor": truth.DECK_FACTOR}
-    if world.moved:
-        written["environments"]["reef"] = {"factor": truth.REEF_FACTOR}
-        key = "assets.jet.schedule.1.environment" if world.schedule else "assets.jet.environment"
-        written["past"] = {"changes": {key: "home"}}
-    return written
-
-
-def side_by_side(world: World, components: dict[int, dict[str, Any]]) -> dict[str, Any]:
-    """One scenario for many fleets, which share nothing: each has its own place, component and asset type."""
-    written = scenario(world)
-    return written | {
-        "environments": {f"home{number}": written["environments"]["home"] for number in components},
-        "components": {f"part{number}": block for number, block in components.items()},
-        "assets": {
-            f"jet{number}": {"components": {f"part{number}": 1}, **places(world, f"home{number}")}
-            for number in components
-        },
-    }
-
-
-def tails(assets: pd.Series) -> pd.Series:
-    return "T" + assets.astype(str)
-
-
-def dates(days: pd.Series) -> pd.Series:
-    return START + pd.to_timedelta(days, unit="D")
-
-
-def write_tables(world: World, fleet: Histories, folder: Path) -> dict[str, str]:
-    """Write the register and any records, and give the scenario's keys for them."""
-    assets, rows = fleet.register, fleet.records[fleet.records.asset.isin(fleet.register.asset)]
-    tables = {"register": pd.DataFrame({"asset": tails(assets.asset), "in_service": dates(assets.entered)})}
-    if world.usage_cv:
-        tables["register"]["flight_hours"] = assets.flight_hours
-    if len(rows):
-        tables["records"] = pd.DataFrame(
-            {"asset": tails(rows.asset), "date": dates(rows.day), "level": rows.level}
-            | ({"event": rows.event} if (rows.event != "").any() else {})
-        )
-    if assets.fleet.nunique() > 1:
-        tables["register"]["type"] = "jet" + assets.fleet.astype(str)
-        tables["records"]["component"] = "part" + rows.fleet.astype(str)
-    for name, table in tables.items():
-        table.to_csv(folder / f"{name}.csv", index=False, float_format="%.12f")
-    return {name: str(folder / f"{name}.csv") for name in tables}
-
-
-def fitted_component(world: World, records: pd.DataFrame) -> dict[str, Any]:
-    """The planner knows the kind of model and the limit, and fits the rest to this fleet's readings."""
-    rows, kind = records.dropna(subset="level"), world.model["type"]
-    table = pd.DataFrame({"item": tails(rows.asset), "years": rows.age / YEAR, "level": rows.level})
-    options: dict[str, Any] = {}
-    if "drift_cv" in world.model or "scale_cv" in world.model:
-        options["drift_varies"] = True
-    if kind == "wiener" and world.error:
-        options["measurement_error"] = True
-    fit = corrofleet.fit(table, kind, limit=truth.LIMIT, start_level=0, **options)
-    if fit.obstacles:
-        raise corrofleet.InputError(fit.obstacles[0])
-    return fit.block
-
-
-# Scores
 
 
 def forecast_beside_truth(written: dict[str, Any], fleet: Histories) -> pd.DataFrame:

@@ -9,12 +9,13 @@ import pytest
 from scipy import stats
 
 import calibration
+import calibration_cells
 import true_histories as truth
 
 QUICK = ["power-0.45/coating+error", "wiener-cv/washing", "gamma/repairs+error", "fatigue/usage+error"]
 SLOW = [
     *(f"{model}/all" for model in ("wiener-0.6", "gamma-small", "power-1.6")),
-    *(f"{model}/all+recoats+schedule+usage+moved" for model in calibration.FAMILIES),
+    *(f"{model}/all+recoats+schedule+usage+moved" for model in calibration_cells.FAMILIES),
     "power-0.45/coating",
     "gamma-cv/unread+coating+washing",
     "wiener-cv/evident+error",
