@@ -43,7 +43,7 @@ def ages_of(
         if ages.unit.endswith("hours") and kind_of(asked) == "time" and asked != "h":
             raise table.fault(
                 f"column {column} is in {ages.unit}, which are not a share of the calendar; "
-                "remove --time-unit",
+                "remove --time-unit, or name a column of dates or ages with --time",
                 column,
             )
         factor = ratio(ages.unit, asked) or 1.0

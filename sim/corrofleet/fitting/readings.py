@@ -12,6 +12,7 @@ from corrofleet.fitting.doubts import settle_readings
 from corrofleet.fitting.effects import Effects
 from corrofleet.fitting.options import Options
 from corrofleet.fitting.register import Register, read_register
+from corrofleet.fitting.setbacks import setbacks, without_setbacks
 from corrofleet.models.lives import Array
 from corrofleet.tables import events, levels, times, unused, walls
 from corrofleet.tables.contents import BLANK, CELL, describe_rows
@@ -75,6 +76,7 @@ def read_readings(table: Table, options: Options) -> Readings:
     frame["time"], frame["born"], clock = _times(table, clock_column, options, register)
     done = _events(table, action, frame, layout)
     frame["renewed"], frame["repaired"] = done == events.REPLACED, done == events.REPAIRED
+    frame["failed"] = done == events.FAILED
     unnamed = not naming and layout == "long"
     twice = frame[~frame.renewed & ~frame.repaired].duplicated(["key", "stress", "group", "time"]).any()
     destructive = options.destructive or bool(unnamed and law and twice)
@@ -96,6 +98,9 @@ def read_readings(table: Table, options: Options) -> Readings:
     frame, start, nominal = _from_new(table, frame, found, options, unit)
     settle_readings(table, frame, found, naming, destructive, options.level("limit", unit))
     walls.require_steady(table, frame, frame.key)
+    _note_overruled(table, found, options)
+    if not destructive:
+        frame = without_setbacks(table, frame, start)
     kept = frame.level.notna().to_numpy()
     levels.skip_blanks(table, found, ~kept & ~spent & ~(frame.renewed | frame.repaired).to_numpy())
     frame, ageless = _aged(table, frame[kept], destructive)
@@ -147,6 +152,17 @@ def _converted(table: Table, found: levels.Levels, options: Options) -> tuple[pd
     return levels.convert(table, found, np.ones(len(found.readings), bool), unit, nominal)
 
 
+def _note_overruled(table: Table, found: levels.Levels, options: Options) -> None:
+    """A position's own figures come before an option, which only fills their gaps."""
+    for role, option in (("nominal", "nominal"), ("minimum", "limit"), ("limit", "limit")):
+        if role in found.beside and getattr(options, option) is not None:
+            column = found.beside[role][0]
+            table.note(
+                f"--{option} is not used where column {column} has a value. To use it for every item, add "
+                f"{table.advice.ignore(column)}."
+            )
+
+
 def _label(column: str) -> str:
     return "Level" if column == CELL else parse(column).words.capitalize() if parse(column).unit else column
 
@@ -183,9 +199,8 @@ def _events(table: Table, column: str | None, frame: pd.DataFrame, layout: Layou
     found = events.read_events(table, column)
     if (column := column or events.repairs_column(table)) is None:
         return found
-    ordered = frame.sort_values("time", kind="stable")
-    steps = ordered.groupby("key").reading.diff()
-    back = (steps * (np.sign(steps.median()) or 1)) < -0.2 * (frame.reading.max() - frame.reading.min())
+    ordered = frame.sort_values("time", kind="stable").assign(renewed=False, repaired=False)
+    back = setbacks(ordered, "reading")
     jumps = (back | back.groupby(ordered.key).shift(-1, fill_value=False)).sort_index().to_numpy()
     words, unknown = table.keys(column), pd.isna(found)
     doubtful = unknown & (jumps | events.speaks_of_replacing(words) | frame.reading.isna().to_numpy())

@@ -19,16 +19,17 @@ from corrofleet.tables.table import Table
 def attach_tables(scenario: ResolvedScenario, document: Document) -> tuple[ResolvedScenario, list[str]]:
     """The scenario with its register and records read in, and notes on how they were read."""
     notes: list[str] = []
+    left_out: list[str] = []
     for kind, asset in scenario.assets.items() if scenario.register_ or scenario.records else ():
         for name in asset.components:  # the tables are read against these
             require(scenario, ("assets", kind, "components", name), name, scenario.components, "component")
     if scenario.register_:
         table = _read(scenario.register_, document, "register", [*register.ROLES, *status_roles(scenario)])
-        scenario = _with_register(scenario, table)
+        scenario, left_out = _with_register(scenario, table), register.left_out(table)
         notes += table.notes
     if scenario.records:
         table = _read(scenario.records, document, "records", records.ROLES)
-        rows, limits = records.read_records(scenario, table)
+        rows, limits = records.read_records(scenario, table, left_out)
         columns = [*scenario.columns_read, *table.column_uses("records")]
         scenario = scenario.model_copy(
             update={"records_table": rows, "own_limits": limits, "columns_read": columns}

@@ -1,6 +1,7 @@
 """Which part each row of the records is about."""
 
 import re
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -20,8 +21,8 @@ PART = ["asset", "component", "position"]
 class Fleet:
     """The names that records may use."""
 
-    def __init__(self, scenario: ResolvedScenario) -> None:
-        self.scenario = scenario
+    def __init__(self, scenario: ResolvedScenario, left_out: Collection[str] = ()) -> None:
+        self.scenario, self.left_out = scenario, left_out
         self.types = {name: group.type for group in groups(scenario, rotated=False) for name in group.names}
         self.components = list(
             dict.fromkeys(name for kind in scenario.assets.values() for name in kind.components)
@@ -48,14 +49,13 @@ def read_parts(fleet: Fleet, table: Table, headings_name_parts: bool) -> pd.Data
     if asset or len(fleet.types) > 1:
         if not asset and (item := table.find("item")):
             asset = item
-        register = fleet.scenario.register_
-        mend = " (it has no register, which may be this same file)" if register is None else ""
-        mend = (
-            " (the register has a `where`, so the records may need one too)"
-            if register and register.where
-            else mend
-        )
-        assets = table.choices(table.require("asset", asset), fleet.types, f"an asset of the scenario{mend}")
+        mend = " (it has no register, which may be this same file)" * (fleet.scenario.register_ is None)
+        asset = table.require("asset", asset)
+        if gone := set(map(plain, fleet.left_out)) - set(map(plain, fleet.types)):
+            table.skip(
+                np.isin(table.keys(asset), list(gone)), "an asset that the register's `where` leaves out"
+            )
+        assets = table.choices(asset, fleet.types, f"an asset of the scenario{mend}")
     else:
         assets = np.full(len(table.frame), next(iter(fleet.types)), object)
     parts = pd.DataFrame({"asset": assets})

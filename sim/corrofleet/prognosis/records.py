@@ -1,5 +1,6 @@
 """The inspection records: readings turned into levels, repairs and replacements."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -27,9 +28,14 @@ _EVENTS = {
 }
 
 
-def read_records(scenario: ResolvedScenario, table: Table) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    """One row for each reading or event; and one for each position with a nominal or a limit of its own."""
-    fleet = Fleet(scenario)
+def read_records(
+    scenario: ResolvedScenario, table: Table, left_out: Collection[str]
+) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """One row for each reading or event; and one for each position with a nominal or a limit of its own.
+
+    `left_out` are the assets that the register's `where` has set aside.
+    """
+    fleet = Fleet(scenario, left_out)
     levels.name_level(table)
     layout = lengthen(table, names=fleet.names)
     records = read_parts(fleet, table, layout == "items across")
@@ -49,14 +55,15 @@ def read_records(scenario: ResolvedScenario, table: Table) -> tuple[pd.DataFrame
         )
     )
     records = _around_repairs(table, records)
-    _settle(scenario, table, records, found, parts)
+    fitted = _fittings(scenario, table, records, installed)
+    records = _without_new_levels(records, parts)
+    _settle(scenario, table, records, found, _by_fitting(table, parts, installed), parts)
     own = (
         records.sort_values("date", kind="stable")
         .groupby(PART)[["nominal", "limit"]]
         .last()
         .dropna(how="all")
     )
-    fitted = _fittings(scenario, table, records, installed)
     has_level = records.component.map(
         {name: part.model.has_level for name, part in scenario.components.items()}
     )
@@ -167,8 +174,28 @@ def _around_repairs(table: Table, records: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def _without_new_levels(records: pd.DataFrame, parts: Any) -> pd.DataFrame:
+    """A level beside a replacement is the old part's, unless it is far below that part's last one."""
+    order = records.dropna(subset="level").sort_values(["date", "event"], kind="stable")
+    last = order.groupby(parts[order.index])["level"].shift().reindex(records.index)
+    is_new = (records.event == "replaced") & ((records.level < last / 4) | (records.level == 0))
+    return records.assign(level=records.level.mask(is_new))
+
+
+def _by_fitting(table: Table, parts: Any, installed: str | None) -> Any:
+    """A number for each position and date of fitting."""
+    if installed is None:
+        return parts
+    return (
+        pd.DataFrame({"part": parts, "fitted": table.peek(installed)})
+        .groupby(["part", "fitted"])
+        .ngroup()
+        .to_numpy()
+    )
+
+
 def _settle(
-    scenario: ResolvedScenario, table: Table, records: pd.DataFrame, found: Levels, parts: Any
+    scenario: ResolvedScenario, table: Table, records: pd.DataFrame, found: Levels, fittings: Any, parts: Any
 ) -> None:
     limits = records.limit.fillna(
         records.component.map({n: c.model.failure_level for n, c in scenario.components.items()})
@@ -176,7 +203,7 @@ def _settle(
     order = records.sort_values(["date", "event"], kind="stable")
     renewed = order.event.isin(["repaired", "replaced"])
     lives = (renewed.groupby(parts[order.index]).cumsum() - renewed).sort_index()
-    series, days = parts * (len(records) + 1) + lives.to_numpy(), records.date.to_numpy().astype(float)
+    series, days = fittings * (len(records) + 1) + lives.to_numpy(), records.date.to_numpy().astype(float)
     nominal = records.component.map(
         {name: part.nominal for name, part in scenario.components.items()}
     ).astype(float)

@@ -1,5 +1,7 @@
 """The fleet register: one row for each asset."""
 
+import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,7 @@ import pandas as pd
 from corrofleet.prognosis.register_status import note_unused, read_status, take_status
 from corrofleet.scenario.asset import Asset
 from corrofleet.scenario.resolved import ResolvedScenario
-from corrofleet.tables import roles
+from corrofleet.tables import cells, roles
 from corrofleet.tables.contents import describe_rows
 from corrofleet.tables.headings import parse, squeeze
 from corrofleet.tables.table import Table
@@ -16,6 +18,10 @@ from corrofleet.tables.times import read_dates
 from corrofleet.tables.unused import Doubt, Test, settle
 
 ROLES = ("asset", "type", "base", "in_service")
+_RETIRED = re.compile(
+    r"retired|scrapped|disposed|withdrawn|(struck|written) off|sold|inactive|decommissioned|destroyed|expended"
+    r"|已?(退役|报废)"
+)
 
 
 def read_register(scenario: ResolvedScenario, table: Table) -> pd.DataFrame:
@@ -46,9 +52,8 @@ def read_register(scenario: ResolvedScenario, table: Table) -> pd.DataFrame:
     noted = note_unused(scenario, table)
     if not _has(table, "in_service"):
         _suggest_dates(table, [] if is_survey else [column for column in table.free if column not in noted])
-    settle(
-        table, _names_a_base(scenario), *[_gives_a_thickness] * (not is_survey and not _is_records(scenario))
-    )
+    is_own_table = not is_survey and not _is_records(scenario)
+    settle(table, _names_a_base(scenario, register.type), *[_gives_a_thickness, _says_retired] * is_own_table)
     for role in register.columns[1:]:
         given = register[role].mask(register[role] == "") if role == "base" else register[role]
         first = given.groupby(keys).transform("first")
@@ -59,6 +64,12 @@ def read_register(scenario: ResolvedScenario, table: Table) -> pd.DataFrame:
     register = register[~keys.duplicated()]
     _note_undated(table, register)
     return register.reset_index(drop=True)
+
+
+def left_out(table: Table) -> list[str]:
+    """The assets in the rows that `where` left out of a register that has been read."""
+    tail = next(name for name, use in table.uses.items() if use["role"] == "asset")
+    return [cells.clean(cell) for rows in table.filtered if tail in rows for cell in rows[tail]]
 
 
 def _note_undated(table: Table, register: pd.DataFrame) -> None:
@@ -92,7 +103,9 @@ def _suggest_dates(table: Table, columns: list[str]) -> None:
 
 def _bases(scenario: ResolvedScenario, table: Table, types: pd.Series) -> Any:
     """A column that only hints at a base is taken if it names environments, and otherwise left to `settle`."""
-    hinted = [column for column in table.hinted("base") if _names_environments(scenario, table, column)]
+    hinted = [
+        column for column in table.hinted("base") if _names_environments(scenario, table, column, types)
+    ]
     if not (column := table.find("base", loosely=False) or next(iter(hinted), None)):
         return ""
     table.use(column, "base")
@@ -114,19 +127,45 @@ def _can_be_based(asset: Asset, base: str) -> bool:
     )
 
 
-def _names_environments(scenario: ResolvedScenario, table: Table, column: str) -> bool:
-    known = {*map(squeeze, scenario.environments), *map(squeeze, table.meanings(scenario.environments))}
-    return table.varies(column) and any(squeeze(word) in known for word in set(table.peek(column)))
+def _names_environments(scenario: ResolvedScenario, table: Table, column: str, types: pd.Series) -> bool:
+    """One place on every row tells nothing new, if it is where the file puts those types anyway."""
+    known = {squeeze(name): name for name in scenario.environments} | {
+        squeeze(word): name for word, name in table.meanings(scenario.environments).items()
+    }
+    named = {known[squeeze(word)] for word in set(table.peek(column)) if squeeze(word) in known}
+    return bool(named) and (
+        table.varies(column) or any(not named <= _own_places(scenario, kind) for kind in set(types))
+    )
 
 
-def _names_a_base(scenario: ResolvedScenario) -> Test:
+def _own_places(scenario: ResolvedScenario, kind: str) -> set[str | None]:
+    """Where a type is at home, before any what-if. With a schedule and no `home`, that is all of its places."""
+    asset = scenario.assets[kind]
+    with suppress(KeyError, TypeError):
+        return {scenario._document.original["assets"][kind]["environment"]}
+    return {asset.home} if asset.home else {asset.environment, *(p.environment for p in asset.schedule or [])}
+
+
+def _names_a_base(scenario: ResolvedScenario, types: pd.Series) -> Test:
     def test(table: Table, column: str) -> Doubt | None:
         is_site = roles.suggests(column, "base") and table.varies(column) and len(scenario.environments) > 1
-        if not _has(table, "base") and (is_site or _names_environments(scenario, table, column)):
+        if not _has(table, "base") and (is_site or _names_environments(scenario, table, column, types)):
             return Doubt("could say where each asset is based", table.advice.column("base", column))
         return None
 
     return test
+
+
+def _says_retired(table: Table, column: str) -> Doubt | None:
+    words = table.peek(column)
+    gone = np.array([bool(_RETIRED.fullmatch(word)) for word in words])
+    if not gone.any():
+        return None
+    serving = next(iter(map(cells.clean, table.frame[column][~gone & (words != "")])), "")
+    return Doubt(
+        f"could say which assets have left service: row {table.rows[gone.argmax()]} says {words[gone.argmax()]!r}",
+        table.advice.where(column, serving),
+    )
 
 
 def _is_records(scenario: ResolvedScenario) -> bool:

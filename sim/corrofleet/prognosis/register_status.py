@@ -163,7 +163,10 @@ def _doubt(scenario: ResolvedScenario, table: Table, column: str) -> str:
     is_usage = status_headings.is_like_usage(column, usages) and table.holds_numbers(column)
     is_check = status_headings.is_like_check(column, checks)
     usage, check = (own[0] if len(own) == 1 else word for own, word in ((usages, "USAGE"), (checks, "CHECK")))
-    if is_check and (is_usage or (table.holds_numbers(column) and not table.may_hold_dates(column))):
+    is_amount = is_usage or (table.holds_numbers(column) and not table.may_hold_dates(column))
+    if is_amount and status_headings.is_like_since(column, checks):
+        what, meaning = "the usage since each asset's last check", Meaning(check, usage, since=True)
+    elif is_check and is_amount:
         what, meaning = "the usage at each asset's last check", Meaning(check, usage)
     elif is_check and table.may_hold_dates(column):
         what, meaning = "the date of each asset's last check", Meaning(check)

@@ -62,11 +62,19 @@ def _past_notes(scenario: ResolvedScenario) -> list[str]:
             scenario.past
         )
     register, found = scenario.register_table, []
-    if believed := [".".join(map(str, keys)) for keys in scenario._document.changes if _is_of_the_past(keys)]:
+    changed = [".".join(map(str, keys)) for keys in scenario._document.changes if _is_of_the_past(keys)]
+    pinned = tuple(f"{key}." for key in (scenario.past.changes if scenario.past else ()))
+    if believed := [key for key in changed if not f"{key}.".startswith(pinned)]:
         found.append(
             f"The change to {believed[0]} applies to the parts' past as well, not only from the start on."
         )
     for name, asset in scenario.assets.items():
+        is_listed = register is not None and (register.type == name).any()
+        if is_listed and ("assets", name, "count") in scenario._document.changes:
+            found.append(
+                f"The register lists {asset.count} {name}, so the change to their `count` does nothing. To try "
+                "another fleet, use another register, or add an asset type for the new members."
+            )
         moved = asset.environment and asset.environment != scenario.before.assets[name].environment
         if (
             moved

@@ -64,4 +64,6 @@ def _argument(text: str) -> str:
 
 
 def _yaml(text: str) -> str:
-    return text if all(char.isalnum() or char in " ._()/" for char in text) else f'"{_printable(text)}"'
+    return (
+        text if text and all(char.isalnum() or char in " ._()/" for char in text) else f'"{_printable(text)}"'
+    )

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from corrofleet.errors import quote
 from corrofleet.tables import cells
-from corrofleet.tables.headings import parse
+from corrofleet.tables.contents import BLANK, describe_rows
+from corrofleet.tables.headings import parse, squeeze
 from corrofleet.tables.table import Table
 
 READ, REPAIRED, REPLACED, FAILED = "inspected", "repaired", "replaced", "failed"
@@ -28,6 +30,7 @@ _SPEAKS_OF_REPLACING = re.compile(
 _HEADED_REPLACED = re.compile(r"(part |was )?(replaced|renewed|swapped)|new (part|panel|plate)|(是否)?更换")
 _SPEAKS_OF_REPAIRING = re.compile(r"\b(repaired|blended|dressed|reworked|ground out)\b|修理|打磨|修复")
 _HEADED_REPAIRED = re.compile(r"(part |was )?(repaired|blended|dressed)( out)?|(是否)?(修理|打磨|修复)")
+_ORDERS = ("replace", "repair", "blend", "blendout", "grindout", "rework")  # a survey may mean "needs this"
 _NOT_YET = re.compile(r"\b(next|to be|not|no|if|when|should|will|due)\b|recommend|plan|unchanged|未|待|建议")
 
 
@@ -46,10 +49,23 @@ def take_events(table: Table) -> str | None:
 def read_events(table: Table, column: str | None) -> Any:
     """Each row's event, or None where its word is not known. A column headed Repaired? may add repairs."""
     found = _read_column(table, column)
+    if column:
+        _note_orders(table, column)
     if ticked := repairs_column(table):
         table.use(ticked, "event", note="yes means repaired")
         found[np.isin(table.peek(ticked), [*cells.YES, "x"]) & (found == READ)] = REPAIRED
     return found
+
+
+def _note_orders(table: Table, column: str) -> None:
+    words, explained = table.peek(column), table.meanings([READ, REPAIRED, REPLACED, FAILED, BLANK])
+    for word in sorted(set(words) - explained.keys()):
+        if squeeze(word) in _ORDERS:
+            table.note(
+                f"{quote(word)} in {describe_rows(table.rows[words == word])} is taken as work that has been done. "
+                f"If it only calls for the work, set {table.advice.word(word, READ)}; if not, "
+                f"{table.advice.word(word, VOCABULARY[squeeze(word)])} silences this."
+            )
 
 
 def repairs_column(table: Table) -> str | None:

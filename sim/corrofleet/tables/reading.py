@@ -138,4 +138,5 @@ def _keep(table: Table, column: str, wanted: str) -> None:
             f"{suggest(wanted, np.unique(table.texts(column)))}",
             column,
         )
+    table.filtered.append(table.frame[~kept])
     table.frame = table.frame[kept]

@@ -100,6 +100,11 @@ def is_like_check(heading: str, checks: Collection[str]) -> bool:
     return bool(_take(words, _spellings(checks))[0] or _LIKE_CHECK.search(" ".join([*words, heading])))
 
 
+def is_like_since(heading: str, checks: Collection[str]) -> bool:
+    """Since new is the usage to date, and is not among the words."""
+    return bool({"since", "tso", "cso", "tsi", "csi"} & set(_words(heading, checks)))
+
+
 def _words(heading: str, names: Collection[str]) -> list[str]:
     parsed = parse(heading)
     text = heading if parsed.multiple == 1 else f"{parsed.words} {parsed.unit}"

@@ -6,6 +6,8 @@ Every column that a reader takes is written down in `uses`, so that an answer ca
 import re
 from dataclasses import dataclass, field
 
+import pandas as pd
+
 from corrofleet.errors import quote, suggest
 from corrofleet.tables import cells, headings, roles
 from corrofleet.tables.contents import CELL, HEADING, WHEN, WHICH, Contents
@@ -20,6 +22,7 @@ class Table(Contents):
     ignored: list[str] = field(default_factory=list)
     chosen: dict[str, str] = field(default_factory=dict)  # the column that the user named for a role
     lifted: list[str] = field(default_factory=list)  # columns that were rows of a wide table
+    filtered: list[pd.DataFrame] = field(default_factory=list)  # the rows that `where` left out
     order: list[str] = field(default_factory=list)  # the headings as the file had them
 
     @property

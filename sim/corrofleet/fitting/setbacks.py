@@ -1,0 +1,65 @@
+"""Readings that show a sounder part than the one before. Run together, they would flatten the fitted growth."""
+
+import numpy as np
+import pandas as pd
+
+from corrofleet.tables import events
+from corrofleet.tables.contents import describe_rows
+from corrofleet.tables.table import Table
+
+_OF_THE_RANGE = 0.2
+_BEYOND_SCATTER = 6  # median deviations of a step, which is about four standard deviations
+
+
+def setbacks(frame: pd.DataFrame, column: str) -> pd.Series:
+    """The rows whose value goes a long way back from their item's last one."""
+    steps = _steps(frame, column)
+    return (steps < -_OF_THE_RANGE * (frame[column].max() - frame[column].min())).reindex(
+        frame.index, fill_value=False
+    )
+
+
+def _steps(frame: pd.DataFrame, column: str) -> pd.Series:
+    """Positive in the direction of damage."""
+    ordered = frame.dropna(subset=column).sort_values(["time", "renewed", "repaired"], kind="stable")
+    steps = ordered.groupby("key")[column].diff().dropna()
+    return steps * (np.sign(steps.median()) or 1) if len(steps) else steps
+
+
+def without_setbacks(table: Table, frame: pd.DataFrame, start: float | None) -> pd.DataFrame:
+    """Leave out a level that was read after the work in its own row, and speak of any other that falls back."""
+    back, steps = setbacks(frame, "level"), _steps(frame, "level")
+    after_work = (back & (frame.renewed | frame.repaired)) | _as_new(frame, start)
+    if after_work.any():
+        table.note(
+            f"left out the level in {describe_rows(list(frame.row[after_work]))}: it is far sounder than the "
+            "part had been, so it is taken as read after the work in that row."
+        )
+    _refuse_after_failure(table, frame, back & ~after_work)
+    if (back := back & ~after_work).any():
+        scatter = (steps - steps.median()).abs().median()
+        if (sharp := back & (steps.median() - steps > _BEYOND_SCATTER * scatter)).any():
+            table.note(
+                f"{describe_rows(list(frame.row[sharp]))}: the damage falls sharply. If a part was replaced or "
+                "repaired, the lives are too long, perhaps many times over; add a row with the event `replaced` "
+                "or `repaired`."
+            )
+    return frame.assign(level=frame.level.mask(after_work))
+
+
+def _as_new(frame: pd.DataFrame, start: float | None) -> pd.Series:
+    """Replacements whose level is just that of a new part. The part that came out may never have been read."""
+    damage = (frame.level - (start or 0.0)).abs()
+    return frame.renewed & (damage <= 0.05 * damage.mean())
+
+
+def _refuse_after_failure(table: Table, frame: pd.DataFrame, back: pd.Series) -> None:
+    """A test may go on reading a part that has failed, but such a part does not mend."""
+    failed_at = frame.time.where(frame.failed).groupby(frame.key).transform("min")
+    if (mended := back & (frame.time >= failed_at)).any():
+        raise table.error(
+            frame.row[mended].iloc[0],
+            None,
+            "this part had failed, and now reads far sounder. Add a row for its replacement; or, if every part "
+            f"that failed was replaced at once, set {table.advice.word(events.FAILED, events.REPLACED)}",
+        )

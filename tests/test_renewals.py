@@ -1,0 +1,108 @@
+"""Work on a part, as surveys really log it, must never flatten a fit or hide a worn part."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import corrofleet
+from corrofleet import InputError
+from support import WIENER, single
+
+LIFE = 15  # years: 3 mm at 0.2 mm a year
+
+
+def survey(event, level, as_thickness=True):
+    """Eight plates, each renewed at the age of nine."""
+    rng, rows = np.random.default_rng(1), []
+    for plate in range(8):
+        for fitted, ages in ((0, (3, 6, 9)), (9.1, (3, 6))):
+            losses = np.cumsum(rng.normal(0.6, 0.03, len(ages)))
+            rows += [(plate, fitted + age, loss, "") for age, loss in zip(ages, losses, strict=True)]
+        rows += [(plate, 9.1, level, event)] * bool(event)
+    table = pd.DataFrame(rows, columns=["Item", "Years", "Depth (mm)", "Action"])
+    if as_thickness:
+        table["Thickness (mm)"] = 10 - table.pop("Depth (mm)")
+    return table
+
+
+def fit(table, **options):
+    keys = {"limit": 7, "nominal": 10} if "Thickness (mm)" in table else {"limit": 3}
+    return corrofleet.fit(table, "wiener", **keys | options)
+
+
+def life(answer):
+    return answer.block["model"]["limit"] / answer.block["model"]["drift"]
+
+
+def told(answer, words):
+    return any(words in warning for warning in answer.warnings)
+
+
+@pytest.mark.parametrize("as_thickness", [True, False])
+@pytest.mark.parametrize("level", [0, 0.04, -0.1])
+def test_a_new_parts_level_in_the_row_of_its_fitting_is_not_the_old_parts(level, as_thickness):
+    answer = fit(survey("replaced", level, as_thickness))
+    assert answer.block == fit(survey("replaced", np.nan, as_thickness)).block
+    assert life(answer) == pytest.approx(LIFE, rel=0.03) and told(answer, "read after the work")
+
+
+def test_the_old_parts_last_level_is_still_used():
+    answer = fit(survey("replaced", 1.85))
+    assert answer.block != fit(survey("replaced", np.nan)).block and not told(answer, "read after the work")
+
+
+def test_a_level_read_after_a_repair_is_left_out():
+    assert fit(survey("repaired", 0.2)).block == fit(survey("repaired", np.nan)).block
+
+
+def test_a_failed_part_does_not_mend():
+    with pytest.raises(InputError, match="had failed, and now reads far sounder"):
+        fit(survey("failed", np.nan))
+    assert life(fit(survey("failed", np.nan), words={"failed": "replaced"})) == pytest.approx(LIFE, rel=0.03)
+
+
+def test_a_renewal_that_was_not_logged_gets_a_warning():
+    assert told(fit(survey("", np.nan)), "rows 4, 9, 14, 19, 24, 29, 34, 39: the damage falls sharply")
+    assert not told(fit(survey("replaced", np.nan)), "falls sharply")
+
+
+def test_noisy_readings_get_no_such_warning():
+    rng, years = np.random.default_rng(2), np.tile(np.arange(1, 9), 30)
+    table = pd.DataFrame({"Item": np.repeat(range(30), 8), "Years": years})
+    assert not told(fit(table.assign(Depth=0.2 * years + rng.normal(0, 0.4, len(years)))), "falls sharply")
+
+
+def test_an_option_that_a_column_overrules_says_so():
+    table = survey("replaced", np.nan).assign(**{"Minimum thickness (mm)": 7.5})
+    assert told(fit(table, limit=8), "--limit is not used where column Minimum thickness (mm) has a value")
+    assert fit(table, limit=8, ignore=["Minimum thickness (mm)"]).block["model"]["limit"] == 2
+
+
+@pytest.fixture
+def forecast(tmp_path):
+    def run(text, **options):
+        (path := tmp_path / "records.csv").write_text(text)
+        part, records = {"unit": "mm", "nominal": 10}, {"file": str(path), **options}
+        return corrofleet.forecast(single(WIENER | {"limit": 3}, part=part, records=records))
+
+    return run
+
+
+def test_a_word_that_may_only_call_for_the_work_gets_a_note(forecast):
+    text = "Date,Thickness,Action\n2024-12-01,7.8,\n2026-12-01,7.4,Replace\n"
+    assert told(forecast(text), "'replace' in row 3 is taken as work that has been done")
+    assert not told(forecast(text.replace("Replace", "Replaced")), "taken as work")
+    settled = forecast(text, words={"Replace": "inspected"})
+    assert settled.parts["level"][0] == pytest.approx(2.6) and not told(settled, "taken as work")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Date,Thickness,Installed\n2020-01-01,7.5,2010-01-01\n2026-01-01,9.5,2024-01-01\n",
+        "Date,Thickness,Action\n2020-01-01,7.5,\n2024-01-01,10,replaced\n2026-01-01,9.5,\n",
+    ],
+)
+def test_a_rise_across_a_recorded_renewal_is_not_remarked_on(forecast, text):
+    answer = forecast(text)
+    assert answer.parts["level"][0] == pytest.approx(0.5) and not told(answer, "rise")
