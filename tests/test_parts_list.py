@@ -2,6 +2,7 @@
 
 import json
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -140,3 +141,66 @@ def test_the_template_runs_as_it_is(fleet, cli, name):
     cli("new", "parts-list", name)
     answer = cli("run", fleet(text=FLEET.replace("parts.csv", name)), "-n", 5, "--json")
     assert answer["scenario"]["assets"]["jet"]["components"] == {"skin": 4, "pump": 1}
+
+
+def with_column(heading, cell, model="wiener,0.15,0.1,"):
+    return f'Name,Positions,Unit,Limit,Time unit,Model,Drift,Sigma,Shape,{heading}\nskin,1,mm,1.5,y,{model},"{cell}"\n'
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "key", "written"),
+    [
+        ("Inspection duration (min)", "90", "inspection.duration", "1.5 h"),
+        ("Inspection detection", "{a50: 0.2, a90: 0.5}", "inspection.detection", {"a50": 0.2, "a90": 0.5}),
+        ("Preventive duration (h)", "{distribution: exponential, mean: 3 d}", "preventive.duration", None),
+    ],
+)
+def test_a_cell_means_what_it_would_written_out(fleet, heading, cell, key, written):
+    scenario = corrofleet.load(fleet(with_column(heading, cell)))
+    written = written or {"distribution": "exponential", "mean": "3 d"}
+    assert scenario.components == scenario.with_changes({f"components.skin.{key}": written}).components
+
+
+@pytest.mark.parametrize("heading", ["Spares holding cost (USD/y)", "Spares holding cost ($/year)"])
+def test_a_rate_may_have_its_unit_in_the_heading(fleet, heading):
+    table = with_column(f"Spares stock,Spares lead time,{heading}", '1","1 d","8766')
+    assert corrofleet.load(fleet(table)).components["skin"].spares.holding_cost == pytest.approx(1)
+    with pytest.raises(InputError, match="currency"):
+        corrofleet.load(fleet(table, FLEET.replace("USD", "EUR")))
+
+
+def test_a_gamma_scale_is_a_level(fleet):
+    assert (
+        corrofleet.load(fleet(with_column("Scale (µm)", "50", "gamma,,,2"))).components["skin"].model.scale
+        == 0.05
+    )
+
+
+@pytest.mark.parametrize(
+    ("form", "currency", "fits"),
+    [
+        ('#,##0.00 "EUR"', "USD", False),
+        ("[$EUR] #,##0", "USD", False),
+        ("#,##0.00\\ [$€-407]", "USD", False),
+        ('_-"£"* #,##0_-', "USD", False),
+        ("¥#,##0", "USD", False),
+        ("$#,##0", "EUR", False),
+        ("$#,##0", "USD", True),
+        ("$#,##0", "dollars", True),
+        ("[$-409]#,##0_);[Red](#,##0)", "EUR", True),
+        ("[$¥-804]#,##0", "CNY", True),
+        ('#,##0 "EUR"', "€", True),
+    ],
+)
+def test_a_currency_in_a_cells_format_counts(fleet, tmp_path, form, currency, fits):
+    book = openpyxl.Workbook()
+    book.active.append(["Name", "Positions", "Model", "Time unit", "Rate", "Corrective cost"])
+    book.active.append(["pump", 1, "exponential", "y", 0.1, 12000])
+    book.active["F2"].number_format = form
+    book.save(tmp_path / "parts.xlsx")
+    path = fleet(text=FLEET.replace("parts.csv", "parts.xlsx").replace("USD", currency))
+    if fits:
+        assert corrofleet.load(path).components["pump"].corrective.cost == 12000
+    else:
+        with pytest.raises(InputError, match=r"row 2, column Corrective cost.*currency"):
+            corrofleet.load(path)

@@ -2,8 +2,11 @@
 
 import math
 import re
+from dataclasses import replace
 from enum import Enum, auto
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from corrofleet import units
 from corrofleet.errors import InputError, quote
@@ -35,6 +38,14 @@ _FLAGS = {
     "否": False,
 }
 _MONEY = re.compile(r"[a-z]{3}|[$€£¥元]")
+# What each sign may stand for.
+_SIGNS = {
+    "$": "[a-z]{2}d|mxn|ars|clp|cop|brl",
+    "€": "eur",
+    "£": "gbp|egp",
+    "¥": "cny|rmb|jpy|元",
+    "元": "cny|rmb|twd|¥",
+}
 
 
 class Kind(Enum):
@@ -45,12 +56,15 @@ class Kind(Enum):
     FLAG = auto()
     NUMBER = auto()
     TIME = auto()
+    RATE = auto()  # of money
 
     @classmethod
     def of(cls, forms: list[Node]) -> "Kind":
         first = forms[0]
         if first["name"] in shapes.TIMES:
             return cls.TIME
+        if first["name"] == "Rate":
+            return cls.RATE
         if "enum" in first or "const" in first:
             return cls.WORD
         if first["name"] == "Texts" or any(form.get("type") == "array" for form in forms[1:]):
@@ -66,24 +80,35 @@ class Quantity(NamedTuple):
 
 
 def column_values(table: Table, column: str, key: str, kind: Kind) -> list[Any]:
-    """None stands for an empty cell."""
-    heading = table.heading(column)
-    table.use(column, key, heading.unit or None)
-    if kind not in (Kind.NUMBER, Kind.TIME):
-        return [
-            _from_text(table, row, column, text, kind) if text else None
-            for row, text in zip(table.rows, table.texts(column), strict=True)
-        ]
-    found: list[Any] = []
-    for row, number, typed in zip(table.rows, *table.quantities(column), strict=True):
-        amount = Quantity(float(number) * (1 if typed else heading.multiple), typed or heading.unit)
-        found.append(
-            None
-            if math.isnan(number)
-            else _duration(table, row, column, amount)
-            if kind is Kind.TIME
-            else amount
-        )
+    """None stands for an empty cell. Any cell may hold a block, and a rate may be written out."""
+    table.use(column, key, table.heading(column).unit or None)
+    texts = table.texts(column)
+    is_amount = np.array([_is_amount(text, kind, table.heading(column).unit) for text in texts])
+    numbers = replace(table, frame=table.frame.assign(**{column: table.frame[column].where(is_amount, "")}))
+    amounts = _amounts(numbers, column, key, kind)
+    return [
+        _from_text(table, row, column, text, kind) if text and not own else amount
+        for row, text, own, amount in zip(table.rows, texts, is_amount, amounts, strict=True)
+    ]
+
+
+def _is_amount(text: str, kind: Kind, unit: str) -> bool:
+    if kind is Kind.RATE:
+        return "/" in unit and cells.is_plain_number(text)
+    return kind in (Kind.NUMBER, Kind.TIME) and not text.startswith("{")
+
+
+def _amounts(table: Table, column: str, key: str, kind: Kind) -> list[Any]:
+    heading, found = table.heading(column), list[Any]()
+    for row, cell, number, typed in zip(
+        table.rows, table.frame[column], *table.quantities(column), strict=True
+    ):
+        shown = cell.currency if isinstance(cell, cells.Money) and key.endswith(".cost") else ""
+        amount = Quantity(float(number) * (1 if typed else heading.multiple), typed or heading.unit or shown)
+        if math.isnan(number):
+            found.append(None)
+        else:
+            found.append(_duration(table, row, column, amount) if kind is Kind.TIME else amount)
     return found
 
 
@@ -122,6 +147,10 @@ def in_the_rows_units(
         values.setdefault("unit", unit)
     for key in sorted(values, key=lambda key: key != "model.limit"):
         if isinstance(amount := values[key], Quantity):
+            period = ""
+            if key.endswith("holding_cost"):
+                money, _, period = amount.unit.partition("/")
+                amount = amount._replace(unit=money.strip())
             number = _converted(key, amount, values, currency)
             if number is None:
                 raise table.error(
@@ -130,8 +159,21 @@ def in_the_rows_units(
                     f"the unit {quote(amount.unit)} does not fit the row's unit and time unit, or the scenario's "
                     "currency; give the number in those, with no unit of its own",
                 )
-            values[key] = int(number) if number.is_integer() else float(f"{number:.12g}")
+            number = int(number) if number.is_integer() else float(f"{number:.12g}")
+            values[key] = f"{number}/{period.strip()}" if period else number
     return values
+
+
+def _is_in(unit: str, currency: str) -> bool:
+    """Whether this is money, and could be the scenario's. A currency in words, such as dollars, suits any sign."""
+    unit, currency = plain(unit), plain(currency)
+    if not _MONEY.fullmatch(unit):
+        return False
+    if currency in ("", unit) or (unit in _SIGNS and not _MONEY.fullmatch(currency)):
+        return True
+    return any(
+        re.fullmatch(_SIGNS.get(sign, "(?!)"), code) for sign, code in ((unit, currency), (currency, unit))
+    )
 
 
 def _converted(key: str, amount: Quantity, values: dict[str, Any], currency: str) -> float | None:
@@ -139,8 +181,7 @@ def _converted(key: str, amount: Quantity, values: dict[str, Any], currency: str
     if unit in ("", "-") or (unit == "%" and key not in LEVEL_KEYS):
         return number / 100 if unit == "%" else number
     if key.endswith("cost"):
-        is_other = unit.isalpha() and unit.isascii() and currency and unit.casefold() != currency.casefold()
-        return number if _MONEY.fullmatch(unit.casefold()) and not is_other else None
+        return number if _is_in(unit, currency) else None
     level, _, time = unit.partition("/")
     if kind_of(level) == "time" and not time and key == "model.scale":
         level, time = "", level
@@ -152,7 +193,13 @@ def _converted(key: str, amount: Quantity, values: dict[str, Any], currency: str
         return None
     if level in ("", "1"):
         return number
-    if key not in (*LEVEL_KEYS, "model.drift", "model.sigma", "model.coefficient"):
+    in_levels = (
+        "model.drift",
+        "model.sigma",
+        "model.coefficient",
+        *["model.scale"] * (values.get("model.type") == "gamma"),
+    )
+    if key not in (*LEVEL_KEYS, *in_levels):
         return None
     factor = ratio(unit_name(level), unit_name(str(values.setdefault("unit", level))))
     return None if factor is None else number * factor

@@ -120,7 +120,9 @@ def _columns(table: Table) -> dict[str, str]:
     found = dict(table.chosen)
     for column in table.free:
         name = table.heading(column).name
-        key = _usual_headings().get(headings.squeeze(column)) or _usual_headings().get(name)
+        # In brackets, min is minutes, and not a triangular distribution's least value.
+        spellings = [name] * ("(min)" in headings.plain(column)) + [headings.squeeze(column), name]
+        key = next(filter(None, map(_usual_headings().get, spellings)), None)
         if key in found:
             raise table.fault(
                 f"the columns {found[key]} and {column} could each give {key}; keep one", column

@@ -54,6 +54,12 @@ class Typed:
         return f"{self.shown:.12g}{self.unit}"
 
 
+class Money(float):
+    """A spreadsheet's number whose format shows a currency. To any table but a parts list it is only a number."""
+
+    currency = ""
+
+
 def clean(cell: Any) -> str:
     """A cell as trimmed text. A spreadsheet's 7.0 is the 7 that was typed."""
     if isinstance(cell, float) and cell.is_integer():

@@ -16,7 +16,7 @@ from xml.etree import ElementTree
 import pandas as pd
 
 from corrofleet.errors import InputError, quote, suggest
-from corrofleet.tables.cells import ERRORS, UNSAVED, Typed
+from corrofleet.tables.cells import ERRORS, UNSAVED, Money, Typed
 from corrofleet.tables.grid import MOST_BYTES, Grid, most_cells
 from corrofleet.tables.measures import kind_of, known_unit
 from corrofleet.tables.sheet_reader import TooLarge, Unreadable, read_sheets
@@ -25,6 +25,7 @@ SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _WORTH_A_SCAN = re.compile(rb"""hidden=["'](?:1|true)|t=["']e["']|<(?:\w+:)?f[ >/]""")
 # The standard's built-in number formats, by their ids.
 _BUILT_IN = {"9": "0%", "10": "0.00%", "20": "h:mm", "21": "h:mm:ss", "46": "[h]:mm:ss"}
+_CURRENCY = re.compile(r"[$€£¥￥元]|(?<=[ \"])(?![DMYHS]{3})[A-Z]{3}(?=[ \"])")
 _TRUE = ("1", "true")
 _COLUMNS = 16_384
 _PACKS_AT_MOST = 200  # times; real sheets pack some ten times, and deflate can reach a thousand
@@ -207,10 +208,14 @@ def _column_of(reference: str, otherwise: int) -> int:
 
 
 def _shown_as(code: str) -> str | None:
-    """Percent, hours, or a unit of length that the format writes after the number."""
+    """Percent, hours, or a unit of length or a currency that the format writes beside the number."""
     literal = "".join(a or b for a, b in re.findall(r'"([^"]*)"|\\(.)', code.partition(";")[0]))
     if kind_of(unit := known_unit(literal) or "") == "length":
         return unit
+    if money := _CURRENCY.search(
+        re.sub(r"\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|_.", r" \1 ", code.partition(";")[0])
+    ):
+        return money[0]
     bare = re.sub(r'"[^"]*"|\\.|\[[^hH\]][^\]]*\]', "", code).casefold()
     return "percent" if "%" in bare else "hours" if "h" in bare and not re.search("[dy]", bare) else None
 
@@ -218,6 +223,10 @@ def _shown_as(code: str) -> str | None:
 def _as_shown(value: float, shown: str) -> Any:
     if shown == "percent":
         return Typed(float(f"{100 * value:.12g}"), "%")
+    if _CURRENCY.fullmatch(shown):
+        money = Money(value)
+        money.currency = shown
+        return money
     if shown != "hours":
         return Typed(value, shown)
     minutes, seconds = divmod(round(value * 86400), 60)
