@@ -10,7 +10,7 @@ from corrofleet.errors import InputError
 from corrofleet.prognosis.status import entries, replaced_at_checks
 from corrofleet.scenario.fleet import groups
 from corrofleet.studies.next_work import next_attention, next_checks
-from support import WIENER, days, exponential
+from support import WIENER, days, exponential, single
 
 START = pd.Timestamp("2027-01-01")
 SEA_AND_HOME = [{"environment": "sea", "duration": "100 d"}, {"environment": "home", "duration": "50 d"}]
@@ -383,3 +383,21 @@ def test_a_fit_leaves_out_readings_after_a_repair():
     assert whole.parameters.value["drift"] == pytest.approx((0.32 + 0.21 + 0.22) / 7, rel=1e-3)
     pd.testing.assert_frame_equal(whole.parameters, expected.parameters)
     assert any("left out rows 8, 9, 10, 12: after a repair" in note for note in whole.warnings)
+
+
+@pytest.mark.parametrize(("allowance", "replaced"), [(1.8, 1), (2.0, 0.5), (2.2, 0)])
+def test_a_check_expects_a_replacement_where_a_repair_would_pass_the_allowance(tmp_path, allowance, replaced):
+    """The level will be 2 ± 0.045 at the check, and a repair removes all of it."""
+    (records := tmp_path / "records.csv").write_text("Date,Level\n2027-01-01,1\n")
+    (register := tmp_path / "register.csv").write_text("Tail,In service\nA,2022-01-01\n")
+    scenario = single(
+        {"type": "wiener", "time_unit": "y", "drift": 0.2, "sigma": 0.02, "limit": 3},
+        {"replace_at": 0.9, "repair_at": 0.5, "checks": {"depot": {"every": "10 y", "inspect": ["part"]}}},
+        part={"repair": {"removes": 1, "allowance": allowance}},
+        checks={"depot": {}},
+        start="2027-01-01",
+        records=str(records),
+        register=str(register),
+    )
+    check = corrofleet.forecast(scenario).checks.iloc[0]
+    assert (check.to_replace, check.to_repair) == pytest.approx((replaced, 1 - replaced), abs=0.01)

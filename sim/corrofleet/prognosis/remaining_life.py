@@ -111,13 +111,14 @@ class RemainingLife:
         step = self.clock.between(origins[:, None], np.maximum(times, origins)[:, None])
         return through(self.setting.model, own.origin, self.setting.step(step, self.pace)).wear
 
-    def reached_by(self, times: Array, share: float = 1.0, rows: Array | None = None) -> Array:
+    def reached_by(self, times: Array, share: Array | float = 1.0, rows: Array | None = None) -> Array:
         """The chance that each part has failed by its time, or else has reached this share of its limit."""
         rows = np.arange(len(times)) if rows is None else rows
-        origins = self.parts.origin.to_numpy()[rows]
+        origins, shares = self.parts.origin.to_numpy()[rows], np.broadcast_to(share, len(rows))
 
         def chance(own: Condition, piece: slice) -> Array:
-            return own.below(self.setting.model, self._wear(own, origins[piece], times[piece]), share)
+            wear = self._wear(own, origins[piece], times[piece])
+            return own.below(self.setting.model, wear, shares[piece, None])
 
         return np.where(self.lost[rows], 1, 1 - self._in_pieces(rows, chance, self.weights)).clip(0, 1)
 

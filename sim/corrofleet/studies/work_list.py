@@ -12,6 +12,7 @@ from corrofleet.prognosis.known import Known, known_parts
 from corrofleet.prognosis.rates import hand_rates
 from corrofleet.prognosis.remaining_life import REACH, RemainingLife, draws_for
 from corrofleet.prognosis.surprises import UNLIKELY
+from corrofleet.scenario.component import Component
 from corrofleet.scenario.timing import usual_hours
 from corrofleet.studies.next_work import next_attention, next_checks
 from corrofleet.units import DAY
@@ -70,10 +71,7 @@ def _assess(plan: Plan, index: int, life: RemainingLife, visits: Array, risk: fl
     due, low, median, high = life.time_at(np.array([risk, 0.025, 0.5, 0.975])).clip(0).T / DAY
     by_visit = life.reached_by(np.minimum(visits, REACH))
     share, to_repair = (parts.reading / parts.limit).to_numpy() + 1e-12, rule.number("repair_at")
-    if (repair := installation.component.repair) and repair.allowance:
-        used_up = (parts.removed + parts.reading * repair.removes > repair.allowance * (1 + 1e-6)).to_numpy()
-    else:
-        used_up = np.zeros(len(parts), bool)
+    used_up = share > _most_repairable(installation.component, parts)
     aged = (visits < _AT_ONCE) & (
         -parts.installed.to_numpy() >= usual_hours(rule.replace_after, installation.group.legs)
     )
@@ -118,6 +116,14 @@ def _assess(plan: Plan, index: int, life: RemainingLife, visits: Array, risk: fl
     )
 
 
+def _most_repairable(component: Component, parts: pd.DataFrame) -> Array:
+    """The share of each part's limit beyond which a repair would pass the allowance."""
+    if not (component.repair and component.repair.allowance):
+        return np.full(len(parts), np.inf)
+    left = component.repair.allowance * (1 + 1e-6) - parts.removed
+    return (left / component.repair.removes / parts.limit).to_numpy()
+
+
 def _from_readings(known: Known, start: datetime.date | None) -> pd.DataFrame:
     """What each part's readings show by themselves."""
     events = known.history.events.dropna(subset="level")
@@ -145,14 +151,17 @@ def _findings(
 ) -> list[pd.DataFrame]:
     """For each check that reads these parts, the chance of each finding on each of them."""
     installation, rule, found = plan.installations[index], plan.rules[index], []
-    replace_at = min(rule.number("replace_at"), 1)
+    beyond_repair = np.maximum(_most_repairable(installation.component, life.parts), rule.number("repair_at"))
+    replace_at = np.minimum(min(rule.number("replace_at"), 1), beyond_repair)
     for check in plan.checks[installation.asset_name]:
         if installation.component_name in check.inspects:
             starts = checks[checks.check == check.name].set_index("asset").start_hours
             times = np.minimum(starts[table.asset].to_numpy(), REACH)
-            shares = (1, replace_at, min(rule.number("repair_at"), replace_at))
-            reached = {share: life.reached_by(times, share) for share in set(shares)}
-            chances = np.diff([0 * times, *(reached[share] for share in shares)], axis=0).clip(0)
+            failed = life.reached_by(times)
+            worn = life.reached_by(times, replace_at) if (replace_at < 1).any() else failed
+            repair_at = np.minimum(rule.number("repair_at"), replace_at)
+            marked = life.reached_by(times, repair_at) if (repair_at < replace_at).any() else worn
+            chances = np.diff([0 * times, failed, worn, marked], axis=0).clip(0)
             names = table.component + "[" + table.position.astype(str) + "]"
             own = dict(zip(_FINDINGS, chances, strict=True))
             found.append(pd.DataFrame({"asset": table.asset, "check": check.name, "part": names, **own}))
