@@ -214,3 +214,11 @@ def test_with_a_certain_life_every_shorter_interval_meets_the_availability(targe
     first_miss = intervals[np.argmax(100 / (np.ceil(100 / intervals) * intervals) < target - 1e-12)]
     scenario = single(lasting(100), {"inspect_every": {"availability": target}})
     assert corrofleet.check(scenario).intervals.interval_hours[0] / 24 == pytest.approx(first_miss, abs=0.002)
+
+
+def test_intervals_say_that_they_pass_over_requirements():
+    free = corrofleet.single_part({"type": "exponential", "time_unit": "d", "rate": 0.01}, inspection_cost=1)
+    bound = free.with_changes({"requirements": {"availability": 0.99}})
+    assert [
+        any("requirements" in note for note in corrofleet.interval(own).warnings) for own in (free, bound)
+    ] == [False, True]

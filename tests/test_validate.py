@@ -197,3 +197,16 @@ def test_a_table_of_waits_is_costed_as_a_table(rule):
     answer = corrofleet.validate(scenario, policy="plan", replications=50)
     assert answer.checks.agrees.all() and not any("×1" in note for note in answer.warnings)
     assert answer.curves.set_index("multiple").shortest_interval_hours[1] < 200 * 24
+
+
+def test_a_run_that_sees_no_failure_does_not_refute_a_formula_that_expects_hardly_any():
+    wall = {"type": "wiener", "time_unit": "y", "drift": 0.2, "sigma": 0.15, "limit": 2}
+    costs = {"inspection": {"cost": 1000}, "preventive": {"cost": 5000}, "corrective": {"cost": 8000}}
+    scenario = single(wall, {"inspect_every": "6 mo", "replace_at": 0.75}, part=costs, horizon="40 y")
+    check = corrofleet.validate(scenario, "plan", replications=50).checks.iloc[1]
+    assert check.simulated == 1 > check.formula and check.agrees and check.tolerance < 0.001
+
+
+def test_a_policy_without_intervals_is_named_as_the_cause():
+    with pytest.raises(corrofleet.InputError, match=r"at an interval under plan.*leave out the policy"):
+        corrofleet.validate(single(exponential(0.01)), "plan")

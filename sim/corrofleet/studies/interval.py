@@ -33,6 +33,10 @@ PART = ["asset", "component", "environment"]
 CASE = [*PART, "mean_life_hours"]  # one environment may be met at more than one usage
 FIGURES = ["interval_hours", "cost_per_hour", "availability", "excess", "note"]
 Row = dict[str, Any]
+_REQUIREMENTS = (
+    "These intervals and plans go by cost alone, and may miss the scenario's requirements. "
+    "`corrofleet optimize` keeps to them."
+)
 _CAVEAT = (
     "Figures are for one position, in the long run, with perfect inspections. Only the plans that act on "
     "readings count the time that inspections take. "
@@ -193,7 +197,7 @@ def interval(
         verdict = f"If parts run to failure, {verdict[0].lower()}{verdict[1:]} {better}"
     return Intervals(
         verdict,
-        [_CAVEAT],
+        [_CAVEAT, *[_REQUIREMENTS] * bool(scenario.requirements)],
         scenario,
         table,
         curve,

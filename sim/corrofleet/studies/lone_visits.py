@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
+from scipy.special import stdtrit
 
 from corrofleet.engine.build.plan import Plan
 from corrofleet.scenario.resolved import ResolvedScenario
@@ -23,6 +24,7 @@ class Alone(NamedTuple):
     saving: float
     finding: str  # empty if there is nothing to tell
     warnings: list[str]
+    unseen: float  # how much down time the run may lack, as a share, for want of failures
 
 
 def affordable(plan: Plan, names: list[str], options: dict[str, Any]) -> list[str]:
@@ -49,7 +51,9 @@ def try_alone(
         for warning in tried.result.warnings
         if warning.startswith(f"Policy {AS_GIVEN}:")
     ]
-    return Alone(curve, whose, tried.saving.mean, _finding(name, tried, multiples, whose), warnings)
+    uptime = tried.own.loc[AS_GIVEN, "availability"]
+    unseen = max(uptime["mean"] - uptime.low - stdtrit(options["replications"] - 1, 0.975) * uptime.se, 0.0)
+    return Alone(curve, whose, tried.saving.mean, _finding(name, tried, multiples, whose), warnings, unseen)
 
 
 def _row(tried: Stretches, policy: str, name: str, multiple: float) -> dict[str, Any]:

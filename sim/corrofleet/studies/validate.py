@@ -206,14 +206,19 @@ def _plan(scenario: ResolvedScenario, rules: dict[str, Any]) -> Plan:
     return Plan(scenario.with_changes({"policies": {"1": rules}}), "1")
 
 
-def _periodic(plan: Plan) -> list[str]:
+def _periodic(plan: Plan, policy: str | None) -> list[str]:
     """The components that have an interval to stretch."""
     names = [plan.installations[index].component_name for index in stretchable(plan)]
     if not names:
         checks = " There is no formula for checks; to try other intervals for them, use `sweep`."
+        cause, mend = (
+            (f" under {policy}", "leave out the policy to try the formula's intervals")
+            if policy
+            else (", and the formula gives none", "give inspection and down time costs")
+        )
         raise InputError(
-            f"{plan.scenario.name}: no component is inspected at an interval, and the formula gives none, so there "
-            "is nothing to validate; give inspection and down time costs, or name a policy with inspect_every"
+            f"{plan.scenario.name}: no component is inspected at an interval{cause}, so there is nothing to "
+            f"validate; {mend}, or name a policy with inspect_every"
             + f".{checks}"
             * any(plan.checks.values())
         )
@@ -224,7 +229,7 @@ def _own_fleet(scenario: ResolvedScenario, policy: str | None, options: dict[str
     start, chosen = require_policy(scenario, policy), set() if policy else _with_an_optimum(scenario)
     rules, left_out = _rules_to_try(scenario, scenario.policies[start], chosen)
     plan = _plan(scenario, rules)
-    periodic = _periodic(plan)
+    periodic = _periodic(plan, policy)
     alone = affordable(plan, periodic, options)
     singles = {name: try_alone(scenario, rules, name, _whose([name], chosen), options) for name in alone}
     joint = [
@@ -233,7 +238,7 @@ def _own_fleet(scenario: ResolvedScenario, policy: str | None, options: dict[str
     ]
     warnings = [warning for single in singles.values() for warning in single.warnings]
     curves_table = pd.concat([single.curve for single in singles.values()], ignore_index=True)
-    checks = _judge(_comparisons(plan, curves_table), options["replications"])
+    checks = _judge(_comparisons(plan, curves_table, singles), options["replications"])
     lacking, assumptions = without_formula(plan), broken_assumptions(plan)
     if checks.formula.iloc[1 if lacking else 0 :].isna().any():
         warnings.append(
@@ -299,14 +304,17 @@ def _in_order(opening: list[str], singles: dict[str, Alone], joint: list[Togethe
     return found + [each.finding for each in joint if not any(each is other for other in first)]
 
 
-def _comparisons(plan: Plan, curves: pd.DataFrame) -> list[tuple[str, float, float, float, float]]:
+def _comparisons(
+    plan: Plan, curves: pd.DataFrame, singles: dict[str, Alone]
+) -> list[tuple[str, float, float, float, float]]:
     centre, bias = curves[curves.multiple == 1], horizon_bias(plan)
     first = centre.iloc[0]
     rows = [("cost a year, whole fleet", first.formula, first["mean"], first.se, bias * first.formula)]
     for row in centre.itertuples():
         down = 1 - row.formula_availability
+        slack = bias * down + singles[row.component].unseen
         rows.append(
-            (f"availability, {row.component}", 1 - down, row.availability, row.availability_se, bias * down)
+            (f"availability, {row.component}", 1 - down, row.availability, row.availability_se, slack)
         )
     return rows
 

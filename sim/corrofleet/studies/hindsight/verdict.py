@@ -13,6 +13,7 @@ FEWEST_PARTS = 8
 _LEAST_COVERAGE, _MOST_BIAS = 0.9, 0.1
 # It passes where the estimate is within the first of these, and the whole interval within the second.
 _GOOD_COVERAGE, _GOOD_BIAS = (0.88, 0.75), (0.2, 0.5)
+_BETTER_COVERAGE = 0.05
 _SURVIVORS = (
     0.3  # how much slower than the rest the parts may be that are left when nearly all have dropped out
 )
@@ -69,6 +70,15 @@ def _pace(score: Score) -> str:
     return f"damage grew {abs(score.bias):.0%} {'faster' if score.bias > 0 else 'slower'} than forecast"
 
 
+def _does_better(score: Score, other: Score) -> bool:
+    """Two scores that are nearly alike may still fall on either side of a bound."""
+    return (
+        abs(other.bias) - abs(score.bias) > _MOST_BIAS / 2
+        or score.coverage - other.coverage > _BETTER_COVERAGE
+        or other.failures_forecast * _MORE_FAILURES + _FEWEST_EXPECTED < score.failures_forecast
+    )
+
+
 def judge_refitted(refitted: Score, as_written: Score, far: list[str]) -> Judgement:
     """The planner's own forecasts use the scenario's values, so a refit that does well is not enough."""
     fresh, own = judge(refitted), judge(as_written)
@@ -76,7 +86,11 @@ def judge_refitted(refitted: Score, as_written: Score, far: list[str]) -> Judgem
         return fresh
     differs = f"the scenario's {listed(far)} {'are' if len(far) > 1 else 'is'} far from the refit"
     if own.trust == NO:
-        cure = "; a refit does well, so fit the model again" * (fresh.trust == YES)
+        cure = ""
+        if fresh.trust == YES:
+            cure = "; a refit does well, so fit the model again"
+            if not far and not _does_better(refitted, as_written):
+                cure = "; a refit does little better, so ask what has changed since the earlier records"
         return Judgement(
             NO, f"{f'{differs}, and ' * bool(far)}with the scenario's own values {own.reason}{cure}"
         )
