@@ -8,13 +8,14 @@ import pytest
 import corrofleet
 from corrofleet import InputError
 from corrofleet.app import guided
-from corrofleet.app.component_edits import merged_into, paces_of
+from corrofleet.app.component_edits import merged_into
 from corrofleet.app.draft import ChangedOnDisk, Draft, document_of, value_at
 from corrofleet.app.folder import Folder
 from corrofleet.app.form_shapes import reshaped, shapes_of
 from corrofleet.app.levers import levers_of, usual_levers
 from corrofleet.app.references import SECTIONS, renaming
 from corrofleet.app.session import Session
+from corrofleet.app.table_choices import TableChoices
 from corrofleet.app.wording import plainly, unknown_word
 from corrofleet.app.yaml_edits import edited
 from corrofleet.scenario.shapes import root
@@ -209,18 +210,31 @@ def test_a_component_that_is_added_after_the_set_up_is_inspected_too():
     assert dict(rules) == {"skin": YEAR, "pump": math.inf, "frame": YEAR}
 
 
-def test_the_pace_of_a_schedule_is_the_mean_of_its_places():
-    answers = guided.Answers()
-    answers.places.append({"name": "sea", "factor": 4, "months": 6})
-    scenario = corrofleet.load(
-        document_of(guided.scenario_text(answers)).data, {"components.skin.local_factor": 5}
-    )
-    assert list(paces_of(scenario, "skin").values()) == pytest.approx([2, 1, 4])
+def test_a_model_takes_with_it_the_keys_that_were_its_own():
+    old = {
+        "model": {"type": "wiener"},
+        "unit": "mm",
+        "local_factor": 0.3,
+        "uncertainty": {"sd": {"drift": 0.1}},
+    }
+    old["inspection"] = {"cost": 5, "error": 0.1, "detection": 0.9}
+
+    def after(part, model):
+        edits = merged_into(("part",), part, {"model": {"type": model}})
+        return document_of(edited(edited("", [(("part",), part)]), edits)).data["part"]
+
+    assert after(old, "weibull") == {
+        "model": {"type": "weibull"},
+        "inspection": {"cost": 5, "detection": 0.9},
+    }
+    assert after(old, "gamma").keys() == {"model", "unit", "inspection"}
+    assert after({"local_factor": 0.3}, "gamma")["local_factor"] == 0.3
 
 
-def test_readings_were_taken_at_the_pace_of_the_past():
-    harsher = corrofleet.load("todays-fleet", {"environments.coast.factor": 6})
-    assert paces_of(harsher, "skin") == {"At coast (factor 1)": 1}
+def test_a_limit_does_not_carry_over_to_another_file():
+    choices = TableChoices("pits.csv", settings={"limit": "1.5 mm", "register": "tails.csv"})
+    choices.choose_file("walls.csv")
+    assert choices.settings == {"register": "tails.csv"}
 
 
 @pytest.mark.parametrize(

@@ -169,6 +169,11 @@ def test_a_rate_may_have_its_unit_in_the_heading(fleet, heading):
         corrofleet.load(fleet(table, FLEET.replace("USD", "EUR")))
 
 
+def test_a_range_of_positions_is_not_taken_for_one_name(fleet):
+    with pytest.raises(InputError, match="row 2, column Positions: '1-3' could be a range"):
+        corrofleet.load(fleet(TABLE.replace("skin,4", "skin,1-3")))
+
+
 def test_a_gamma_scale_is_a_level(fleet):
     assert (
         corrofleet.load(fleet(with_column("Scale (µm)", "50", "gamma,,,2"))).components["skin"].model.scale

@@ -61,6 +61,7 @@ def test_from_an_untidy_workbook_to_a_report(serve, visit, folder, tmp_path):
         page.get_by_label(label, exact=True).fill(value)
     expect(page.locator(".verdict")).to_contain_text("mm a year")
     expect(page.locator(".column-row", has_text="Max pit depth")).to_contain_text("converted to mm")
+    expect(page.locator("table", has_text="After")).to_contain_text("skin")
     click(page, "Apply to this component")
     click(page, "Use the file as records too")
     page.get_by_text("It is the register too").click()
@@ -109,7 +110,9 @@ def test_a_what_if_agrees_with_the_command_and_keeping_it_leaves_the_past_alone(
     harsher = corrofleet.run(corrofleet.load("todays-fleet", {"environments.coast.factor": 3}))
     expect(page.locator(".verdict")).to_have_text(harsher.verdict)
     expect(page.locator("table", has_text="Change from the pinned case")).to_contain_text("+")
+    assert "differs from todays-fleet.yaml: coast: factor = 3" in download(page).decode()
     click(page, "Keep changes")
+    click(page, "From the start on")
     expect(page.get_by_text("in the scenario.")).to_have_count(0)
     save(page)
     assert corrofleet.run(folder / "todays-fleet.yaml").verdict == harsher.verdict

@@ -4,6 +4,7 @@ import calendar
 import datetime
 import json
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -88,17 +89,22 @@ def cost_against_availability(result: corrofleet.Result, pinned: corrofleet.Resu
     chart = _chart(
         "Cost against availability", "Availability (%)", style.cost_label(result.scenario.currency), series
     )
-    chart["xAxis"] |= _percent_range([point["value"][0] for own in series for point in own["data"]])
-    chart["yAxis"]["boundaryGap"] = ["8%", "8%"]
+    uptimes, costs = zip(*(point["value"] for own in series for point in own["data"]), strict=True)
+    chart["xAxis"] |= _percent_range(uptimes)
+    chart["yAxis"] |= _round_range(costs, max(costs) or 1.0)
     return chart
 
 
-def _percent_range(values: list[float]) -> Options:
-    """Round ends with a little room, and never past 100."""
+def _percent_range(values: Sequence[float]) -> Options:
+    return _round_range(values, max(100 - max(values), 0.01), 100)
+
+
+def _round_range(values: Sequence[float], span_of_one: float, most: float = math.inf) -> Options:
+    """Round ends with a little room, and never below 0 or past the most."""
     low, high = min(values), max(values)
-    span = high - low or max(100 - high, 0.01)
+    span = high - low or span_of_one
     ticks = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(
-        max(low - span / 12, 0), min(high + span / 12, 100)
+        max(low - span / 12, 0), min(high + span / 12, most)
     )
     return {
         "min": round(float(ticks[0]), 9),

@@ -2,23 +2,20 @@
 
 from typing import Any
 
-import numpy as np
-
 from corrofleet.app.draft import value_at
 from corrofleet.app.yaml_edits import Edit
-from corrofleet.environment.spec import stress_factor
 from corrofleet.errors import InputError
 from corrofleet.scenario.document import Keys
 from corrofleet.scenario.part_cells import LEVEL_KEYS
-from corrofleet.scenario.resolved import ResolvedScenario
 from corrofleet.tables.measures import ratio, unit_name
 
 _JOBS = ("inspection", "preventive", "corrective")
+_WITHOUT_A_LEVEL = ("exponential", "weibull", "lognormal")
 _OF_THE_OLD_MODEL = ("uncertainty", "start_level")
 
 
 def merged_into(here: Keys, old: Any, new: dict[str, Any]) -> list[Edit]:
-    edits: list[Edit] = [((*here, key), None) for key in _OF_THE_OLD_MODEL if "model" in new]
+    edits: list[Edit] = [((*here, *keys), None) for keys in _left_over(old, new)] if "model" in new else []
     edits += _converted(here, old, new)
     for key, value in new.items():
         is_job = key in _JOBS and isinstance(value, dict)
@@ -48,26 +45,14 @@ def _converted(here: Keys, old: Any, new: dict[str, Any]) -> list[Edit]:
     return [((*here, *path), float(f"{own * factor:.6g}")) for path, own in kept.items()]
 
 
-def paces_of(scenario: ResolvedScenario, name: str, exponent: float = 1.0) -> dict[str, float]:
-    """How fast a component has aged in each place and on each schedule, without its own local factor.
-
-    Readings come from before the start, so any change that the scenario makes from then on is left out. `exponent`
-    is that of the model to come.
-    """
-    past = scenario.before or scenario
-    if not (component := past.components.get(name)):
-        return {}
-    factors = {
-        place: (past.places[place].factor_for(component.material) or 0.0)
-        * stress_factor(component.acceleration, environment, exponent)
-        for place, environment in past.environments.items()
-        if all(law.stress in environment.stress for law in component.acceleration)
-    }
-    found = {f"At {place}": factor for place, factor in factors.items()}
-    for kind, asset in past.assets.items():
-        if name in asset.components and (phases := asset.schedule):
-            mean = np.average(
-                [factors[own.environment] for own in phases], weights=[own.duration for own in phases]
-            )
-            found = {f"In service, on the schedule of {kind}": float(mean)} | found
-    return {f"{words} (factor {pace:.3g})": pace for words, pace in found.items() if pace > 0}
+def _left_over(old: Any, new: dict[str, Any]) -> list[Keys]:
+    """The keys that went with the old model, and would spoil the new one."""
+    found: list[Keys] = [(key,) for key in _OF_THE_OLD_MODEL]
+    if value_at(
+        old, ("uncertainty",)
+    ):  # it was fitted, so its local factor only undid the pace of its readings
+        found.append(("local_factor",))
+    if new["model"].get("type") in _WITHOUT_A_LEVEL:
+        found += [("unit",), ("nominal",), ("repair",), ("inspection", "error")]
+        found += [("inspection", "detection")] * isinstance(value_at(old, ("inspection", "detection")), dict)
+    return [keys for keys in found if value_at(old, keys) is not None]

@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 import corrofleet
+from corrofleet.app import consequences
 from corrofleet.app.component_edits import merged_into
 from corrofleet.app.draft import Draft, document_of, value_at
 from corrofleet.app.folder import SCENARIOS, Folder
@@ -15,6 +16,7 @@ from corrofleet.app.table_choices import TableChoices
 from corrofleet.app.yaml_edits import Edit
 from corrofleet.errors import InputError, quote
 from corrofleet.files import discard
+from corrofleet.report.text.sheets import Sheet
 from corrofleet.scenario.document import Document
 from corrofleet.scenario.parts_list import names_a_table, with_parts_list
 
@@ -57,6 +59,16 @@ class Workbench:
         """Its answer is that of `check`."""
         self.lanes["check"].want(self.version, self.study(lambda scenario, _: corrofleet.check(scenario)))
         return self.lanes["check"].job
+
+    def check_after(self, edits: list[Edit]) -> Any:
+        """What `check` would answer."""
+        return corrofleet.check(document_of(self.draft.after(self.whole(edits))).data)
+
+    def changed_lives(self, after: Any) -> list[Sheet]:
+        """Against the scenario as it stands."""
+        with suppress(InputError):
+            return consequences.changed_lives(self.check_after([]).lives, after.lives)
+        return consequences.changed_lives(None, after.lives)
 
     @property
     def has_parts_list(self) -> bool:

@@ -14,6 +14,7 @@ from corrofleet.tables.source import RecordsFile, TableFile
 IGNORE, ITEM = "ignore", "item"  # the roles that several columns may have
 DIALECT = ("sheet", "dates", "decimal", "hidden", "encoding")
 _OTHER_NAMES = {"value": "level", "item": "asset", "group": "base"}  # of a fit's roles
+_OF_THE_FLEET = {"start", "register"}
 _SAMPLES = 3
 
 
@@ -44,11 +45,11 @@ class TableChoices:
         return cls(source.file, roles, dict(source.words), dict(source.where), settings)
 
     def choose_file(self, name: str | None) -> None:
-        """What was said of another file's columns does not carry over."""
+        """What was said of another file, such as its limit, does not carry over."""
         if name != self.file:
             self.file, self.roles, self.words, self.where = name, {}, {}, {}
-            for key in DIALECT:
-                self.settings.pop(key, None)
+            for key in self.settings.keys() - _OF_THE_FLEET:
+                del self.settings[key]
 
     def give_role(self, heading: str, role: str | None) -> None:
         if role == self.roles.get(heading):

@@ -118,6 +118,9 @@ def _from_text(table: Table, row: int, column: str, text: str, kind: Kind) -> An
             return parse_value(text, f"{table.name}, row {row}, column {column}")
         except InputError as error:
             raise InputError(str(error), file=table.file, line=row, key=column) from None
+    if kind is Kind.POSITIONS and re.fullmatch(r"\d+ ?(-|–|~|\.\.|to) ?\d+", text):
+        cause = f"{quote(text)} could be a range or one name; give a count, or names with commas between"
+        raise table.error(row, column, cause)
     if kind is Kind.POSITIONS and cells.looks_like_number(text):
         return parse_value(text, column)
     if kind in (Kind.NAMES, Kind.POSITIONS):

@@ -165,7 +165,10 @@ def _unlikely(parts: pd.DataFrame) -> list[str]:
     more = f" {len(flagged) - _MOST_NAMED:,} more part(s) are flagged." * (len(flagged) > _MOST_NAMED)
     advice = "Check the record, and read the part again: if its corrosion has changed, its forecast is wrong."
     if len(flagged) > max(_MOST_NAMED, _TOO_MANY * parts.level.notna().sum()):
-        advice = "With so many, the model or its inspection `error` is more likely at fault. Try `corrofleet backtest`."
+        advice = (
+            "With so many, the fault is more likely in the model, its inspection `error`, or the factors and washes "
+            "of the past. Try `corrofleet backtest`."
+        )
     return [f"{' '.join(found)}{more} {advice}"]
 
 

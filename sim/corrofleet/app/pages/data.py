@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from nicegui import ui
 
 import corrofleet
-from corrofleet.app import charts, widgets
+from corrofleet.app import charts, consequences, widgets
 from corrofleet.app.draft import document_of
 from corrofleet.app.jobs import Job
 from corrofleet.app.pages import readings
@@ -48,6 +48,7 @@ class Trial(NamedTuple):
     edits: list[Edit]
     answer: Any
     columns: list[dict[str, Any]]
+    lives: list[Sheet]  # those that would change
 
 
 def draw(bench: Workbench) -> None:
@@ -76,7 +77,8 @@ def _trying(
 ) -> Callable[[Job], Trial]:
     def work(_: Job) -> Trial:
         answer = study(document_of(bench.draft.after(own := edits())).data)
-        return Trial(own, answer, answer.columns)
+        lives = [] if study is corrofleet.check else bench.changed_lives(corrofleet.check(answer.scenario))
+        return Trial(own, answer, answer.columns, lives)
 
     return work
 
@@ -90,6 +92,8 @@ def _using(bench: Workbench, trial: Trial, words: str, then: str | None = None) 
             else:
                 ui.notify("The scenario now has it. Undo takes it back.", type="positive")
 
+    if trial.lives:
+        widgets.blocks(trial.lives)
     button(words, use, main=True).classes("adder")
 
 
@@ -140,7 +144,9 @@ def _fleet(bench: Workbench, kind: str) -> None:
         )
         with widgets.card(f"The {kind}"):
             widgets.verdict(f"The table gives {found}. Plans start on {scenario.start}.")
-            widgets.notes(trial.answer.warnings)
+            now = bench.lanes["check"].answered.answer
+            lost = consequences.about_lost_records(now and now.scenario, scenario)
+            widgets.notes([*lost, *trial.answer.warnings])
             _using(
                 bench,
                 trial,
@@ -184,7 +190,7 @@ def _weather(bench: Workbench, kind: str) -> None:
                 f"and has a factor of {steel.factor:.3g}."
             )
             ui.echart(charts.months(trial.answer, place)).classes("chart")
-            widgets.notes(trial.answer.warnings)
+            widgets.notes([*consequences.about_places(draft), *trial.answer.warnings])
             _using(bench, trial, "Apply to this place")
             widgets.blocks(block for block in findings(trial.answer) if isinstance(block, Sheet))
 
@@ -239,11 +245,12 @@ def _parts(bench: Workbench, kind: str) -> None:
                 edit for name, own in table.data["components"].items() for edit in bench.merging(name, own)
             ]
             edits = [*keys, *positions_in(table)]
-            checked = corrofleet.check(document_of(bench.draft.after(bench.whole(edits))).data)
+            checked = bench.check_after(edits)
             return Trial(
                 edits,
                 (list(table.data["components"]), [*table.notes, *checked.warnings]),
                 list(table.columns),
+                bench.changed_lives(checked),
             )
 
         return read

@@ -7,7 +7,7 @@ from typing import Any
 
 from nicegui import ui
 
-from corrofleet.app import references, widgets
+from corrofleet.app import consequences, references, widgets
 from corrofleet.app.form import Form
 from corrofleet.app.form_shapes import Sort, shapes_of
 from corrofleet.app.session import Workbench
@@ -149,6 +149,8 @@ def _section(bench: Workbench, form: Form, section: str, entry: str | None, go: 
         with widgets.card(
             _TITLES[section], sentences(node["description"])[0].partition("; or {")[0].rstrip(".") + "."
         ):
+            if section == "environments":
+                widgets.showing(lambda: consequences.about_places(bench.draft), widgets.notes)
             if section == "components" and bench.has_parts_list:
                 _parts_list(bench, form)
             elif section in _ONE:

@@ -10,7 +10,7 @@ from nicegui import ui
 
 import corrofleet
 from corrofleet.app import charts, widgets
-from corrofleet.app.component_edits import paces_of
+from corrofleet.app.fit_edits import ELSEWHERE, Applying, Way
 from corrofleet.app.folder import TABLES
 from corrofleet.app.jobs import Job
 from corrofleet.app.pages.tables import TableScreen
@@ -18,13 +18,13 @@ from corrofleet.app.session import Workbench
 from corrofleet.app.table_choices import DIALECT, ITEM, TableChoices
 from corrofleet.app.widgets import box, button, field
 from corrofleet.app.wording import help_for
+from corrofleet.app.yaml_edits import Edit
 from corrofleet.fitting.fit import ROLES
 from corrofleet.fitting.options import CHOICES, MODELS
 from corrofleet.prognosis import records
 from corrofleet.report.text.describe import findings
 from corrofleet.report.text.sheets import Sheet
 
-_ELSEWHERE = "Where the factor is 1"
 _LEVEL = re.compile(r"[\d.]+ *([^\d\s.,]+)")  # a limit with a unit, which the fit is then made in
 _USUAL = ("limit", "unit", "time_unit")
 _OTHERS = (
@@ -109,21 +109,27 @@ def _outcome(screen: TableScreen, on_to_records: Callable[[], Any], fit: corrofl
 
 
 def _applying(screen: TableScreen, fit: corrofleet.Fit, on_to_records: Callable[[], Any]) -> None:
-    bench, checked = screen.bench, screen.bench.lanes["check"].answered.answer
-    names = bench.components()
-    paces: dict[str, float] = {}
+    bench, lane = screen.bench, screen.bench.lanes["applying"]
+    names, ways = bench.components(), dict[str, Way]()
+
+    def applying() -> Applying | None:
+        """None while the scenario has never passed its check with this component."""
+        checked = bench.lanes["check"].answered.answer
+        is_known = checked and component.value in checked.scenario.components
+        return Applying(checked.scenario, component.value, fit) if is_known else None
+
+    def edits() -> list[Edit]:
+        if own := applying():
+            beside = own.edits(ways.get(where.value, Way()), with_bases.value)
+        else:
+            beside = [
+                (("environments", base), keys) for base, keys in fit.environments.items() if with_bases.value
+            ]
+        return [*bench.merging(component.value, fit.block), *beside]
 
     def apply() -> None:
-        name, edits = component.value, bench.merging(component.value, fit.block)
-        if _holds_where_measured(fit):
-            pace = paces.get(where.value, 1.0)
-            edits.append(
-                (("components", name, "local_factor"), None if pace == 1 else float(f"{1 / pace:.6g}"))
-            )
-        if with_places and with_places.value:
-            edits += [(("environments", place), own) for place, own in fit.environments.items()]
-        widgets.tell_if_copied(bench.edit(edits))
-        ui.notify(f"{name} now has the fitted keys. Undo takes them back.", type="positive")
+        widgets.tell_if_copied(bench.edit(edits()))
+        ui.notify(f"{component.value} now has the fitted keys. Undo takes them back.", type="positive")
 
     def as_records() -> None:
         bench.tables["records"] = screen.choices.only(records.ROLES)
@@ -132,17 +138,24 @@ def _applying(screen: TableScreen, fit: corrofleet.Fit, on_to_records: Callable[
         on_to_records()
 
     def ask_where() -> None:
-        paces.clear()
-        if checked and component.value and _holds_where_measured(fit) and not fit.environments:
-            paces.update(paces_of(checked.scenario, component.value, fit.block["model"].get("exponent", 1.0)))
-        where.visible = any(pace != 1 for pace in paces.values())
-        where.set_options([*paces, _ELSEWHERE], value=next(iter(paces)) if len(paces) == 1 else None)
+        if (found := own.ways() if (own := applying()) else {}) != ways or not found:
+            ways.clear()
+            ways.update(found)
+            where.visible = bool(ways)
+            options = [*ways, *[ELSEWHERE] * (not fit.environments)]
+            where.set_options(options, value=next(iter(ways)) if len(ways) == 1 else None)
 
-    with_places = (
-        ui.checkbox(f"Also set the factors of {', '.join(fit.environments)}", value=True)
-        if fit.environments
-        else None
-    )
+    def is_ready() -> bool:
+        return bool(component.value and (where.value or not where.visible))
+
+    def try_it() -> None:
+        pressed.set_enabled(is_ready())
+        lane.start(
+            None, lambda _: _tried(bench, edits(), applying(), with_bases.value) if is_ready() else None
+        )
+
+    with_bases = ui.checkbox(f"Also set the factors of {', '.join(fit.environments)}", value=True)
+    with_bases.visible = bool(fit.environments)
     with box("fields"):
         component = ui.select(
             names, label="Component", value=names[0] if len(names) == 1 else None, with_input=len(names) > 8
@@ -153,16 +166,17 @@ def _applying(screen: TableScreen, fit: corrofleet.Fit, on_to_records: Callable[
             "The fit has that pace in it already, so the component gets a local factor that takes it out.",
         )
     with box("inline"):
-        applying = button("Apply to this component", widgets.telling()(apply), main=True)
+        pressed = button("Apply to this component", widgets.telling()(apply), main=True)
         if any(use["role"] == "date" for use in fit.columns):
             button("Use the file as records too", as_records)
-    widgets.watch(lambda: component.value, ask_where)
-    widgets.watch(
-        lambda: (component.value, where.value),
-        lambda: applying.set_enabled(bool(component.value and (where.value or not where.visible))),
-    )
+    widgets.watch(lambda: (component.value, bench.checked().answer), ask_where)
+    widgets.watch(lambda: (component.value, where.value, with_bases.value, bench.checked().answer), try_it)
+    widgets.showing(lambda: lane.job.error, lambda error: widgets.problem(f"With this fit: {error}"))
+    widgets.showing(lambda: lane.job.answer and lane.job.answer[0], widgets.blocks)
+    widgets.showing(lambda: lane.job.answer and lane.job.answer[1], widgets.notes)
 
 
-def _holds_where_measured(fit: corrofleet.Fit) -> bool:
-    """Tests in a laboratory are no place of the fleet's."""
-    return fit.block.get("model", {}).get("type") not in (None, "fatigue") and "acceleration" not in fit.block
+def _tried(
+    bench: Workbench, edits: list[Edit], applying: Applying | None, with_bases: bool
+) -> tuple[list[Sheet], list[str]]:
+    return bench.changed_lives(bench.check_after(edits)), applying.cautions(with_bases) if applying else []

@@ -1,5 +1,6 @@
 """Moving a number, and seeing the answer move."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,6 +15,7 @@ from corrofleet.app.levers import Lever, levers_of, usual_levers
 from corrofleet.app.pages.frame import scenario_problem
 from corrofleet.app.session import Pin, Workbench
 from corrofleet.app.widgets import box, button, field, named
+from corrofleet.app.yaml_edits import Edit
 from corrofleet.errors import InputError
 from corrofleet.report.text import runs
 from corrofleet.report.text.describe import describe
@@ -125,13 +127,27 @@ def _in_words(bench: Workbench, changes: dict[Keys, Any]) -> str:
 def _lever_buttons(bench: Workbench) -> None:
     lane = bench.lanes["what-if"]
 
-    def keep() -> None:
-        """A fleet with records has a past, which must stay as it was."""
-        past = lane.job.answer.scenario.to_dict().get("past", {})
-        is_new = past.get("changes", {}) != (bench.draft.at("past", "changes") or {})
+    def write(*more: Edit) -> None:
         with widgets.telling():
-            widgets.tell_if_copied(bench.edit([*bench.changes.items(), *[(("past",), past)] * is_new]))
+            widgets.tell_if_copied(bench.edit([*bench.changes.items(), *more]))
             bench.changes = {}
+
+    def keep() -> None:
+        """A fleet with records has a past, and only the planner knows whether that was different."""
+        past = lane.job.answer.scenario.to_dict().get("past", {})
+        if past.get("changes", {}) == (bench.draft.at("past", "changes") or {}):
+            write()
+            return
+        with widgets.dialog_box("Since when does this hold?") as dialog:
+            ui.label(
+                "The answer on the screen is for a change from the start date on. If you are correcting a figure, "
+                "the records must be read with the new one too, and the answer will differ."
+            )
+            with box("actions"):
+                button("It was always so", lambda: write()).on_click(dialog.close)
+                button("From the start on", lambda: write((("past",), past)), main=True).on_click(
+                    dialog.close
+                )
 
     def pin() -> None:
         result, words = lane.job.answer, _in_words(bench, bench.changes) or "the scenario as it stood"
@@ -230,8 +246,11 @@ def _tables(bench: Workbench, result: corrofleet.Result) -> None:
                 if isinstance(block, Sheet) and block.title != first[-1].title
             )
         with box("inline"):
+            tried = _in_words(bench, bench.lanes["what-if"].answered.about[1])
+            note = [f"This is a what-if, which differs from {bench.draft.name}: {tried}."] * bool(tried)
+            noted = replace(result, warnings=[*note, *result.warnings])
             widgets.download(
-                "Download the report", bench.draft.folder, result, "report.html", bench.draft.name
+                "Download the report", bench.draft.folder, noted, "report.html", bench.draft.name
             )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from nicegui import ui
 
 import corrofleet
-from corrofleet.app import charts, widgets
+from corrofleet.app import charts, consequences, widgets
 from corrofleet.app.pages.frame import address_of, scenario_problem
 from corrofleet.app.session import Workbench
 from corrofleet.app.widgets import box, field
@@ -74,7 +74,7 @@ def _outcome(bench: Workbench) -> None:
         with box("card stack sticky"):
             _fan(bench, forecast, table)
     with widgets.card():
-        widgets.notes(forecast.warnings)
+        widgets.notes([*forecast.warnings, *consequences.about_the_past(bench.draft)])
         others = [
             block
             for block in describe(forecast)
@@ -118,6 +118,7 @@ def _table(bench: Workbench, forecast: corrofleet.Forecast) -> ui.table:
             "label": label,
             "field": key,
             "sortable": True,
+            "classes": "text-no-wrap" * (key == "due"),
             "align": "right" if key in _FIGURES else "left",
         }
         | ({":sort": f"(a, b, one, other) => one.by.{key} - other.by.{key}"} if key in rows[0]["by"] else {})
@@ -134,7 +135,7 @@ def _table(bench: Workbench, forecast: corrofleet.Forecast) -> ui.table:
             f"work-list-{bench.draft.name}",
         )
     table = ui.table(rows=rows, columns=columns, row_key="id", selection="single", pagination=15).props(
-        "flat dense hide-selected-banner"
+        "flat dense hide-selected-banner wrap-cells"
     )
     words.on_value_change(lambda event: table.set_filter(event.value or ""))
     table.on(
