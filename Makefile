@@ -23,7 +23,7 @@ test-page: .venv/.installed-dev
 
 # The rules as plain Python, where an index out of range raises and their branches can be counted.
 test-plain: .venv/.installed-dev
-	NUMBA_DISABLE_JIT=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 tests/plain tests/test_rules.py \
+	NUMBA_DISABLE_JIT=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --maxschedchunk 1 tests/plain tests/test_rules.py \
 		--cov=sim/corrofleet/engine/rules --cov-branch --cov-report=term-missing --cov-fail-under=97
 
 # lifelines holds pandas back, so it has an environment of its own. The table readers are tried there too.

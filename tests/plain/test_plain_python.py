@@ -23,6 +23,7 @@ from corrofleet.studies.run import compare, compute_with
 from strategies import scenarios
 from support import WIENER, exponential, lasting, single
 
+SHARES = 5  # of the cases, so that both cores have work
 COMPILED = """
 import pickle, sys, corrofleet
 answers = [
@@ -180,8 +181,9 @@ def cases(tmp_path_factory):
 
 
 @pytest.mark.parametrize("engine", ["compiled", "simpy"])
-def test_plain_python_gives_what_compiled_code_gives(cases, engine):
-    for scenario, (estimates, trace) in cases:
+@pytest.mark.parametrize("share", range(SHARES))
+def test_plain_python_gives_what_compiled_code_gives(cases, engine, share):
+    for scenario, (estimates, trace) in cases[share::SHARES]:
         result = compare(scenario, 2, engine=engine, workers=1)  # looking past the horizon would take minutes
         pd.testing.assert_frame_equal(result.estimates, estimates, rtol=1e-9, atol=1e-6)
         pd.testing.assert_frame_equal(corrofleet.trace(scenario, engine=engine), trace, rtol=1e-12, atol=0)
