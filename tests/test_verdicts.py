@@ -224,3 +224,17 @@ def test_a_part_that_nobody_looks_at_and_two_policies_that_are_one_get_notes():
     notes = " ".join(corrofleet.check(single(exponential(0.001), policies=policies)).warnings)
     assert "Policies a and b do just the same" in notes and notes.count("just the same") == 1
     assert "Policy c neither inspects nor replaces part" in notes and notes.count("neither") == 1
+
+
+@pytest.mark.parametrize(("rate", "cautioned"), [(0.1, True), (0.001, False)])
+def test_the_verdict_says_when_discounting_reverses_the_order(rate, cautioned):
+    """1,000 after a year is worth 909 today, and 1,200 after 15 years is worth 287."""
+    checks = {"early": {"cost": 1000}, "late": {"cost": 1200}}
+    policies = {
+        name: {"checks": {name: {"first": first, "inspect": ["part"]}}}
+        for name, first in (("early", "1 y"), ("late", "15 y"))
+    }
+    scenario = single(lasting(1e6), checks=checks, horizon="20 y", retires=True, discount_rate=rate)
+    verdict = corrofleet.run(scenario.with_changes({"policies": policies}), 50).verdict
+    assert ("its present value is 909, against 287 for late" in verdict) == cautioned
+    assert ("wins" in verdict) != cautioned

@@ -100,6 +100,7 @@ JOB_COST = JOBS_DONE + JOB_KINDS
     LATE_WAIT_HOURS,  # and in the last
     CHECKS_SKIPPED,
     CHECKS_ENDED,
+    ESCALATIONS,  # of a sampled check to its whole lot
     LATE_HOURS,  # from when checks fell due until they started
     CHECK_HOURS,  # and from then until they ended
     USAGE_LOST,
@@ -107,7 +108,7 @@ JOB_COST = JOBS_DONE + JOB_KINDS
     ALONE_HOURS,  # of work that stopped the asset while no other work did
     JOB_SETUP_COST,  # the part of the set-up cost that came of a job with a spell out of service to itself
     MEASURES,  # how many columns there are
-) = range(JOB_COST + JOB_KINDS, JOB_COST + JOB_KINDS + 27)
+) = range(JOB_COST + JOB_KINDS, JOB_COST + JOB_KINDS + 28)
 
 # The series that are kept year by year. From YEAR_BUSY_HOURS on, there is one for each crew.
 YEAR_CASH, YEAR_DOWNTIME_COST, YEAR_DOWN_HOURS, YEAR_FAILURES, YEAR_JOBS, YEAR_CHECKS, YEAR_BUSY_HOURS = (

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from corrofleet.scenario.spec import Scenario
+from corrofleet.statistics.metrics import HEADLINE
 
 ROUNDING = 1e-9  # figures that differ by less than this share of themselves are equal
 
@@ -81,7 +82,7 @@ class Comparison:
 
     def _is_whole_fleet(self, measure: Measure) -> bool:
         alone = len(self.components if measure.scope == "component" else self.scenario.assets) == 1
-        return measure.scope == "fleet" or (
+        return (measure.scope == "fleet" and measure.metric in HEADLINE) or (
             alone
             and (measure.metric, measure.scope) in (("availability", "asset"), (FAILURES.metric, "component"))
         )

@@ -14,6 +14,7 @@ READY = 0.99  # the share of time for which `required` is taken to be meant, unl
 # Enough replications make any difference clear, so it must also be large enough to matter.
 _MORE_FAILURES = 1.05
 _ALWAYS_MATTERS, _NEVER_MATTERS, _OF_DOWN_TIME = 0.001, 0.0001, 0.1  # for availability
+_OF_PRESENT_VALUE = 0.01
 _MOST_RIVALS, _MOST_LINES, _MOST_NAMES = 3, 2, 6
 
 
@@ -182,3 +183,27 @@ def _break_even(
                 hours = YEAR * sum(count * gap.mean for count, gap in gaps)
                 extra = comparison.of(rival, COST).mean - comparison.of(policy, COST).mean
                 yield extra / hours, rival, types
+
+
+def dearer_when_discounted(comparison: Comparison, policy: str, rivals: list[str]) -> list[str]:
+    """Policies are ranked without discounting, so one that pays early may lead though its present value is higher."""
+    if not comparison.scenario.discount_rate:
+        return []
+    value = Measure("present_value")
+    own = comparison.of(policy, value).mean
+    cheaper = [
+        rival
+        for rival in rivals
+        if comparison.gap(policy, rival, value).low > _OF_PRESENT_VALUE * own
+        and comparison.of(rival, COST).mean >= comparison.of(policy, COST).mean
+    ]
+    if not cheaper:
+        return []
+    rival, currency = (
+        min(cheaper, key=lambda name: comparison.of(name, value).mean),
+        comparison.scenario.currency,
+    )
+    return [
+        f"With discounting, it costs more: its present value is {money(own, currency)}, against "
+        f"{money(comparison.of(rival, value).mean, currency)} for {rival}."
+    ]

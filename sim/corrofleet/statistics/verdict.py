@@ -109,6 +109,7 @@ class _Cautions:
         if field.meets[policy] is False:  # it is not on offer, so what it gives up is beside the point
             return found
         found += self._worse(policy, rivals)
+        found += drawbacks.dearer_when_discounted(self.comparison, policy, field.eligible)
         return found + drawbacks.free_down_time(
             self.comparison, policy, field.eligible, bool(field.best), bool(field.long_run)
         )

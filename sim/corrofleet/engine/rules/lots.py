@@ -3,7 +3,7 @@
 import math
 
 from corrofleet.engine._numba.jit import inlined, rule
-from corrofleet.engine.codes import ESCALATED, NONE, PREVENTIVE
+from corrofleet.engine.codes import ESCALATED, ESCALATIONS, NONE, PREVENTIVE
 from corrofleet.engine.rules import counts, policy
 from corrofleet.engine.rules.ledger import log_check
 from corrofleet.engine.state import Check, Lot, World
@@ -38,6 +38,7 @@ def fall_due(world: World, lot_id: int, now: float) -> None:
 @inlined
 def _escalate(world: World, lot: Lot, now: float) -> None:
     lot.escalates = math.inf
+    world.tally[world.checks[lot.first].hold.row, ESCALATIONS] += 1
     for check_id in range(lot.first, lot.last, lot.step):
         if not world.checks[check_id].sampled:
             world.checks[check_id].interval.due = now
