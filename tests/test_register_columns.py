@@ -73,6 +73,25 @@ def test_a_retired_asset_can_be_left_out_with_its_records(fleet, tmp_path, servi
 
 
 @pytest.mark.parametrize(
+    ("heading", "serving", "gone"),
+    [
+        ("Retired", "", "2026-01-01"),
+        ("Disposal date", "", "2026-01-01"),
+        ("Active", "Y", "N"),
+        ("Retired?", "no", "yes"),
+    ],
+)
+def test_a_heading_may_say_that_an_asset_has_left(fleet, heading, serving, gone):
+    with pytest.raises(InputError, match="left service: row 3"):
+        corrofleet.load(fleet(heading, serving, gone))
+    assert len(years_left(fleet(heading, serving, gone, f', where: {{"{heading}": "{serving}"}}'))) == 1
+
+
+def test_a_retirement_to_come_stops_nothing(fleet):
+    assert len(years_left(fleet("Retirement date", "2040-01-01", "2041-01-01"))) == 2
+
+
+@pytest.mark.parametrize(
     ("heading", "role"),
     [
         ("Hours since depot", "flight_hours since depot"),

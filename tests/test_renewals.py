@@ -106,3 +106,89 @@ def test_a_word_that_may_only_call_for_the_work_gets_a_note(forecast):
 def test_a_rise_across_a_recorded_renewal_is_not_remarked_on(forecast, text):
     answer = forecast(text)
     assert answer.parts["level"][0] == pytest.approx(0.5) and not told(answer, "rise")
+
+
+def test_a_later_serial_number_is_not_as_old_as_its_asset(tmp_path):
+    table = survey("", np.nan, as_thickness=False).drop(columns="Action")
+    table = table.assign(
+        Asset=table.pop("Item"), Date=pd.Timestamp("2005") + pd.to_timedelta(table.Years * 365.25, "D")
+    )
+    table["Serial number"] = [
+        f"S{asset}-{int(years > 9)}" for asset, years in zip(table.Asset, table.pop("Years"), strict=True)
+    ]
+    register = pd.DataFrame({"Asset": range(8), "In service": "2005-01-01"})
+    answer = fit(table, register=register, time_unit="y")
+    assert life(answer) == pytest.approx(LIFE, rel=0.03) and told(answer, "may be younger than its asset")
+
+
+@pytest.mark.parametrize("logged", [True, False])
+def test_hours_that_start_again_are_each_parts_own(logged):
+    table = survey("", np.nan, as_thickness=False)
+    table["Action"] = np.where((table.Years == 9) & logged, "replaced", "")
+    years = table.pop("Years")
+    table["Date"] = (pd.Timestamp("2005") + pd.to_timedelta(years * 365.25, "D")).dt.date
+    table["Flight hours"] = 100 * years.where(years <= 9, years - 9.1).round(6)
+    assert life(fit(table.sample(frac=1, random_state=1), time="Flight hours")) == pytest.approx(
+        100 * LIFE, rel=0.03
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "level", "failed"),
+    [
+        ("Date,Depth,Failed?\n2024-01-01,0.8,no\n2025-12-01,0.9,yes\n", 0.9, True),
+        (
+            "Date,Depth,Action,Status\n2024-06-01,1.1,,closed\n2025-06-01,1.4,replacement,deferred\n",
+            1.4,
+            False,
+        ),
+        (
+            "Date,Depth,Action,Status\n2024-06-01,1.1,,open\n2025-06-01,1.4,replacement,closed\n",
+            np.nan,
+            False,
+        ),
+        ("Date,Depth,Action,Kind of job\n2025-06-01,1.4,replacement,planned\n", np.nan, False),
+        ("Date,Depth,Date replaced\n2020-01-01,1.0,\n2021-01-01,1.2,2021-01-01\n", np.nan, False),
+        ("Date,Depth,Installed\n2021-01-01,1.2,2015-01-01\n2021-01-01,0,2021-01-01\n", 0, False),
+    ],
+)
+def test_other_ways_to_log_what_became_of_a_part(forecast, text, level, failed):
+    part = forecast(text).parts.iloc[0]
+    assert (part["level"], part.action == "failed") == (pytest.approx(level, nan_ok=True), failed)
+
+
+def test_the_old_parts_reading_on_the_day_of_a_fitting_is_not_the_new_parts(forecast):
+    text = "Date,Depth,Installed\n2020-01-01,1.0,2015-01-01\n2021-01-01,1.2,2015-01-01\n2025-01-01,0.8,2021-01-01\n"
+    assert forecast(text).parts.long_term_rate[0] == pytest.approx(0.2, rel=0.01)
+
+
+@pytest.mark.parametrize("heading", ["Date failed", "Date repaired", "Date removed"])
+def test_a_column_that_dates_an_event_is_not_passed_over(forecast, heading):
+    with pytest.raises(InputError, match="a row for each such date"):
+        forecast(f"Date,Depth,{heading}\n2024-01-01,0.8,\n2025-06-01,0.9,2025-10-01\n")
+
+
+def test_a_reading_after_a_failure_asks_for_the_replacement(forecast):
+    assert told(
+        forecast("Date,Depth,Event\n2022-06-01,,failed\n2025-06-01,0.5,\n"),
+        "read again after they had failed",
+    )
+
+
+def test_a_backtest_uses_the_reading_in_the_row_of_a_replacement(tmp_path):
+    rng, rows = np.random.default_rng(1), []
+    for asset in range(1, 21):
+        level = 0.0
+        for year in range(2000, 2022, 2):
+            rows.append((f"unit-{asset}", f"{year}-01-01", level, "replaced" * bool(level > 0.7)))
+            level = level * (level <= 0.7) + rng.gamma(4, 0.1)
+    together = pd.DataFrame(rows, columns=["Asset", "Date", "Level", "Event"])
+    apart = pd.concat([together.assign(Event=""), together[together.Event != ""].assign(Level=np.nan)])
+
+    def refitted(table):
+        table.to_csv(path := tmp_path / "records.csv", index=False)
+        model = {"type": "gamma", "time_unit": "y", "shape": 2, "scale": 0.1, "limit": 3}
+        return corrofleet.backtest(single(model, asset={"count": 20}, records=str(path))).parameters.refitted
+
+    assert list(refitted(together)) == pytest.approx(list(refitted(apart)))
+    assert refitted(together).prod() == pytest.approx(0.2, rel=0.1)

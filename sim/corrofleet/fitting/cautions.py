@@ -56,9 +56,10 @@ def about_the_form(
 
 
 def _bends(steps: Steps, scores: Array) -> bool:
-    if np.ptp(steps.until) == 0 or scores.std() <= 1e-3:
+    distinct = np.unique((steps.until / steps.until.max()).round(6))  # times from dates differ by rounding
+    if len(distinct) == 1 or scores.std() <= 1e-3:
         return False
-    bend = np.polynomial.Polynomial.fit(steps.until, scores, min(len(np.unique(steps.until[:999])) - 1, 2))
+    bend = np.polynomial.Polynomial.fit(steps.until, scores, min(len(distinct) - 1, 2))
     return bend(steps.until).std() / scores.std() > max(3.8 / np.sqrt(len(scores)), 0.05)
 
 

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from corrofleet.errors import InputError
 from corrofleet.fitting import effects
 from corrofleet.fitting.options import Options
 from corrofleet.tables import roles, unused
-from corrofleet.tables.contents import HEADING
+from corrofleet.tables.contents import HEADING, describe_rows
 from corrofleet.tables.conversion import CLOCKS, LEVELS, unit_column
 from corrofleet.tables.headings import plain
 from corrofleet.tables.table import Table
@@ -126,6 +127,50 @@ def split(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
         "dense"
     ).fillna(1)
     return _renamed(frame.assign(born=born), ", life " + lives.astype(int).astype(str))
+
+
+def without_ages_of_successors(table: Table, frame: pd.DataFrame, naming: list[str]) -> pd.DataFrame:
+    """A part that took another's place is not as old as the asset whose date in service they share."""
+    places = [table.peek(column) for column in naming if table.uses[column]["role"] != "item"]
+    if len(places) in (0, len(naming)):
+        return frame
+    own = frame.assign(place=frame.groupby(places).ngroup()).groupby(["place", "born", "key"]).time
+    spans = own.agg(["min", "max"])
+    later = spans[spans["min"] > spans.groupby(["place", "born"])["max"].transform("min")]
+    if not (follows := frame.key.isin(later.index.get_level_values("key"))).any():
+        return frame
+    table.note(
+        f"{frame.name[follows].iloc[0]} was first read after another part in its place was last read, so it may be "
+        "younger than its asset. To count from new, add a column of the dates when the parts were fitted."
+    )
+    return frame.assign(born=frame.born.mask(follows))
+
+
+def split_at_restarts(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """Where the dates show an item's age or usage going back to little, the ages are each part's own."""
+    column = next(
+        (column for column in table.free if roles.suggests(column, "date") and table.holds_dates(column)),
+        None,
+    )
+    if column is None:
+        return frame
+    try:
+        order = frame.assign(date=table.dates(column)).dropna(subset="date")
+    except InputError:  # the column need not be readable, since it was not asked for
+        return frame
+    order = order.assign(later=-order.time).sort_values(["date", "later"], kind="stable")
+    before = order.groupby("key")[["time", "renewed", "date"]].shift()
+    is_new = before.renewed.eq(True) | order.renewed
+    restarts = ((order.time < before.time / 2) & ((order.date > before.date) | is_new)) | (
+        (order.time <= before.time) & before.renewed.eq(True) & (order.date > before.date)
+    )
+    if not restarts.any() or len(order) < len(frame):
+        return frame
+    table.use(column, "date", note="shows where the ages start again")
+    table.note(
+        f"{describe_rows(sorted(order.row[restarts]))}: the age starts again, so a new part is taken to begin."
+    )
+    return _renamed(frame, ", part " + (restarts.groupby(order.key).cumsum() + 1).astype(str))
 
 
 def _renamed(frame: pd.DataFrame, ending: pd.Series) -> pd.DataFrame:

@@ -78,6 +78,10 @@ def read_readings(table: Table, options: Options) -> Readings:
     frame["renewed"], frame["repaired"] = done == events.REPLACED, done == events.REPAIRED
     frame["failed"] = done == events.FAILED
     unnamed = not naming and layout == "long"
+    if _is_dated(table, clock_column, options):
+        frame = items.without_ages_of_successors(table, frame, naming)
+    elif naming and not options.destructive:
+        frame = items.split_at_restarts(table, frame)
     twice = frame[~frame.renewed & ~frame.repaired].duplicated(["key", "stress", "group", "time"]).any()
     destructive = options.destructive or bool(unnamed and law and twice)
     if destructive and not options.destructive:
@@ -167,11 +171,15 @@ def _label(column: str) -> str:
     return "Level" if column == CELL else parse(column).words.capitalize() if parse(column).unit else column
 
 
+def _is_dated(table: Table, column: str, options: Options) -> bool:
+    return times.is_dated(table, column, options.time_unit and unit_name(options.time_unit))
+
+
 def _times(
     table: Table, column: str, options: Options, register: Register | None
 ) -> tuple[Array, Array, Clock]:
     """Each row's time, and the time at which its item was new: NaN where that is not known."""
-    if not times.is_dated(table, column, options.time_unit and unit_name(options.time_unit)):
+    if not _is_dated(table, column, options):
         ages, clock = columns.ages_of(table, column, options)
         table.refuse(np.isnan(ages), column, "is not a number, and one is needed")
         table.refuse(ages < 0, column, "is a negative time")

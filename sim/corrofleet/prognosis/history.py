@@ -138,6 +138,8 @@ def _parts(installation: Installation, installed: pd.Series, records: pd.DataFra
     mended = by_part.event.last().reindex(parts.index) == "repaired"
     past_limit = (parts.reading >= parts.limit * (1 - _ROUNDING)) & has_level & ~mended
     parts["failed"] = past_limit | parts.index.isin(records.part[records.event == "failed"])
+    failed_at = records[records.event == "failed"].groupby("part").time.max().reindex(parts.index)
+    parts["read_since_failing"] = (parts.read_at > failed_at) & ~past_limit
     return parts.assign(
         begin=parts.installed if has_level else parts.installed.where(parts.dated, parts.read_at)
     )

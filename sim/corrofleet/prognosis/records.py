@@ -56,8 +56,8 @@ def read_records(
     )
     records = _around_repairs(table, records)
     fitted = _fittings(scenario, table, records, installed)
-    records = _without_new_levels(records, parts)
-    _settle(scenario, table, records, found, _by_fitting(table, parts, installed), parts)
+    records = _without_new_levels(_before_fittings(table, records, fitted, installed), parts)
+    _settle(scenario, table, records, found, _lives(records, fitted), parts)
     own = (
         records.sort_values("date", kind="stable")
         .groupby(PART)[["nominal", "limit"]]
@@ -182,28 +182,38 @@ def _without_new_levels(records: pd.DataFrame, parts: Any) -> pd.DataFrame:
     return records.assign(level=records.level.mask(is_new))
 
 
-def _by_fitting(table: Table, parts: Any, installed: str | None) -> Any:
-    """A number for each position and date of fitting."""
-    if installed is None:
-        return parts
+def _before_fittings(
+    table: Table, records: pd.DataFrame, fitted: list[pd.DataFrame], column: str | None
+) -> pd.DataFrame:
+    """A reading on the day of a fitting is the old part's, unless its own row says that the part was fitted then."""
+    if column is None:
+        return records
+    moment = records.date - pd.Timedelta(seconds=1)
+    that_day = pd.MultiIndex.from_frame(records[PART].assign(date=moment)).isin(
+        pd.MultiIndex.from_frame(fitted[0][[*PART, "date"]])
+    )
+    is_new = (table.dates(column) == records.date) & ("replaced" not in table.heading(column).words)
+    return records.assign(date=records.date.mask(that_day & ~is_new, moment))
+
+
+def _lives(records: pd.DataFrame, fitted: list[pd.DataFrame]) -> Any:
+    """For each record, how many repairs and replacements its position has had before it."""
+    order = pd.concat([records, *fitted], ignore_index=True).sort_values(["date", "event"], kind="stable")
+    renewed = order.event.isin(["repaired", "replaced"])
     return (
-        pd.DataFrame({"part": parts, "fitted": table.peek(installed)})
-        .groupby(["part", "fitted"])
-        .ngroup()
-        .to_numpy()
+        (renewed.groupby([order[key] for key in PART]).cumsum() - renewed)
+        .sort_index()
+        .to_numpy()[: len(records)]
     )
 
 
 def _settle(
-    scenario: ResolvedScenario, table: Table, records: pd.DataFrame, found: Levels, fittings: Any, parts: Any
+    scenario: ResolvedScenario, table: Table, records: pd.DataFrame, found: Levels, lives: Any, parts: Any
 ) -> None:
     limits = records.limit.fillna(
         records.component.map({n: c.model.failure_level for n, c in scenario.components.items()})
     )
-    order = records.sort_values(["date", "event"], kind="stable")
-    renewed = order.event.isin(["repaired", "replaced"])
-    lives = (renewed.groupby(parts[order.index]).cumsum() - renewed).sort_index()
-    series, days = fittings * (len(records) + 1) + lives.to_numpy(), records.date.to_numpy().astype(float)
+    series, days = parts * (lives.max() + 1) + lives, records.date.to_numpy().astype(float)
     nominal = records.component.map(
         {name: part.nominal for name, part in scenario.components.items()}
     ).astype(float)
@@ -215,6 +225,7 @@ def _settle(
     unused.settle(
         table,
         unused.holds_actions((records.level >= limits) | (records.event != "read")),
+        unused.dates_events(records.event != "read"),
         _gives_a_base(scenario, records),
         unused.names_kinds,
         holds_more_readings,

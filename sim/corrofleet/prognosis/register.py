@@ -22,6 +22,8 @@ _RETIRED = re.compile(
     r"retired|scrapped|disposed|withdrawn|(struck|written) off|sold|inactive|decommissioned|destroyed|expended"
     r"|已?(退役|报废)"
 )
+_HEADED_RETIRED = re.compile(rf"{_RETIRED.pattern}|retirement|disposal|(out|end) of service")
+_HEADED_SERVING = re.compile(r"(is |still )?(active|in service|in use|serving)|(是否)?在役")
 
 
 def read_register(scenario: ResolvedScenario, table: Table) -> pd.DataFrame:
@@ -53,7 +55,11 @@ def read_register(scenario: ResolvedScenario, table: Table) -> pd.DataFrame:
     if not _has(table, "in_service"):
         _suggest_dates(table, [] if is_survey else [column for column in table.free if column not in noted])
     is_own_table = not is_survey and not _is_records(scenario)
-    settle(table, _names_a_base(scenario, register.type), *[_gives_a_thickness, _says_retired] * is_own_table)
+    settle(
+        table,
+        _names_a_base(scenario, register.type),
+        *[_gives_a_thickness, _says_retired(scenario)] * is_own_table,
+    )
     for role in register.columns[1:]:
         given = register[role].mask(register[role] == "") if role == "base" else register[role]
         first = given.groupby(keys).transform("first")
@@ -156,16 +162,25 @@ def _names_a_base(scenario: ResolvedScenario, types: pd.Series) -> Test:
     return test
 
 
-def _says_retired(table: Table, column: str) -> Doubt | None:
-    words = table.peek(column)
-    gone = np.array([bool(_RETIRED.fullmatch(word)) for word in words])
-    if not gone.any():
-        return None
-    serving = next(iter(map(cells.clean, table.frame[column][~gone & (words != "")])), "")
-    return Doubt(
-        f"could say which assets have left service: row {table.rows[gone.argmax()]} says {words[gone.argmax()]!r}",
-        table.advice.where(column, serving),
-    )
+def _says_retired(scenario: ResolvedScenario) -> Test:
+    """By a word in a cell, or by a yes, a no or a past date under a heading that asks."""
+
+    def test(table: Table, column: str) -> Doubt | None:
+        words, heading = table.peek(column), parse(column).words
+        gone = np.array([bool(_RETIRED.fullmatch(word)) for word in words])
+        if _HEADED_RETIRED.search(heading) and table.holds_dates(column):
+            gone |= table.dates(column) <= np.datetime64(scenario.start or "9999")
+        elif _HEADED_RETIRED.search(heading) or _HEADED_SERVING.fullmatch(heading):
+            gone |= np.isin(words, list(cells.YES if _HEADED_RETIRED.search(heading) else cells.NO))
+        if not gone.any():
+            return None
+        serving = table.frame[column][~gone].map(cells.clean).mode()
+        return Doubt(
+            f"could say which assets have left service: row {table.rows[gone.argmax()]} says {words[gone.argmax()]!r}",
+            table.advice.where(column, next(iter(serving), "")),
+        )
+
+    return test
 
 
 def _is_records(scenario: ResolvedScenario) -> bool:

@@ -54,6 +54,8 @@ def doubtful_parts(scenario: ResolvedScenario, known: Known) -> list[str]:
         "or record when they were fitted": working & ~parts.dated & (not component.model.has_level),
         f"are on assets whose {component.usage} to date cannot be used, since the schedule gives them none before the "
         "start. Check the dates in service and the past usage": parts.usage_lost,
+        "were read again after they had failed, and are still taken as failed. If they were replaced, add a row with "
+        "the event `replaced`": parts.read_since_failing,
         "have no reading from the last check that the register says inspected them. Their levels are carried "
         "forward from before it": working & _unread_at_checks(scenario, known),
     }

@@ -31,6 +31,24 @@ _HEADED_REPLACED = re.compile(r"(part |was )?(replaced|renewed|swapped)|new (par
 _SPEAKS_OF_REPAIRING = re.compile(r"\b(repaired|blended|dressed|reworked|ground out)\b|修理|打磨|修复")
 _HEADED_REPAIRED = re.compile(r"(part |was )?(repaired|blended|dressed)( out)?|(是否)?(修理|打磨|修复)")
 _ORDERS = ("replace", "repair", "blend", "blendout", "grindout", "rework")  # a survey may mean "needs this"
+_HEADED_FAILED = re.compile(r"(part |has )?failed|failure|(是否)?(失效|故障)")
+_HEADED_STATUS = re.compile(r"\b(status|state|progress|done|completed?)\b|状态")
+_STILL_TO_COME = (
+    "deferred",
+    "open",
+    "planned",
+    "pending",
+    "scheduled",
+    "recommended",
+    "cancelled",
+    "canceled",
+    "outstanding",
+    "not done",
+    "on hold",
+    "待办",
+    "未完成",
+    "延期",
+)
 _NOT_YET = re.compile(r"\b(next|to be|not|no|if|when|should|will|due)\b|recommend|plan|unchanged|未|待|建议")
 
 
@@ -47,14 +65,31 @@ def take_events(table: Table) -> str | None:
 
 
 def read_events(table: Table, column: str | None) -> Any:
-    """Each row's event, or None where its word is not known. A column headed Repaired? may add repairs."""
+    """Each row's event, or None where its word is not known. Columns headed Repaired? and Failed? may add more."""
     found = _read_column(table, column)
     if column:
         _note_orders(table, column)
     if ticked := repairs_column(table):
         table.use(ticked, "event", note="yes means repaired")
         found[np.isin(table.peek(ticked), [*cells.YES, "x"]) & (found == READ)] = REPAIRED
+    _put_off(table, found)
+    if ticked := _ticks_headed(table, _HEADED_FAILED):
+        table.use(ticked, "event", note="yes means failed")
+        found[np.isin(table.peek(ticked), [*cells.YES, "x"]) & (found == READ)] = FAILED
     return found
+
+
+def _put_off(table: Table, found: Any) -> None:
+    """Work whose status is still to come has not been done. Under another heading, "planned" may be a kind of work."""
+    is_work = (found == REPAIRED) | (found == REPLACED)
+    for column in [own for own in table.free if _HEADED_STATUS.search(parse(own).words) and is_work.any()]:
+        if (waiting := is_work & np.isin(table.peek(column), _STILL_TO_COME)).any():
+            table.use(column, "event", note="says whether the work was done")
+            table.note(
+                f"{describe_rows(table.rows[waiting])}: column {column} says that the work is not done, so the part "
+                f"is taken to be as it was. If it was done, set {table.advice.ignore(column)}."
+            )
+            found[waiting] = READ
 
 
 def _note_orders(table: Table, column: str) -> None:
@@ -70,9 +105,13 @@ def _note_orders(table: Table, column: str) -> None:
 
 def repairs_column(table: Table) -> str | None:
     """The column that says, by yes or no, whether each part was repaired."""
+    return _ticks_headed(table, _HEADED_REPAIRED)
+
+
+def _ticks_headed(table: Table, heading: re.Pattern[str]) -> str | None:
     taken = [column for column, use in table.uses.items() if use["role"] == "event"]
     for column in [*taken, *table.free]:
-        if _HEADED_REPAIRED.fullmatch(parse(column).words) and _holds_ticks(table, column):
+        if heading.fullmatch(parse(column).words) and _holds_ticks(table, column):
             return column
     return None
 
@@ -82,7 +121,7 @@ def _holds_ticks(table: Table, column: str) -> bool:
 
 
 def _read_column(table: Table, column: str | None) -> Any:
-    if column is None or column == repairs_column(table):
+    if column is None or column in (repairs_column(table), _ticks_headed(table, _HEADED_FAILED)):
         return np.full(len(table.frame), READ, object)
     if _HEADED_REPLACED.fullmatch(parse(column).words):
         ticks = dict.fromkeys([*cells.YES, "x"], REPLACED) | dict.fromkeys(cells.NO, READ)

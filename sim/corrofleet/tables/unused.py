@@ -23,6 +23,9 @@ _PLACE_WORDS = re.compile(
     r"\b(wing|tail|fin|nose|root|tip|lh|rh|left|right|port|stbd|starboard|fwd|forward|aft|upper|lower|inboard|"
     r"outboard|top|bottom|front|rear|north|south|east|west)\b|[翼左右]"
 )
+_DATED_EVENT = re.compile(
+    r"\b(fail(ed|ure)|repair(ed)?|blended|remov(ed|al)|renewed|replace(d|ment)|scrapped)\b|失效|故障|修理|更换|拆"
+)
 _ACCOUNTED_FOR = ("remark", "date", "time", "installed", "removed", "level", "nominal", "minimum", "limit")
 
 
@@ -92,6 +95,20 @@ def holds_actions(known: Any = False) -> Test:
         if (told := replaced | mentioned | ((meant == events.FAILED) & ~np.asarray(known))).any():
             what = f"row {table.rows[told.argmax()]} says {words[told.argmax()]!r}"
             return Doubt(f"could say what happened to a part: {what}", table.advice.column("event", column))
+        return None
+
+    return test
+
+
+def dates_events(known: Any) -> Test:
+    """A column such as Date failed. `known` marks the rows that have an event already."""
+
+    def test(table: Table, column: str) -> Doubt | None:
+        is_headed = _DATED_EVENT.search(table.heading(column).words) and not roles.is_derived(column)
+        if is_headed and table.holds_dates(column) and (table.peek(column) != "")[~np.asarray(known)].any():
+            return Doubt(
+                "could say when a part failed or had work", "a row for each such date, in a column of events"
+            )
         return None
 
     return test

@@ -70,6 +70,10 @@ def records_of(scenario: ResolvedScenario, component: str) -> pd.DataFrame:
     """In order, with the `life` of its position that each is about. A replacement belongs to the life it ends."""
     assert scenario.records_table is not None
     own = scenario.records_table[scenario.records_table.component == component]
+    # A level in the row of a replacement is the last reading of the life that it ends, and often the worst.
+    last = own[(own.event == "replaced") & own.level.notna()]
+    own = pd.concat([own.assign(level=own.level.mask(own.event == "replaced")), last.assign(event="read")])
+    own = own.drop_duplicates([*PLACE, "date", "event"], ignore_index=True)
     own = own.assign(renews=own.event == "replaced").sort_values(["date", "renews"], kind="stable")
     return own.assign(life=own.groupby(PLACE).renews.cumsum() - own.renews)
 
