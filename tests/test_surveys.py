@@ -272,3 +272,19 @@ def test_the_examples_keys_are_those_fitted_to_its_workbook():
     assert factor.low < 2.5 < factor.high and scenario.environments["Saltmarsh"].factor == pytest.approx(
         factor.factor, rel=1e-4
     )
+
+
+@pytest.mark.parametrize("bases", [["Coast"], ["Inland", "Coast"]])
+@pytest.mark.parametrize(("start", "exponent"), [(0, 0.5), (0, 1.6), (5, 0.5), (5, 1)])
+def test_the_start_suits_the_curve_that_is_chosen(bases, start, exponent):
+    """Damage of 1.5 takes 22.5 years inland, and a third of that at the coast."""
+    rng, years, rows = np.random.default_rng(1), np.arange(1, 7), []
+    for base in bases:
+        curve = 1.5 * (years / (22.5 if base == "Inland" else 7.5)) ** exponent
+        for item in range(12):
+            levels = start + curve + np.cumsum(rng.normal(0, 0.002, len(years)))
+            rows += [(f"{base} {item}", base, *row) for row in zip(years, levels, strict=True)]
+    table = pd.DataFrame(rows, columns=["Item", "Base", "Years", "Depth"])
+    answer = corrofleet.fit(table, limit=start + 1.5, group="Base" if len(bases) > 1 else None)
+    assert answer.details["model_life"].value[1] == pytest.approx(22.5 if len(bases) > 1 else 7.5, rel=0.04)
+    assert answer.block.get("start_level", 0) == pytest.approx(start, rel=0.01)

@@ -93,7 +93,7 @@ class _Test:
 
 def fit_accelerated(readings: Readings, options: Options) -> Fit:
     """The parameters are those at the lowest stress. The YAML is written for the stress asked about."""
-    steps, asked = make_steps(readings, straight=False), readings.effects.law
+    steps, asked = make_steps(readings, None), readings.effects.law
     assert asked
     stresses, target = steps.stress[steps.starts], asked.reference
     if (flat := amplitudes(steps, 1.0)[0] <= 0).any():

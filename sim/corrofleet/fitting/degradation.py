@@ -1,25 +1,30 @@
 """Fitting Wiener, gamma and power-law growth to readings."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from corrofleet.errors import InputError
 from corrofleet.fitting import cautions, forms, growth, limits
 from corrofleet.fitting.curve import Curve, drawn, through_one_reading
 from corrofleet.fitting.decay import DECAY, Decay, may_decay
 from corrofleet.fitting.effects import beyond_the_tests
 from corrofleet.fitting.growth import Form
+from corrofleet.fitting.likelihood import Likelihood
 from corrofleet.fitting.options import Options
 from corrofleet.fitting.readings import Readings
 from corrofleet.fitting.result import Fit, parameter_table, rounded, uncertainty, with_room_for_scatter
-from corrofleet.fitting.steps import Steps, make_steps
+from corrofleet.fitting.steps import SAMPLE, Steps, make_steps
 from corrofleet.fitting.unit_lives import unit_lives
 from corrofleet.models.lives import Array
 from corrofleet.units import HOURS, YEAR, show_number
 
 _POINTS_KEPT = 5000
+
+_RULED_OUT = 8.0  # a loss of log-likelihood that matches four standard errors
 
 
 def fit_growth(readings: Readings, model: str, options: Options) -> Fit:
@@ -30,21 +35,46 @@ def fit_growth(readings: Readings, model: str, options: Options) -> Fit:
             "site. If all are of one part, name a --model."
         )
     options = replace(options, destructive=readings.destructive)
-    steps = make_steps(
-        readings, straight=model not in ("power-law", "accelerated") and options.exponent in (None, 1)
-    )
-    if model not in ("auto", "accelerated"):
-        return _fit(_supported(model, readings, steps, options), readings, steps, options)
     if model == "auto":
-        form, ranking = forms.choose(readings, steps, options)
+        steps, form, ranking = _best_form(readings, options)
     else:
-        form = _supported("power-law", readings, steps, options)
+        is_straight = model not in ("power-law", "accelerated") and options.exponent in (None, 1)
+        steps = make_steps(readings, 1.0 if is_straight else None)
+        form = _supported("power-law" if model == "accelerated" else model, readings, steps, options)
+        if model != "accelerated":
+            return _fit(form, readings, steps, options)
         ranking = forms.rank([form], steps)
     if may_decay(readings, steps) and not forms.runaway((decay := Decay(readings, steps, options)).fitted):
         ranking.loc[len(ranking)] = (DECAY, decay.fitted.maximum, decay.fitted.aic, "")
         if (ranking := ranking.sort_values("aic", kind="stable", ignore_index=True)).model[0] == DECAY:
             return _with_ranking(decay.fit(), ranking)
     return _with_ranking(_fit(form, readings, steps, options), ranking)
+
+
+def _best_form(readings: Readings, options: Options) -> tuple[Steps, Form, pd.DataFrame]:
+    """A start that was estimated along a line does not suit a curve, which may well begin at the usual level."""
+    notes = list(readings.table.notes)
+
+    def steps_along(exponent: float | None) -> Steps:
+        readings.table.notes[:] = notes
+        return make_steps(readings, exponent)
+
+    def fitted(own: Form, steps: Steps) -> Likelihood:
+        return growth.maximise(own, steps.thinned() if len(steps.rise) > SAMPLE else steps)
+
+    steps = steps_along(1.0 if options.exponent in (None, 1) else None)
+    form, ranking = forms.choose(readings, steps, options)
+    if steps.exact_start or form.exponent is not None or (readings.frame.time == 0).any():
+        return steps, form, ranking
+    by_changes = fitted(form, steps)
+    exponent = by_changes.values["exponent"]
+    with suppress(InputError):  # the readings may run toward the usual start
+        if not forms.obstacle(form, from_new := steps_along(None)):
+            usual = fitted(form, from_new).values["exponent"]
+            if by_changes.maximum - fitted(replace(form, exponent=usual), steps).maximum < _RULED_OUT:
+                exponent = usual
+    steps = steps_along(exponent)
+    return steps, *forms.choose(readings, steps, options)
 
 
 def _supported(model: str, readings: Readings, steps: Steps, options: Options) -> Form:

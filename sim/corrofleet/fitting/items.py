@@ -78,7 +78,7 @@ def guess_items(table: Table, clock: str, destructive: bool) -> list[str]:
         rest[0]
     ):
         return []
-    table.notes.append(f"Took the column {rest[0]} as naming the items; --item chooses another.")
+    table.notes.append(f"Took the column {rest[0]} as naming the items. To choose another, use --item.")
     return [table.use(rest[0], "item")]
 
 

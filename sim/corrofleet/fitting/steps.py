@@ -93,8 +93,8 @@ class Steps:
         return np.add.reduceat(values, self.starts)
 
 
-def make_steps(readings: Readings, straight: bool) -> Steps:
-    """`straight` says that damage should grow in proportion to time, which lets a starting level be estimated."""
+def make_steps(readings: Readings, exponent: float | None) -> Steps:
+    """Given the power of time that damage should follow, a starting level can be estimated."""
     frame, table = readings.frame, readings.table
     zeros = frame.level[frame.time == 0]
     start = _start(readings, zeros)
@@ -105,12 +105,12 @@ def make_steps(readings: Readings, straight: bool) -> Steps:
     first = np.append(True, np.diff(item) != 0)[: len(item)]
     since, rise = np.where(first, 0, np.roll(until, 1)), level - np.where(first, start, np.roll(level, 1))
     kept, exact = until > 0, zeros.nunique() <= 1 or readings.destructive
-    may_be_off = straight and zeros.empty and not readings.start_is_sure
-    if may_be_off and (found := _offset(frame, first, until - since, rise)):
+    may_be_off = zeros.empty and not readings.start_is_sure
+    if exponent and may_be_off and (found := _offset(frame, first, until**exponent - since**exponent, rise)):
         table.notes.append(
             f"There is no reading at time zero, and the first readings point to a start near {start + found:.4g}, not "
-            f"{start:.4g}, so only changes between readings were used. Set --start-level, or try --exponent free if "
-            "growth is curved."
+            f"{start:.4g}, so only changes between readings were used. Set --start-level"
+            + (", or try --exponent free if growth is curved." if exponent == 1 else " if you know it.")
         )
         start, kept, exact = start + found * (readings.start is None), ~first, False
     elif not kept.any():
