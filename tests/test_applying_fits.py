@@ -142,3 +142,26 @@ def test_records_that_would_be_dropped_are_named(tmp_path):
 
     (note,) = consequences.about_lost_records(with_records("skin"), with_records("pump"))
     assert "skin.csv, and skin would be left with none" in note
+
+
+def test_a_fit_by_base_allows_for_a_schedule_with_no_home(fleet):
+    rotation = {key: value for key, value in ROTATION.items() if key != "assets.jet.home"}
+    data = applied(fleet(rotation, "inland"), fit(*RATES), "In service")
+    assert lives(data) == pytest.approx({"inland": 30}, rel=0.02)
+
+
+def test_a_change_of_shelter_since_the_readings_is_kept(fleet):
+    before = fleet({}, "coast") | {"past": {"changes": {"components.skin.local_factor": 0.5}}}
+    data = applied(before, fit("Coast"), "At coast")
+    assert corrofleet.load(data).before.components["skin"].local_factor == pytest.approx(1 / 3, rel=1e-5)
+    assert lives(data) == pytest.approx({"coast": 5}, rel=0.02)
+
+
+def test_a_climate_is_not_thrown_away(fleet):
+    climates = {"inland": {"iso": "C2"}, "coast": {"iso": "C4", "relative_to": "inland"}}
+    before = fleet(
+        {"environments": climates, "components.skin.material": "steel", "components.pump.material": "steel"},
+        "coast",
+    )
+    with pytest.raises(corrofleet.InputError, match="worked out from its climate"):
+        applied(before, fit(*RATES))

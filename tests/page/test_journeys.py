@@ -1,6 +1,7 @@
 """Whole jobs, done on the page without typing YAML, against the figures that the API gives."""
 
 import io
+import json
 
 import numpy as np
 import openpyxl
@@ -110,6 +111,7 @@ def test_a_what_if_agrees_with_the_command_and_keeping_it_leaves_the_past_alone(
     harsher = corrofleet.run(corrofleet.load("todays-fleet", {"environments.coast.factor": 3}))
     expect(page.locator(".verdict")).to_have_text(harsher.verdict)
     expect(page.locator("table", has_text="Change from the pinned case")).to_contain_text("+")
+    sharp(page)
     assert "differs from todays-fleet.yaml: coast: factor = 3" in download(page).decode()
     click(page, "Keep changes")
     click(page, "From the start on")
@@ -120,6 +122,24 @@ def test_a_what_if_agrees_with_the_command_and_keeping_it_leaves_the_past_alone(
     page.keyboard.press("ArrowRight")
     expect(page.get_by_label("coast: factor", exact=True)).to_have_value("3.08")
     expect(page.get_by_text("It is 3 in the scenario.")).to_be_visible()
+    click(page, "Keep changes")
+    click(page, "It was always so")
+    expect(page.locator(".state")).to_have_text("Not saved")
+    save(page)
+    assert corrofleet.load(folder / "todays-fleet.yaml").before.environments["coast"].factor == 3.08
+
+
+def test_a_fit_waits_until_the_scenario_can_say_where_it_was_measured(serve, visit, folder):
+    part = corrofleet.single_part({"type": "exponential", "time_unit": "y", "rate": 1}, factor=3)
+    (folder / "fleet.yaml").write_text(
+        json.dumps(part.to_dict() | {"policies": {"plan": {"inspect_every": 6}}})
+    )
+    (folder / "lives.csv").write_text("Life (y)\n3\n4\n5\n6\n7\n8\n")
+    page = visit(serve("fleet.yaml"))
+    go(page, "Data")
+    choose(page, "Or choose one in the working folder", "lives.csv")
+    expect(page.get_by_text("Mend the scenario under Edit")).to_be_visible()
+    expect(page.get_by_role("button", name="Apply to this component")).to_be_disabled()
 
 
 def test_forms_show_each_error_at_its_field_and_keep_the_comments(serve, visit, folder):

@@ -85,9 +85,7 @@ class Applying:
                 f"the scenario has {self.name} not ageing at all where it was measured; mend that factor"
             )
         if self.holds_where_measured:
-            edits.append(
-                (("components", self.name, "local_factor"), None if first == 1 else _rounded(1 / first))
-            )
+            edits += self._local_factor_edits(1 / first)
         for rank, (base, measured) in enumerate(self.bases.items() if with_bases else ()):
             if rank or base not in self.past.environments:
                 edits += self._base_edits(way._replace(place=base), first * measured["factor"], measured)
@@ -112,6 +110,14 @@ class Applying:
             )
         return found
 
+    def _local_factor_edits(self, measured: float) -> list[Edit]:
+        """If the scenario has the part more or less sheltered than it was, that ratio stays."""
+        here, key = ("components", self.name, "local_factor"), f"components.{self.name}.local_factor"
+        if not (self.scenario.past and key in self.scenario.past.changes and self.component.local_factor):
+            return [(here, None if measured == 1 else _rounded(measured))]
+        since = self.scenario.components[self.name].local_factor / self.component.local_factor
+        return [(here, _rounded(measured * since)), (("past", "changes", key), _rounded(measured))]
+
     def _base_edits(self, way: Way, pace: float, measured: dict[str, Any]) -> list[Edit]:
         """The factor at which service at this base has this pace."""
         weights, base = self._weights(way), str(way.place)
@@ -121,6 +127,11 @@ class Applying:
                 f"parts at {base} aged more slowly than their time elsewhere would account for; check those factors"
             )
         old = self.scenario.to_dict()["environments"].get(base, {})
+        if old.keys() & {"iso", "weather"}:
+            raise InputError(
+                f"the factor of {base} is worked out from its climate. To use the measured one, first give the places "
+                "plain factors under Edit; or else do not set the factors"
+            )
         factor: Any = _rounded(own / weights[base])
         if isinstance(old.get("factor"), dict):
             factor = old["factor"] | {self.component.material or "default": factor}
@@ -171,12 +182,18 @@ class Applying:
 
     def _legs(self, way: Way) -> list[Leg]:
         asset: Asset | None = self.past.assets[way.kind] if way.kind else None
-        if not (asset and asset.schedule and (asset.home or not way.place)):
+        if not (
+            asset and asset.schedule and (asset.home or not way.place or self._is_only_base(asset, way.place))
+        ):
             return [Leg((str(way.place),), 1.0, {})]
         return [
             Leg((way.place, name) if way.place and name == asset.home else (name,), hours, usage)
             for name, hours, usage in phases(self.past, asset)
         ]
+
+    def _is_only_base(self, asset: Asset, place: str) -> bool:
+        """A schedule with no `home` serves from the one measured base that it visits."""
+        return {phase.environment for phase in asset.schedule or []} & self.bases.keys() == {place}
 
     def _wash_every(self, kind: str) -> Any:
         followed = (self.past.past and self.past.past.policy) or next(iter(self.past.policies))

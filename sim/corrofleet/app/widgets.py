@@ -173,7 +173,7 @@ def download(text: str, folder: Folder, answer: Any, file: str, name: str) -> No
 
     async def give() -> None:
         made.props("loading")
-        with telling():
+        with made.client.content, telling():  # a sharper answer may redraw the button meanwhile
             if content := await run.io_bound(folder.saved_file, answer, file):
                 ui.download.content(content, f"{PurePath(name).stem}-{file}")
         made.props(remove="loading")

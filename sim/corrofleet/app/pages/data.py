@@ -77,7 +77,7 @@ def _trying(
 ) -> Callable[[Job], Trial]:
     def work(_: Job) -> Trial:
         answer = study(document_of(bench.draft.after(own := edits())).data)
-        lives = [] if study is corrofleet.check else bench.changed_lives(corrofleet.check(answer.scenario))
+        lives = [] if study is corrofleet.check else bench.changed_lives(bench.check_after(own))
         return Trial(own, answer, answer.columns, lives)
 
     return work

@@ -19,6 +19,7 @@ from corrofleet.app.table_choices import DIALECT, ITEM, TableChoices
 from corrofleet.app.widgets import box, button, field
 from corrofleet.app.wording import help_for
 from corrofleet.app.yaml_edits import Edit
+from corrofleet.errors import InputError
 from corrofleet.fitting.fit import ROLES
 from corrofleet.fitting.options import CHOICES, MODELS
 from corrofleet.prognosis import records
@@ -97,10 +98,7 @@ def _outcome(screen: TableScreen, on_to_records: Callable[[], Any], fit: corrofl
         if fit.obstacles:
             widgets.problem(f"Before this fit can be used, {'; and '.join(fit.obstacles)}.")
         else:
-            widgets.showing(
-                lambda: bench.checked().is_over or bench.lanes["check"].answered.answer is not None,
-                lambda _: _applying(screen, fit, on_to_records),
-            )
+            _applying(screen, fit, on_to_records)
         with ui.expansion("All the figures").classes("more"):
             widgets.blocks(block for block in findings(fit) if isinstance(block, Sheet))
             widgets.download(
@@ -112,20 +110,32 @@ def _applying(screen: TableScreen, fit: corrofleet.Fit, on_to_records: Callable[
     bench, lane = screen.bench, screen.bench.lanes["applying"]
     names, ways = bench.components(), dict[str, Way]()
 
+    def scenario_to_fit() -> Job:
+        """Its answer is the scenario as it stands or, if only the fit would make it valid, as it would be."""
+        name = component.value
+
+        def work(_: Job) -> Any:
+            with suppress(InputError):
+                return name and bench.check_after([]).scenario
+            return bench.check_after(bench.merging(name, fit.block)).scenario
+
+        bench.lanes["to fit"].want((bench.version, name, fit), work)
+        return bench.lanes["to fit"].job
+
     def applying() -> Applying | None:
-        """None while the scenario has never passed its check with this component."""
-        checked = bench.lanes["check"].answered.answer
-        is_known = checked and component.value in checked.scenario.components
-        return Applying(checked.scenario, component.value, fit) if is_known else None
+        scenario = scenario_to_fit().answer
+        return Applying(scenario, component.value, fit) if scenario else None
 
     def edits() -> list[Edit]:
-        if own := applying():
-            beside = own.edits(ways.get(where.value, Way()), with_bases.value)
-        else:
-            beside = [
-                (("environments", base), keys) for base, keys in fit.environments.items() if with_bases.value
-            ]
-        return [*bench.merging(component.value, fit.block), *beside]
+        if not (own := applying()):
+            raise InputError("The scenario is still being checked.")
+        return [
+            *bench.merging(component.value, fit.block),
+            *own.edits(ways.get(where.value, Way()), with_bases.value),
+        ]
+
+    def state() -> tuple[Job, bool]:
+        return (job := scenario_to_fit()), job.is_over
 
     def apply() -> None:
         widgets.tell_if_copied(bench.edit(edits()))
@@ -138,7 +148,7 @@ def _applying(screen: TableScreen, fit: corrofleet.Fit, on_to_records: Callable[
         on_to_records()
 
     def ask_where() -> None:
-        if (found := own.ways() if (own := applying()) else {}) != ways or not found:
+        if (own := applying()) and ((found := own.ways()) != ways or not found):
             ways.clear()
             ways.update(found)
             where.visible = bool(ways)
@@ -146,7 +156,7 @@ def _applying(screen: TableScreen, fit: corrofleet.Fit, on_to_records: Callable[
             where.set_options(options, value=next(iter(ways)) if len(ways) == 1 else None)
 
     def is_ready() -> bool:
-        return bool(component.value and (where.value or not where.visible))
+        return bool(applying() and (where.value or not where.visible))
 
     def try_it() -> None:
         pressed.set_enabled(is_ready())
@@ -169,8 +179,13 @@ def _applying(screen: TableScreen, fit: corrofleet.Fit, on_to_records: Callable[
         pressed = button("Apply to this component", widgets.telling()(apply), main=True)
         if any(use["role"] == "date" for use in fit.columns):
             button("Use the file as records too", as_records)
-    widgets.watch(lambda: (component.value, bench.checked().answer), ask_where)
-    widgets.watch(lambda: (component.value, where.value, with_bases.value, bench.checked().answer), try_it)
+    where.visible = False
+    widgets.watch(state, ask_where)
+    widgets.watch(lambda: (where.value, with_bases.value, state()), try_it)
+    widgets.showing(
+        lambda: scenario_to_fit().error,
+        lambda error: widgets.problem(f"Mend the scenario under Edit before you apply a fit: {error}"),
+    )
     widgets.showing(lambda: lane.job.error, lambda error: widgets.problem(f"With this fit: {error}"))
     widgets.showing(lambda: lane.job.answer and lane.job.answer[0], widgets.blocks)
     widgets.showing(lambda: lane.job.answer and lane.job.answer[1], widgets.notes)

@@ -135,16 +135,19 @@ def _lever_buttons(bench: Workbench) -> None:
     def keep() -> None:
         """A fleet with records has a past, and only the planner knows whether that was different."""
         past = lane.job.answer.scenario.to_dict().get("past", {})
-        if past.get("changes", {}) == (bench.draft.at("past", "changes") or {}):
+        kept = bench.draft.at("past", "changes") or {}
+        again = [key for keys in bench.changes if (key := ".".join(map(str, keys))) in kept]
+        if past.get("changes", {}) == kept and not again:
             write()
             return
+        corrections: list[Edit] = [(("past", "changes", key), None) for key in again]
         with widgets.dialog_box("Since when does this hold?") as dialog:
             ui.label(
                 "The answer on the screen is for a change from the start date on. If you are correcting a figure, "
                 "the records must be read with the new one too, and the answer will differ."
             )
             with box("actions"):
-                button("It was always so", lambda: write()).on_click(dialog.close)
+                button("It was always so", lambda: write(*corrections)).on_click(dialog.close)
                 button("From the start on", lambda: write((("past",), past)), main=True).on_click(
                     dialog.close
                 )
