@@ -6,6 +6,8 @@ import pytest
 
 import corrofleet
 from corrofleet import InputError
+from corrofleet.fitting import unit_lives
+from corrofleet.fitting.life_likelihood import NoMaximum
 from support import WIENER, single
 
 LIFE = 15  # years: 3 mm at 0.2 mm a year
@@ -192,3 +194,46 @@ def test_a_backtest_uses_the_reading_in_the_row_of_a_replacement(tmp_path):
 
     assert list(refitted(together)) == pytest.approx(list(refitted(apart)))
     assert refitted(together).prod() == pytest.approx(0.2, rel=0.1)
+
+
+@pytest.mark.parametrize("heading", ["Date replaced", "Installed"])
+@pytest.mark.parametrize("first_row_only", [True, False])
+def test_a_date_of_fitting_may_be_blank_until_the_first_renewal(heading, first_row_only):
+    table = survey("", np.nan).drop(columns="Action").rename(columns={"Item": "Asset"})
+    years, new = table.pop("Years"), pd.Timestamp("2005")
+    table["Date"] = (new + pd.to_timedelta(years * 365.25, "D")).dt.date
+    table[heading] = np.where((years > 9.1) & ((years < 13) | (not first_row_only)), "2014-02-06", "")
+    answer = fit(table, register=pd.DataFrame({"Asset": range(8), "In service": "2005-01-01"}), time_unit="y")
+    assert life(answer) == pytest.approx(LIFE, rel=0.03) and not told(answer, "first reading")
+
+
+def test_many_renewals_that_were_not_logged_do_not_hide_each_other():
+    rng, years = np.random.default_rng(1), np.tile(np.arange(2, 16, 2), 10)
+    depths = 0.2 * ((years + np.repeat(rng.uniform(0, 5, 10), 7)) % 5)
+    assert told(
+        fit(pd.DataFrame({"Item": np.repeat(range(10), 7), "Years": years, "Depth": depths})), "falls sharply"
+    )
+
+
+def test_walls_that_were_first_read_at_different_ages_were_not_made_different():
+    rng = np.random.default_rng(1)
+    years = (np.linspace(1, 12, 12)[:, None] + [0, 1, 2]).ravel()
+    table = pd.DataFrame({"Item": np.repeat(range(12), 3), "Years": years})
+    table["Thickness (mm)"] = 10 - 0.2 * years + rng.normal(0, 0.01, len(years))
+    assert life(corrofleet.fit(table, "wiener", limit=7)) == pytest.approx(LIFE, rel=0.05)
+
+
+def test_a_spell_with_no_damage_gets_a_warning():
+    rng, years = np.random.default_rng(1), np.tile([3, 5, 7, 9], 16)
+    depths = (0.2 * np.maximum(years - 5, 0) * np.repeat(rng.normal(1, 0.1, 16), 4)).round(1)
+    table = pd.DataFrame({"Item": np.repeat(range(16), 4), "Years": years, "Depth": depths})
+    assert told(corrofleet.fit(table, limit=3), "as under a coating")
+
+
+def test_a_cross_check_that_cannot_be_fitted_is_left_out(monkeypatch):
+    def fail(lives):
+        raise NoMaximum
+
+    monkeypatch.setattr(unit_lives, "rank", fail)
+    answer = corrofleet.fit(survey("replaced", np.nan, as_thickness=False), "power-law", limit=3)
+    assert "items" in answer.details and "life" not in answer.details

@@ -37,6 +37,11 @@ def about_the_form(
             "The items were not new when first read, so a curve from that date has the wrong exponent. Give each "
             "one's date in service, in a column or with --register; or set --exponent 1."
         )
+    if parameters.value.get("exponent", 1) > 1.5 and _waits_to_begin(steps):
+        found.append(
+            "Most items show no damage for a while, as under a coating. If so, a curve from new bends too steeply, "
+            "and its lives are too short. Count ages from when damage began, and give the component a `coating`."
+        )
     if len(scores) < 10:
         found.append(f"With {len(scores)} readings, the form of the model cannot be checked.")
     elif _bends(steps, scores):
@@ -53,6 +58,12 @@ def about_the_form(
             f"Row {steps.row[abs(scores).argmax()]} is far from the fit ({far.sum()} such); check it."
         )
     return found
+
+
+def _waits_to_begin(steps: Steps) -> bool:
+    """Whether most items were still as new after a quarter of the time that the readings span."""
+    is_clean = (steps.damage <= 0.05 * steps.damage.max()) & (steps.until >= 0.25)
+    return steps.exact_start and bool((steps.per_item(is_clean.astype(int)) > 0).mean() > 0.5)
 
 
 def _bends(steps: Steps, scores: Array) -> bool:

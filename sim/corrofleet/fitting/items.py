@@ -116,16 +116,16 @@ def split(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
         table.note(
             "some items moved between bases; the time between two readings is put down to the base of the later."
         )
-    if not frame.renewed.any() and frame.born.groupby(frame.key).nunique().max() < 2:
+    if not frame.renewed.any() and frame.born.groupby(frame.key).nunique(dropna=False).max() < 2:
         return frame
     # A level on the row of a replacement belongs to the part that came out.
     order = frame.sort_values(["time", "renewed"])
     by_item = order.key
     fitted = order.time.where(order.renewed).groupby(by_item).shift().groupby(by_item).ffill()
     born = pd.concat([fitted, order.born], axis=1).max(axis=1).where(order.born.notna())
-    lives = (order.renewed.groupby(by_item).cumsum() - order.renewed) + order.born.groupby(by_item).rank(
-        "dense"
-    ).fillna(1)
+    lives = (order.renewed.groupby(by_item).cumsum() - order.renewed) + order.born.fillna(-np.inf).groupby(
+        by_item
+    ).rank("dense")
     return _renamed(frame.assign(born=born), ", life " + lives.astype(int).astype(str))
 
 

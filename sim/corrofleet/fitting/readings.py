@@ -7,6 +7,7 @@ import pandas as pd
 
 from corrofleet.errors import quote
 from corrofleet.fitting import columns, effects, items
+from corrofleet.fitting.births import births
 from corrofleet.fitting.columns import Clock, time_label
 from corrofleet.fitting.doubts import settle_readings
 from corrofleet.fitting.effects import Effects
@@ -73,7 +74,7 @@ def read_readings(table: Table, options: Options) -> Readings:
     frame["group"] = (
         register.groups if register and register.groups is not None else effects.read_groups(table)
     )
-    frame["time"], frame["born"], clock = _times(table, clock_column, options, register)
+    frame["time"], frame["born"], clock = _times(table, clock_column, options, register, frame.key.to_numpy())
     done = _events(table, action, frame, layout)
     frame["renewed"], frame["repaired"] = done == events.REPLACED, done == events.REPAIRED
     frame["failed"] = done == events.FAILED
@@ -104,7 +105,8 @@ def read_readings(table: Table, options: Options) -> Readings:
     walls.require_steady(table, frame, frame.key)
     _note_overruled(table, found, options)
     if not destructive:
-        frame = without_setbacks(table, frame, start)
+        is_guessed = nominal is not None and options.nominal is None and "nominal" not in found.beside
+        frame = without_setbacks(table, frame, None if is_guessed else start or 0.0)
     kept = frame.level.notna().to_numpy()
     levels.skip_blanks(table, found, ~kept & ~spent & ~(frame.renewed | frame.repaired).to_numpy())
     frame, ageless = _aged(table, frame[kept], destructive)
@@ -176,7 +178,7 @@ def _is_dated(table: Table, column: str, options: Options) -> bool:
 
 
 def _times(
-    table: Table, column: str, options: Options, register: Register | None
+    table: Table, column: str, options: Options, register: Register | None, keys: Array
 ) -> tuple[Array, Array, Clock]:
     """Each row's time, and the time at which its item was new: NaN where that is not known."""
     if not _is_dated(table, column, options):
@@ -186,11 +188,7 @@ def _times(
         return ages, np.zeros(len(ages)), clock
     read = times.read_dates(table, column)
     table.refuse(np.isnat(read.values), column, "is not a date, and one is needed")
-    born = np.full(len(read.values), np.datetime64("NaT", "s"))
-    if installed := table.find("installed") or next(iter(table.hinted("in_service")), None):
-        born = times.read_dates(table, installed, "installed").values
-    elif register and register.in_service is not None:
-        born = register.in_service
+    born = births(table, read.values, keys, register)
     if read.by_year:
         born = np.where(
             born.astype("datetime64[Y]") == read.values.astype("datetime64[Y]"), read.values, born
@@ -274,15 +272,24 @@ def _from_new(
 
 
 def _first_readings_as_nominal(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
-    """Walls of plainly different thicknesses cannot share one start."""
-    ordered = frame.dropna(subset="reading").sort_values("time", kind="stable").groupby("key").reading
-    firsts, fall = ordered.first(), (ordered.first() - ordered.last()).mean()
-    if not (fall > 0 and np.ptp(firsts) > max(2 * fall, 0.15 * firsts.max())):
+    """Walls of plainly different thicknesses cannot share one start. One that was read late had worn by then."""
+    by_item = frame.dropna(subset="reading").sort_values("time", kind="stable").groupby("key")
+    first, last = (getattr(by_item[["reading", "time", "born"]], end)() for end in ("first", "last"))
+    falls, spans = first.reading - last.reading, last.time - first.time
+    if not falls.mean() > 0:
+        return frame
+    rates = (falls / spans.where(spans > 0)).clip(lower=0).fillna(falls.sum() / max(spans.sum(), 1e-300))
+    worn = rates * (first.time - first.born).fillna(0)
+    # Each way of looking at them must show a difference, since a rate from a few readings is rough.
+    starts, least = first.reading + worn, max(2 * falls.mean(), 0.15 * first.reading.max(), worn.mean())
+    if not min(np.ptp(first.reading), np.ptp(starts)) > least:
         return frame
     table.note(
-        "the items differ in thickness and no column gives the nominal, so each one's first reading stands for it."
+        "the items differ in thickness and no column gives the nominal, so each one's first reading"
+        + ", taken back to when it was new," * bool(worn.any())
+        + " stands for it. If they were alike when new, the lives are wrong; set --nominal."
     )
-    return frame.assign(nominal=frame.key.map(firsts))
+    return frame.assign(nominal=frame.key.map(starts))
 
 
 def _aged(table: Table, frame: pd.DataFrame, destructive: bool) -> tuple[pd.DataFrame, bool]:

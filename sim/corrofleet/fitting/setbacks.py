@@ -8,7 +8,9 @@ from corrofleet.tables.contents import describe_rows
 from corrofleet.tables.table import Table
 
 _OF_THE_RANGE = 0.2
-_BEYOND_SCATTER = 6  # median deviations of a step, which is about four standard deviations
+_COMMON = 0.15  # of the steps; so many falls could pass for scatter
+_BEYOND_SCATTER = 4.5  # standard deviations
+_UPPER, _THEIR_GAP = [0.6, 0.85], 0.783  # two quantiles, and the standard deviations between them
 
 
 def setbacks(frame: pd.DataFrame, column: str) -> pd.Series:
@@ -26,30 +28,47 @@ def _steps(frame: pd.DataFrame, column: str) -> pd.Series:
     return steps * (np.sign(steps.median()) or 1) if len(steps) else steps
 
 
-def without_setbacks(table: Table, frame: pd.DataFrame, start: float | None) -> pd.DataFrame:
-    """Leave out a level that was read after the work in its own row, and speak of any other that falls back."""
+def without_setbacks(table: Table, frame: pd.DataFrame, new_level: float | None) -> pd.DataFrame:
+    """Leave out a level that was read after the work in its own row, and speak of any other that falls back.
+
+    `new_level` is that of a new part, or None if it has only been guessed.
+    """
     back, steps = setbacks(frame, "level"), _steps(frame, "level")
-    after_work = (back & (frame.renewed | frame.repaired)) | _as_new(frame, start)
+    after_work = back & (frame.renewed | frame.repaired)
+    if new_level is not None:
+        after_work |= _as_new(frame, new_level)
     if after_work.any():
         table.note(
             f"left out the level in {describe_rows(list(frame.row[after_work]))}: it is far sounder than the "
             "part had been, so it is taken as read after the work in that row."
         )
     _refuse_after_failure(table, frame, back & ~after_work)
-    if (back := back & ~after_work).any():
-        scatter = (steps - steps.median()).abs().median()
-        if (sharp := back & (steps.median() - steps > _BEYOND_SCATTER * scatter)).any():
-            table.note(
-                f"{describe_rows(list(frame.row[sharp]))}: the damage falls sharply. If a part was replaced or "
-                "repaired, the lives are too long, perhaps many times over; add a row with the event `replaced` "
-                "or `repaired`."
-            )
+    sharp = back & ~after_work
+    is_common = frame.key.nunique() > 1 and sharp.sum() > max(_COMMON * len(steps), 2)
+    if sharp.any() and not is_common:
+        sharp &= _beyond_scatter(frame, steps)
+    if sharp.any():
+        table.note(
+            f"{describe_rows(list(frame.row[sharp]))}: the damage falls sharply. If a part was replaced or "
+            "repaired, the lives are too long, perhaps many times over; add a row with the event `replaced` "
+            "or `repaired`."
+        )
     return frame.assign(level=frame.level.mask(after_work))
 
 
-def _as_new(frame: pd.DataFrame, start: float | None) -> pd.Series:
+def _beyond_scatter(frame: pd.DataFrame, steps: pd.Series) -> pd.Series:
+    """The scatter is judged from the larger steps alone, since many falls would hide each other."""
+    gaps = _steps(frame.dropna(subset="level"), "time")
+    misses = steps - gaps * (steps / gaps.where(gaps > 0)).quantile(_UPPER[0])
+    usual, large = misses.quantile(_UPPER)
+    return (misses < usual - _BEYOND_SCATTER * (large - usual) / _THEIR_GAP).reindex(
+        frame.index, fill_value=False
+    )
+
+
+def _as_new(frame: pd.DataFrame, new_level: float) -> pd.Series:
     """Replacements whose level is just that of a new part. The part that came out may never have been read."""
-    damage = (frame.level - (start or 0.0)).abs()
+    damage = (frame.level - new_level).abs()
     return frame.renewed & (damage <= 0.05 * damage.mean())
 
 

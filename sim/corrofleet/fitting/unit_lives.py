@@ -1,12 +1,13 @@
 """A power law for each item, and the lives that those curves point to."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from corrofleet.fitting.life_data import Lifetimes
-from corrofleet.fitting.life_likelihood import Law, life_table, rank
+from corrofleet.fitting.life_likelihood import Law, NoMaximum, life_table, rank
 from corrofleet.fitting.steps import Steps
 from corrofleet.models.lives import Array
 
@@ -60,7 +61,11 @@ def unit_lives(
     }
     lives = lives[np.isfinite(lives)]
     if len(lives) >= 3 and lives.std() > 1e-6 * lives.mean():
-        ranking, fits = rank(Lifetimes.seen(lives))
-        life = life_table(Law(ranking.model[0]), fits[ranking.model[0]])
-        tables |= {"life_ranking": ranking, "life": life.assign(basis="each item's own curve, not the YAML")}
+        with suppress(NoMaximum):  # this is only a cross-check, and wild lives may allow none
+            ranking, fits = rank(Lifetimes.seen(lives))
+            life = life_table(Law(ranking.model[0]), fits[ranking.model[0]])
+            tables |= {
+                "life_ranking": ranking,
+                "life": life.assign(basis="each item's own curve, not the YAML"),
+            }
     return tables
