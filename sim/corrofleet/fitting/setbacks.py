@@ -15,7 +15,10 @@ _UPPER, _THEIR_GAP = [0.6, 0.85], 0.783  # two quantiles, and the standard devia
 
 def setbacks(frame: pd.DataFrame, column: str) -> pd.Series:
     """The rows whose value goes a long way back from their item's last one."""
-    steps = _steps(frame, column)
+    return _far_back(frame, column, _steps(frame, column))
+
+
+def _far_back(frame: pd.DataFrame, column: str, steps: pd.Series) -> pd.Series:
     return (steps < -_OF_THE_RANGE * (frame[column].max() - frame[column].min())).reindex(
         frame.index, fill_value=False
     )
@@ -23,7 +26,12 @@ def setbacks(frame: pd.DataFrame, column: str) -> pd.Series:
 
 def _steps(frame: pd.DataFrame, column: str) -> pd.Series:
     """Positive in the direction of damage."""
-    ordered = frame.dropna(subset=column).sort_values(["time", "renewed", "repaired"], kind="stable")
+    order = ["time", "renewed", "repaired"]
+    ordered = (
+        frame[list(dict.fromkeys(["key", column, *order]))]
+        .dropna(subset=column)
+        .sort_values(order, kind="stable")
+    )
     steps = ordered.groupby("key")[column].diff().dropna()
     return steps * (np.sign(steps.median()) or 1) if len(steps) else steps
 
@@ -33,7 +41,8 @@ def without_setbacks(table: Table, frame: pd.DataFrame, new_level: float | None)
 
     `new_level` is that of a new part, or None if it has only been guessed.
     """
-    back, steps = setbacks(frame, "level"), _steps(frame, "level")
+    steps = _steps(frame, "level")
+    back = _far_back(frame, "level", steps)
     after_work = back & (frame.renewed | frame.repaired)
     if new_level is not None:
         after_work |= _as_new(frame, new_level)
@@ -74,6 +83,8 @@ def _as_new(frame: pd.DataFrame, new_level: float) -> pd.Series:
 
 def _refuse_after_failure(table: Table, frame: pd.DataFrame, back: pd.Series) -> None:
     """A test may go on reading a part that has failed, but such a part does not mend."""
+    if not frame.failed.any():
+        return
     failed_at = frame.time.where(frame.failed).groupby(frame.key).transform("min")
     if (mended := back & (frame.time >= failed_at)).any():
         raise table.error(

@@ -22,7 +22,7 @@ _RETIRED = re.compile(
     r"retired|scrapped|disposed|withdrawn|(struck|written) off|sold|inactive|decommissioned|destroyed|expended"
     r"|已?(退役|报废)"
 )
-_HEADED_RETIRED = re.compile(rf"{_RETIRED.pattern}|retirement|disposal|(out|end) of service")
+_HEADED_RETIRED = re.compile(rf"\b({_RETIRED.pattern}|retirement|disposal|(out|end) of service)\b|退役|报废")
 _HEADED_SERVING = re.compile(r"(is |still )?(active|in service|in use|serving)|(是否)?在役")
 
 
