@@ -118,6 +118,7 @@ def test_runs_of_different_lengths_are_paired():
     assert np.isfinite(corrofleet.sensitivity(scenario, ranges=ends, **options).effects.swing).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STUDIES)
 def test_a_study_takes_a_scenario_in_any_form(name, tmp_path, monkeypatch):
     (tmp_path / "assets.csv").write_text("asset,type,in_service\nA,unit,2026-12-01\n")
@@ -145,6 +146,7 @@ def with_weather(folder):
     return single(exponential(0.01), {"inspect_every": "30 d"}, environments={"site": site}, **COSTS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["todays-fleet", "weather"])
 def test_a_saved_scenario_runs_the_same_from_another_folder(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

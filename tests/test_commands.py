@@ -11,6 +11,7 @@ from corrofleet.statistics.metrics import HEADLINE
 from support import CASES, python
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", corrofleet.examples())
 def test_examples_fit_80_columns_and_have_a_winner(cli, name):
     text = cli("run", name, "-n", 200)

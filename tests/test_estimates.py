@@ -42,6 +42,7 @@ def test_intervals_cover_the_truth_95_times_in_100():
     assert np.mean(hits, axis=0) == pytest.approx(0.95, abs=3 * math.sqrt(0.95 * 0.05 / 1500))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("expected_failures", [0.5, 3, 8])
 def test_intervals_still_cover_when_failures_are_rare(expected_failures):
     rate = expected_failures / (100 * 300)

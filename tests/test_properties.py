@@ -60,6 +60,7 @@ def test_workers_chunks_and_other_policies_change_nothing(scenario, seed):
     pd.testing.assert_frame_equal(alone.samples.loc["b"], whole.samples.loc["b"], check_exact=True)
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(scenarios(), SEEDS)
 def test_the_parts_add_up(scenario, seed):
@@ -147,6 +148,7 @@ def test_crews_and_spares_are_conserved_and_nothing_waits_in_vain(scenario, seed
     assert not stuck
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(scenarios(), SEEDS)
 def test_no_asset_stays_down_without_cause_and_no_allowance_is_passed(scenario, seed):
@@ -161,6 +163,7 @@ def test_no_asset_stays_down_without_cause_and_no_allowance_is_passed(scenario, 
     assert np.all(world.logbooks["removed"] <= allowances * (1 + 1e-6))
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(scenarios(), SEEDS)
 def test_the_usage_lost_is_that_of_the_known_down_time(scenario, seed):
@@ -180,6 +183,7 @@ def test_the_usage_lost_is_that_of_the_known_down_time(scenario, seed):
         assert flown == pytest.approx(365.25 * asset.count * share, abs=1e-6)
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(scenarios(), SEEDS)
 def test_the_engines_trace_the_same_events(scenario, seed):
@@ -187,6 +191,7 @@ def test_the_engines_trace_the_same_events(scenario, seed):
     pd.testing.assert_frame_equal(fast, slow)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(scenarios(), SEEDS)
 def test_watching_a_run_changes_nothing_in_it(scenario, seed):
@@ -195,6 +200,7 @@ def test_watching_a_run_changes_nothing_in_it(scenario, seed):
     np.testing.assert_array_equal(*(simulate(layout, world, "compiled", seed, 0, 3)[0] for world in worlds))
 
 
+@pytest.mark.slow
 def test_simpy_in_worker_processes_gives_the_same():
     scenario = case("wiener")
     with patch("corrofleet.execution.workers.chunk_size", return_value=2):

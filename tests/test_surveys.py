@@ -274,6 +274,7 @@ def test_the_examples_keys_are_those_fitted_to_its_workbook():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bases", [["Coast"], ["Inland", "Coast"]])
 @pytest.mark.parametrize(("start", "exponent"), [(0, 0.5), (0, 1.6), (5, 0.5), (5, 1)])
 def test_the_start_suits_the_curve_that_is_chosen(bases, start, exponent):

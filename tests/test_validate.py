@@ -13,6 +13,7 @@ from corrofleet.intervals import renewal
 from support import FAULTS, case, exponential, lasting, mean, single
 
 
+@pytest.mark.slow
 def test_the_built_in_checks_agree(cli):
     checks = cli("validate", "--json")["checks"]
     assert len(checks) >= 12
