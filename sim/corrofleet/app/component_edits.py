@@ -1,16 +1,21 @@
 """Giving a component the keys of a fit or of a parts list, without spoiling those that it keeps."""
 
-from typing import Any
+from typing import Any, get_args
 
 from corrofleet.app.draft import value_at
 from corrofleet.app.yaml_edits import Edit
 from corrofleet.errors import InputError
+from corrofleet.scenario.component import Model
 from corrofleet.scenario.document import Keys
 from corrofleet.scenario.part_cells import LEVEL_KEYS
 from corrofleet.tables.measures import ratio, unit_name
 
 _JOBS = ("inspection", "preventive", "corrective")
-_WITHOUT_A_LEVEL = ("exponential", "weibull", "lognormal")
+_WITHOUT_A_LEVEL = [
+    get_args(kind.model_fields["type"].annotation)[0]
+    for kind in get_args(get_args(Model)[0])
+    if not kind.has_level
+]
 _OF_THE_OLD_MODEL = ("uncertainty", "start_level")
 
 

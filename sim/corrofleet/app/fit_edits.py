@@ -10,6 +10,7 @@ import corrofleet
 from corrofleet.app.yaml_edits import Edit
 from corrofleet.environment.spec import stress_factor
 from corrofleet.errors import InputError
+from corrofleet.fitting.result import rounded
 from corrofleet.scenario.asset import Asset
 from corrofleet.scenario.fleet import groups, phases
 from corrofleet.scenario.resolved import ResolvedScenario
@@ -114,9 +115,9 @@ class Applying:
         """If the scenario has the part more or less sheltered than it was, that ratio stays."""
         here, key = ("components", self.name, "local_factor"), f"components.{self.name}.local_factor"
         if not (self.scenario.past and key in self.scenario.past.changes and self.component.local_factor):
-            return [(here, None if measured == 1 else _rounded(measured))]
+            return [(here, None if measured == 1 else rounded(measured))]
         since = self.scenario.components[self.name].local_factor / self.component.local_factor
-        return [(here, _rounded(measured * since)), (("past", "changes", key), _rounded(measured))]
+        return [(here, rounded(measured * since)), (("past", "changes", key), rounded(measured))]
 
     def _base_edits(self, way: Way, pace: float, measured: dict[str, Any]) -> list[Edit]:
         """The factor at which service at this base has this pace."""
@@ -132,7 +133,7 @@ class Applying:
                 f"the factor of {base} is worked out from its climate. To use the measured one, first give the places "
                 "plain factors under Edit; or else do not set the factors"
             )
-        factor: Any = _rounded(own / weights[base])
+        factor: Any = rounded(own / weights[base])
         if isinstance(old.get("factor"), dict):
             factor = old["factor"] | {self.component.material or "default": factor}
         new = {"factor": factor} | {key: old[key] for key in _KEPT_OF_A_PLACE if old.get(key)}
@@ -206,7 +207,3 @@ class Applying:
 def _base_of(legs: tuple[Leg, ...]) -> str | None:
     """The place that stands for a schedule's home."""
     return next((leg.names[0] for leg in legs if len(leg.names) > 1), None)
-
-
-def _rounded(value: float) -> float:
-    return float(f"{value:.6g}")

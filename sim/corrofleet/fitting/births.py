@@ -1,24 +1,18 @@
 """When the part in each row of some dated readings was new."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from corrofleet.fitting.register import Register
 from corrofleet.models.lives import Array
-from corrofleet.tables import times
+from corrofleet.tables import events, times
 from corrofleet.tables.table import Table
-
-_REPLACED = re.compile(r"\breplaced\b")
 
 
 def births(table: Table, dates: Array, items: Array, register: Register | None) -> Array:
     """A row's own date of fitting; or else its item's latest before then; or else its date in service."""
     born = np.full(len(dates), np.datetime64("NaT", "s"))
-    renewals = next(
-        (own for own in table.hinted("installed") if _REPLACED.search(table.heading(own).words)), None
-    )
+    renewals = next(filter(events.dates_replacements, table.hinted("installed")), None)
     if renewals:
         replaced = times.read_dates(table, renewals, "installed").values
         # A level beside a replacement is the old part's.

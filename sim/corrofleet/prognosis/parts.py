@@ -74,7 +74,7 @@ def _bare(heading: str, names: list[str]) -> str:
 
 def _naming(table: Table, spare: list[str], names: list[str]) -> str | None:
     """The column not yet in use, whatever its heading, that holds only these names."""
-    known = {*map(squeeze, names), *map(squeeze, table.meanings(names))}
+    known = table.spellings(names).keys()
     for column in dict.fromkeys([*(c for c in spare if c not in table.uses), *table.free]):
         sample = [cells.clean(cell) for cell in table.sample(column)]
         is_id = column in spare or not all(map(cells.is_plain_number, sample))

@@ -192,7 +192,7 @@ def _before_fittings(
     that_day = pd.MultiIndex.from_frame(records[PART].assign(date=moment)).isin(
         pd.MultiIndex.from_frame(fitted[0][[*PART, "date"]])
     )
-    is_new = (table.dates(column) == records.date) & ("replaced" not in table.heading(column).words)
+    is_new = (table.dates(column) == records.date) & (not events.dates_replacements(column))
     return records.assign(date=records.date.mask(that_day & ~is_new, moment))
 
 
@@ -243,9 +243,7 @@ def _gives_a_base(scenario: ResolvedScenario, records: pd.DataFrame) -> Test:
     """The register says where assets are based. Records that say so too are checked against it."""
 
     def test(table: Table, column: str) -> Doubt | None:
-        known = {squeeze(name): name for name in scenario.environments} | {
-            squeeze(word): name for word, name in table.meanings(scenario.environments).items()
-        }
+        known = table.spellings(scenario.environments)
         if not (
             roles.suggests(column, "base")
             or {squeeze(str(cell)) for cell in table.sample(column)} & known.keys()

@@ -135,9 +135,7 @@ def _can_be_based(asset: Asset, base: str) -> bool:
 
 def _names_environments(scenario: ResolvedScenario, table: Table, column: str, types: pd.Series) -> bool:
     """One place on every row tells nothing new, if it is where the file puts those types anyway."""
-    known = {squeeze(name): name for name in scenario.environments} | {
-        squeeze(word): name for word, name in table.meanings(scenario.environments).items()
-    }
+    known = table.spellings(scenario.environments)
     named = {known[squeeze(word)] for word in set(table.peek(column)) if squeeze(word) in known}
     return bool(named) and (
         table.varies(column) or any(not named <= _own_places(scenario, kind) for kind in set(types))

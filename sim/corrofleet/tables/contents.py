@@ -141,6 +141,13 @@ class Contents:
             plain(word): lookup[plain(said)] for word, said in self.dialect.words if plain(said) in lookup
         }
 
+    def spellings(self, names: Collection[str]) -> dict[str, str]:
+        """Each name, by its own squeezed spelling and by those of the user's words for it."""
+        return {
+            squeeze(word): name
+            for word, name in [*((own, own) for own in names), *self.meanings(names).items()]
+        }
+
     def _respelt(self, distinct: Sequence[Any], numeric: bool) -> list[Any]:
         meant: dict[str, Any] = {_spelling(word): "" for word in self.meanings([BLANK, UNDAMAGED])}
         for word, said in self.dialect.words:

@@ -129,6 +129,11 @@ def _read_column(table: Table, column: str | None) -> Any:
     return table.words(column, VOCABULARY)
 
 
+def dates_replacements(column: str) -> bool:
+    """Whether dates of fitting are headed like Date replaced, so that a level of that day is the old part's."""
+    return "replaced" in parse(column).words.split()
+
+
 def unknown_event(table: Table, word: str) -> str:
     return (
         f"is not a known event; say what it means with {table.advice.word(word, 'EVENT')}: {READ}, "
