@@ -7,6 +7,7 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
+import corrofleet
 from corrofleet.cli import main
 from support import START, single
 
@@ -58,3 +59,8 @@ def fleet(tmp_path):
         return single(model, policy, start="2027-01-01", **options)
 
     return build
+
+
+@pytest.fixture(params=["compiled", "simpy"])
+def trace(request):
+    return lambda scenario, **options: corrofleet.trace(scenario, engine=request.param, **options)

@@ -1,61 +1,22 @@
-"""Each asset's real status at the start: its usage to date, its last checks, and its repairs."""
+"""When work falls due, from each asset's usage to date and its last checks."""
+
+from functools import partial
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import corrofleet
 from corrofleet.engine.build.plan import Plan
-from corrofleet.errors import InputError
 from corrofleet.prognosis.status import entries, replaced_at_checks
 from corrofleet.scenario.fleet import groups
 from corrofleet.studies.next_work import next_attention, next_checks
-from support import WIENER, days, exponential, single
-
-START = pd.Timestamp("2027-01-01")
-SEA_AND_HOME = [{"environment": "sea", "duration": "100 d"}, {"environment": "home", "duration": "50 d"}]
-
-
-def ago(number):
-    return str((START - pd.Timedelta(days=number)).date())
-
-
-def depot(**rule):
-    return {"checks": {"depot": {"inspect": ["skin"], **rule}}}
+from jets import SEA_AND_HOME, ago, depot, jets, notes
+from support import days
 
 
 @pytest.fixture
 def fleet(tmp_path):
-    """Jets that fly an hour a day. The first policy, `plan`, is also the past's."""
-
-    def make(
-        register, policy=None, *, others=None, records=None, asset=None, options=None, changes=None, **top
-    ):
-        (tmp_path / "register.csv").write_text(register, encoding="utf-8")
-        if records:
-            (tmp_path / "records.csv").write_text(records, encoding="utf-8")
-            top["records"] = str(tmp_path / "records.csv")
-        place = {} if "schedule" in (asset or {}) else {"environment": "home"}
-        jet = {
-            "components": {"skin": 1, "pump": 1},
-            "usage": {"flight_hours": "1/d"},
-            **place,
-            **(asset or {}),
-        }
-        skin = {"model": WIENER | {"drift": 1e-6, "sigma": 1e-6}, "repair": {"removes": 0.5}}
-        written = {
-            "start": str(START.date()),
-            "horizon": "1000 d",
-            "register": {"file": str(tmp_path / "register.csv"), **(options or {})},
-            "environments": {"home": {"factor": 1}, "sea": {"factor": 1}},
-            "components": {"skin": skin, "pump": {"model": exponential(1e-12)}},
-            "assets": {"jet": jet},
-            "checks": {"depot": {}, "phase": {}},
-            "policies": {"plan": policy or {}, **(others or {})},
-        }
-        return corrofleet.load({key: own for key, own in (written | top).items() if own}, changes)
-
-    return make
+    return partial(jets, tmp_path)
 
 
 def due(scenario, policy="plan", check="depot", column="due_hours"):
@@ -66,96 +27,6 @@ def due(scenario, policy="plan", check="depot", column="due_hours"):
 def attention(scenario):
     """In days, for each jet's skin and then its pump."""
     return list((next_attention(Plan(scenario, "plan")) / 24).round(4))
-
-
-def notes(scenario):
-    return " ".join(corrofleet.check(scenario).warnings)
-
-
-@pytest.mark.parametrize(
-    ("heading", "cell", "column", "value"),
-    [
-        *(
-            (heading, "1200", "usage flight_hours", 1200)
-            for heading in (
-                "Flight Hours", "flight_hours", "Total flight hours", "Flight hours to date", "FlightHours",
-                "Flt hrs", "Airframe flying hours (h)", "累计飞行小时",
-            )
-        ),
-        ("Flight hours (hh:mm)", "1200:30", "usage flight_hours", 1200.5),
-        ("Flight hours (thousands)", "1.2", "usage flight_hours", 1200),
-        *(
-            (heading, "2025-03-04", "last depot", pd.Timestamp("2025-03-04"))
-            for heading in ("last depot", "Last depot check", "Depot last done", "Date of last depot", "上次depot日期")
-        ),
-        *(
-            (heading, "900", "last depot flight_hours", 900)
-            for heading in ("last depot flight hours", "flight hours at last depot", "Last depot (FH)")
-        ),
-    ],
-)  # fmt: skip
-def test_headings(fleet, heading, cell, column, value):
-    scenario = fleet(f"tail,in service,{heading}\nA,2020-01-01,{cell}\nB,2020-01-01,\n")
-    assert scenario.register_table[column][0] == value
-    assert pd.isna(scenario.register_table[column][1])
-    assert {use["heading"]: use["role"] for use in scenario.columns_read}[heading] == column
-
-
-def test_usage_since_a_check_is_taken_from_the_total(fleet):
-    scenario = fleet("tail,flight hours,flight hours since last depot\nA,1200,300\n")
-    assert scenario.register_table["last depot flight_hours"][0] == 900
-
-
-@pytest.mark.parametrize(
-    ("heading", "cell", "advice"),
-    [
-        ("Flight hours per year", "300", "columns: {usage flight_hours: Flight hours per year}"),
-        ("TSN", "300", "columns: {usage flight_hours: TSN}"),
-        ("last PDM", "2025-01-01", "columns: {last CHECK: last PDM}"),
-        ("Next depot", "2029-01-01", "ignore: [Next depot]"),
-        ("Last depot", "3200", "columns: {last CHECK flight_hours: Last depot}"),
-    ],
-)
-def test_a_doubtful_column_is_noted_and_not_used(fleet, heading, cell, advice):
-    scenario = fleet(f"tail,in service,{heading}\nA,2020-01-01,{cell}\n")
-    assert list(scenario.register_table) == ["name", "type", "base", "in_service"]
-    assert advice in notes(scenario)
-
-
-def test_columns_can_be_named(fleet):
-    columns = {"usage flight_hours": "TSN", "last depot": "PDM", "last depot flight hours": "Then"}
-    scenario = fleet("tail,TSN,PDM,Then\nA,1200,2026-01-01,900\n", options={"columns": columns})
-    assert list(scenario.register_table.iloc[0, 4:]) == [1200, pd.Timestamp("2026-01-01"), 900]
-
-
-def test_a_surveys_usage_at_each_reading_is_not_the_usage_to_date(fleet):
-    scenario = fleet("tail,date,flight hours,depth\nA,2020-01-01,100,0.1\nA,2021-01-01,400,0.2\n")
-    assert "usage flight_hours" not in scenario.register_table
-
-
-@pytest.mark.parametrize(
-    ("cells", "cause"),
-    [
-        ("-5,2025-01-01,", "negative"),
-        ("900,2027-01-02,", "after the start"),
-        ("900,2019-12-31,", "before the asset entered service"),
-        ("900,2025-01-01,901", "more than the asset's flight_hours to date"),
-        ("900 km,2025-01-01,", "not an amount of flight_hours"),
-    ],
-)
-def test_impossible_values_are_refused_at_their_row(fleet, cells, cause):
-    headings = "tail,in service,flight hours,last depot,last depot flight hours"
-    with pytest.raises(InputError, match=f"row 3.*{cause}"):
-        fleet(f"{headings}\nA,2020-01-01,,,\nB,2020-01-01,{cells}\n")
-
-
-def test_a_code_fence_is_no_asset(fleet):
-    assert list(fleet("```csv\ntail,flight hours\nA,100\n```\n").register_table.name) == ["A"]
-
-
-def test_last_dates_need_a_start(fleet):
-    with pytest.raises(InputError, match="need a start date"):
-        fleet("tail,last depot\nA,2025-01-01\n", start=None)
 
 
 def test_a_check_counts_from_its_last_date_and_usage(fleet):
@@ -322,82 +193,3 @@ def test_a_smaller_check_stands_aside_while_its_grace_lasts(fleet, grace, expect
     checks = {"depot": {"includes": ["phase"], "where": ["home"]}, "phase": {}}
     scenario = fleet("tail\nA\n", {"checks": policy}, asset={"schedule": SEA_AND_HOME}, checks=checks)
     assert (due(scenario, check="phase"), attention(scenario)[0]) == ([30], expected)
-
-
-def survey(*rows):
-    return "asset,component,date,level,event\n" + "".join(f"A,{row}\n" for row in rows)
-
-
-@pytest.mark.parametrize(
-    "word", ["repaired", "Repair", "blended", "Blend out", "dressed", "修理", "打磨", "修复"]
-)
-def test_repairs_are_read_and_explain_falling_levels(fleet, word):
-    rows = [
-        "skin,2022-01-01,0.9,",
-        f"skin,2022-01-01,,{word}",
-        f"skin,2023-01-01,0.6,{word}",
-        "skin,2024-01-01,0.3,",
-    ]
-    found = fleet("tail\nA\n", records=survey(*rows)).records_table
-    assert list(found.event) == ["read", "repaired", "repaired", "read"]
-    np.testing.assert_array_equal(found.level, [0.9, np.nan, 0.6, 0.3])
-
-
-def test_a_column_of_ticks_may_give_repairs(fleet):
-    records = "asset,component,date,level,Repaired?\nA,skin,2022-01-01,0.9,yes\nA,skin,2023-01-01,0.5,no\n"
-    assert list(fleet("tail\nA\n", records=records).records_table.event) == ["repaired", "read"]
-
-
-def test_a_lower_reading_on_the_day_of_a_repair_came_after_it(fleet):
-    found = fleet(
-        "tail\nA\n", records=survey("skin,2022-01-01,0.4,", "skin,2022-01-01,0.9,repaired")
-    ).records_table
-    assert list(found.sort_values("date").level) == [0.9, 0.4]
-
-
-def test_a_repair_needs_a_component_that_has_one(fleet):
-    with pytest.raises(InputError, match=r"row 3.*pump has no `repair`"):
-        fleet("tail\nA\n", records=survey("skin,2022-01-01,0.4,", "pump,2022-01-01,,repaired"))
-
-
-def test_a_fit_leaves_out_readings_after_a_repair():
-    clean = [
-        ("A", 1, 0.11, ""),
-        ("A", 2, 0.19, ""),
-        ("A", 3, 0.32, "blended"),
-        ("B", 1, 0.09, ""),
-        ("B", 2, 0.21, ""),
-    ]
-    clean += [("A", 6, None, "replaced"), ("A", 8, 0.22, "")]
-    later = [
-        ("A", 3, 0.05, ""),
-        ("A", 4, 0.15, ""),
-        ("A", 5, 0.25, ""),
-        ("B", 2, None, "repaired"),
-        ("B", 4, 0.2, ""),
-    ]
-    columns = ["item", "years", "depth", "event"]
-    whole, expected = (
-        corrofleet.fit(pd.DataFrame(own, columns=columns), "wiener") for own in (clean + later, clean)
-    )
-    assert whole.parameters.value["drift"] == pytest.approx((0.32 + 0.21 + 0.22) / 7, rel=1e-3)
-    pd.testing.assert_frame_equal(whole.parameters, expected.parameters)
-    assert any("left out rows 8, 9, 10, 12: after a repair" in note for note in whole.warnings)
-
-
-@pytest.mark.parametrize(("allowance", "replaced"), [(1.8, 1), (2.0, 0.5), (2.2, 0)])
-def test_a_check_expects_a_replacement_where_a_repair_would_pass_the_allowance(tmp_path, allowance, replaced):
-    """The level will be 2 ± 0.045 at the check, and a repair removes all of it."""
-    (records := tmp_path / "records.csv").write_text("Date,Level\n2027-01-01,1\n")
-    (register := tmp_path / "register.csv").write_text("Tail,In service\nA,2022-01-01\n")
-    scenario = single(
-        {"type": "wiener", "time_unit": "y", "drift": 0.2, "sigma": 0.02, "limit": 3},
-        {"replace_at": 0.9, "repair_at": 0.5, "checks": {"depot": {"every": "10 y", "inspect": ["part"]}}},
-        part={"repair": {"removes": 1, "allowance": allowance}},
-        checks={"depot": {}},
-        start="2027-01-01",
-        records=str(records),
-        register=str(register),
-    )
-    check = corrofleet.forecast(scenario).checks.iloc[0]
-    assert (check.to_replace, check.to_repair) == pytest.approx((replaced, 1 - replaced), abs=0.01)
