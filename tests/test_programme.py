@@ -15,6 +15,7 @@ from support import (
     detail,
     events,
     exponential,
+    lasting,
     mean,
 )
 
